@@ -29,6 +29,11 @@ class Navigator:
         self.grid: Grid | None = None
         self.mission: Mission | None = None
 
+    @property
+    def pose(self) -> Pose:
+        """The chair in the map."""
+        return self.sensors.odometry.pose
+
     def start(self, goal: Goal, now_s: float) -> None:
         """Replaces the mission. If this raises NavigationError, there is no mission."""
         self.mission = None

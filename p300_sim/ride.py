@@ -65,7 +65,7 @@ class Ride:
     def _observe(self) -> None:
         navigator = self._vehicle.navigator
         assert navigator.grid is not None
-        self._protocol.observe(navigator.grid, navigator.sensors.odometry.pose, self._now_s)
+        self._protocol.observe(navigator.grid, navigator.pose, self._now_s)
 
     def _trial(self, wanted: str | None) -> None:
         offer, brain = self._protocol.offer, self._brain
