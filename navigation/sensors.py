@@ -29,7 +29,17 @@ class Sensors:
         self._history: deque[Odometry] = deque(maxlen=256)
         self._jumped_s = -math.inf
         self.jumps = 0
-        self.scan: Scan | None = None
+        self._upside_down = robot.laser.upside_down
+        self._scan: Scan | None = None
+
+    @property
+    def scan(self) -> Scan | None:
+        """Set it as the driver gives it; it reads as from an upright laser."""
+        return self._scan
+
+    @scan.setter
+    def scan(self, scan: Scan) -> None:
+        self._scan = scan.mirrored() if self._upside_down else scan
 
     @property
     def odometry(self) -> Odometry:
@@ -50,7 +60,11 @@ class Sensors:
         self._history.append(new)
 
     def pose_at(self, stamp_s: float) -> Pose:
-        nearest = min(self._history, key=lambda odometry: abs(odometry.stamp_s - stamp_s))
+        nearest = self.odometry
+        for earlier in reversed(self._history):
+            if abs(earlier.stamp_s - stamp_s) > abs(nearest.stamp_s - stamp_s):
+                break
+            nearest = earlier
         return nearest.pose.advanced(nearest.velocity, stamp_s - nearest.stamp_s)
 
     def fault(self, now_s: float) -> str:

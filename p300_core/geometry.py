@@ -54,8 +54,9 @@ class Pose:
 
     def relative(self, outer: Pose) -> Pose:
         """`outer` as seen from this pose."""
-        x, y = self.to_local(outer.xy)
-        return Pose(float(x), float(y), wrap(outer.yaw - self.yaw))
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        x, y = outer.x - self.x, outer.y - self.y
+        return Pose(cos * x + sin * y, cos * y - sin * x, wrap(outer.yaw - self.yaw))
 
     def to_outer(self, points: Floats) -> Floats:
         """Moves points of shape (..., 2) out of this pose's frame."""

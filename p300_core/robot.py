@@ -23,6 +23,11 @@ class Footprint(Settings):
         return np.array([[front, side], [rear, side], [rear, -side], [front, -side]])
 
     @property
+    def box(self) -> tuple[float, float, float]:
+        """Front, rear and half the width, for compiled code."""
+        return self.front_m, self.rear_m, self.width_m / 2
+
+    @property
     def swing_m(self) -> float:
         """The radius that a turn on the spot sweeps."""
         return math.hypot(max(self.front_m, self.rear_m), self.width_m / 2)
@@ -41,6 +46,8 @@ class Limits(Settings):
     turn_rate_rad_s: float = Field(gt=0, le=10)
     acceleration_m_s2: float = Field(ge=0.05)
     turn_acceleration_rad_s2: float = Field(ge=0.05)
+    jerk_m_s3: float = Field(1.0, ge=0.1)
+    turn_jerk_rad_s3: float = Field(3.0, ge=0.1)
 
 
 class Laser(Settings):
@@ -49,6 +56,7 @@ class Laser(Settings):
     x_m: float = Field(ge=-2, le=2)
     y_m: float = Field(ge=-2, le=2)
     yaw_deg: float = Field(ge=-360, le=360)
+    upside_down: bool = False
     field_deg: float = Field(gt=0, le=360)
     beams: int = Field(ge=2, le=10_000)
     rate_hz: float = Field(ge=1, le=100)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,15 +40,32 @@ class Scan:
             ranges = ranges[::-1].copy()
         return Scan(stamp_s, first_angle_rad, abs(step_rad), ranges, limits_m[1])
 
-    @property
+    @cached_property
     def blind(self) -> bool:
         """Whether it holds too few readings to steer by."""
         readings = int(np.sum(~np.isnan(self.ranges_m)))
-        return not self.step_rad > 0 or readings < max(2, 0.1 * len(self.ranges_m))
+        aimed = 0 < self.step_rad < np.inf and np.isfinite(self.first_angle_rad)
+        return not aimed or readings < max(2, 0.1 * len(self.ranges_m))
+
+    @cached_property
+    def directions(self) -> Floats:
+        """The beams' unit vectors, of shape (beams, 2)."""
+        angles = self.first_angle_rad + np.arange(len(self.ranges_m)) * self.step_rad
+        return np.column_stack([np.cos(angles), np.sin(angles)])
+
+    def mirrored(self) -> Scan:
+        """As a laser that is rolled over about its x axis gives it, and the other way round."""
+        last_rad = self.first_angle_rad + self.step_rad * (len(self.ranges_m) - 1)
+        return replace(self, first_angle_rad=-last_rad, ranges_m=self.ranges_m[::-1].copy())
+
+    def ends(self, laser: Pose) -> Floats:
+        """What each beam hit, of shape (beams, 2), in the frame of which `laser` is a pose.
+
+        NaN where it hit nothing.
+        """
+        ranges_m = np.where(np.isfinite(self.ranges_m), self.ranges_m, np.nan)
+        return laser.to_outer(ranges_m[:, None] * self.directions)
 
     def points(self, laser: Pose) -> Floats:
-        """What the beams hit, of shape (n, 2), in the frame in which `laser` is given."""
-        (hit,) = np.nonzero(np.isfinite(self.ranges_m))
-        angles = self.first_angle_rad + hit * self.step_rad
-        local = self.ranges_m[hit, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-        return laser.to_outer(local)
+        """As `ends`, without the beams that hit nothing."""
+        return self.ends(laser)[np.isfinite(self.ranges_m)]

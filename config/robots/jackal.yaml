@@ -1,5 +1,5 @@
 # Clearpath's Jackal, with the size, top speeds and laser of the BARN benchmark.
-# The accelerations and rates are cautious choices of ours.
+# The accelerations, jerks and rates are cautious choices of ours.
 footprint:
   front_m: 0.21
   rear_m: 0.21
@@ -9,6 +9,8 @@ limits:
   turn_rate_rad_s: 4.0
   acceleration_m_s2: 2.5
   turn_acceleration_rad_s2: 8.0
+  jerk_m_s3: 15.0
+  turn_jerk_rad_s3: 60.0
 laser:
   x_m: 0.0
   y_m: 0.0

@@ -8,10 +8,13 @@ limits:
   turn_rate_rad_s: 0.7
   acceleration_m_s2: 0.5
   turn_acceleration_rad_s2: 1.2
+  jerk_m_s3: 1.0
+  turn_jerk_rad_s3: 3.0
 laser:
   x_m: 0.85
   y_m: 0.0
   yaw_deg: 0.0
+  upside_down: false
   field_deg: 180.0
   beams: 361
   rate_hz: 5.0

@@ -1,0 +1,98 @@
+"""Corrects odometry by fitting the scan to the map: point-to-line ICP, with odometry as a prior.
+
+Along a bare corridor the scan says nothing, and the prior keeps the odometry's value there.
+"""
+
+import math
+
+import numba
+import numpy as np
+
+from navigation.mapping.rolling_grid import RollingGrid
+from p300_core.geometry import Floats, Pose, wrap
+
+_MOST_POINTS, _LEAST_PAIRS = 200, 20
+_POINT_SIGMA_M = 0.04  # More than a laser's noise, because neighbours err together.
+_INLIER_M = 0.03
+_ITERATIONS = 12
+_SEED_STEP_RAD = 0.06
+_MOST_SEEDS_A_SIDE = 5
+
+
+def match(rolling: RollingGrid, points: Floats, normals: Floats, before: Pose, step: Pose) -> Pose:
+    """Where the chair is in the map.
+
+    Args:
+        points, normals: Of the scan, in base_link, of shape (n, 2). A normal's length is a weight.
+        before: Where the chair was at the scan before.
+        step: The motion since then, by odometry.
+    """
+    guess = before.compose(step)
+    moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
+    usable = np.flatnonzero(np.any(normals != 0, axis=1))
+    if moved_m + turned_rad < 1e-4 or len(usable) < _LEAST_PAIRS:
+        return guess
+    usable = usable[:: math.ceil(len(usable) / _MOST_POINTS)]
+    sigma_m = 0.002 + 0.1 * moved_m + 0.05 * turned_rad
+    sigma_rad = 0.002 + 0.06 * moved_m + 0.08 * turned_rad
+    sigmas = np.array([sigma_m, sigma_m, sigma_rad])
+
+    # ICP finds only the nearest fit, so a long step gets several starts.
+    seeds = min(int(2.5 * sigma_rad / _SEED_STEP_RAD), _MOST_SEEDS_A_SIDE)
+    fits = [
+        _fit(rolling, points[usable], normals[usable], guess, sigmas, seed * _SEED_STEP_RAD)
+        for seed in range(-seeds, seeds + 1)
+    ]
+    return max(fits, key=lambda fit: fit[0])[1]
+
+
+def _fit(
+    rolling: RollingGrid,
+    points: Floats,
+    normals: Floats,
+    guess: Pose,
+    sigmas: Floats,
+    seed_rad: float,
+) -> tuple[float, Pose]:
+    """The nearest fit to `guess` turned by `seed_rad`, after a score of how well it fits."""
+    offset = np.array([0, 0, seed_rad])
+    scale_m = min(max(2 * sigmas[0], _INLIER_M), 0.15)
+    score = -math.inf
+    for _ in range(_ITERATIONS):
+        pose = Pose(guess.x + offset[0], guess.y + offset[1], guess.yaw + offset[2])
+        nearest = rolling.nearest(pose.to_outer(points), 0.06 + 2 * scale_m)
+        hessian, gradient, pairs, inliers = _normal_equations(
+            points, normals, pose.to_local(nearest), pose.yaw, scale_m
+        )
+        if pairs < _LEAST_PAIRS:
+            return -math.inf, guess
+        change = np.linalg.solve(hessian + np.diag(sigmas**-2), -gradient - offset / sigmas**2)
+        offset += change
+        score = inliers - np.sum((offset / sigmas) ** 2) / 2
+        if scale_m == _INLIER_M and np.abs(change).max() < 3e-4:
+            break
+        scale_m = max(0.7 * scale_m, _INLIER_M)
+    x, y, yaw = offset.tolist()
+    return score, Pose(guess.x + x, guess.y + y, wrap(guess.yaw + yaw))
+
+
+@numba.njit(cache=True)
+def _normal_equations(
+    points: Floats, normals: Floats, partners: Floats, yaw: float, scale_m: float
+) -> tuple[Floats, Floats, int, float]:
+    """For a change of (x, y, yaw) in the map, with Cauchy's weights against what has moved."""
+    hessian, gradient, pairs, inliers = np.zeros((3, 3)), np.zeros(3), 0, 0.0
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    for index in range(len(points)):
+        if math.isnan(partners[index, 0]):
+            continue
+        x, y, nx, ny = points[index, 0], points[index, 1], normals[index, 0], normals[index, 1]
+        residual_m = nx * (x - partners[index, 0]) + ny * (y - partners[index, 1])
+        trust = 1 / (1 + (residual_m / scale_m) ** 2)
+        slopes = (cos * nx - sin * ny, sin * nx + cos * ny, ny * x - nx * y)
+        for row in range(3):
+            gradient[row] += trust * slopes[row] * residual_m / _POINT_SIGMA_M**2
+            for column in range(3):
+                hessian[row, column] += trust * slopes[row] * slopes[column] / _POINT_SIGMA_M**2
+        pairs, inliers = pairs + 1, inliers + trust
+    return hessian, gradient, pairs, inliers
