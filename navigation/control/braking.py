@@ -2,12 +2,20 @@
 
 import math
 
+import numba
 import numpy as np
 
-from p300_core.geometry import Floats, Pose, Velocity
-from p300_core.robot import Robot
+from p300_core.geometry import Floats, Velocity
+from p300_core.robot import Limits, Robot
 
 _STEP_M = 0.02
+
+
+def braking_s(limits: Limits, velocity: Velocity) -> float:
+    return max(
+        abs(velocity.speed_m_s) / limits.acceleration_m_s2,
+        abs(velocity.turn_rad_s) / limits.turn_acceleration_rad_s2,
+    )
 
 
 def can_stop(
@@ -22,21 +30,49 @@ def can_stop(
     Args:
         points: Obstacles in base_link, of shape (n, 2).
     """
-    speed, turn = abs(velocity.speed_m_s), abs(velocity.turn_rad_s)
-    braking_s = max(
-        speed / robot.limits.acceleration_m_s2, turn / robot.limits.turn_acceleration_rad_s2
-    )
-    duration_s = reaction_s + braking_s / 2
-    sweep_m = (speed + turn * robot.footprint.swing_m) * duration_s
-    now_m = robot.footprint.distance_m(points)
-    within_reach = now_m < sweep_m + margin_m
-    if not within_reach.any():
-        return True
-    points, now_m = points[within_reach], now_m[within_reach]
-    times_s = np.linspace(duration_s, 0, max(math.ceil(sweep_m / _STEP_M), 1), endpoint=False)
-    swept_m = np.array(
-        [robot.footprint.distance_m(Pose().advanced(velocity, t).to_local(points)) for t in times_s]
-    )
-    leaving = swept_m[0].min() > now_m.min()
-    allowed_m = np.minimum(now_m, margin_m / 2 if leaving else margin_m)
-    return bool(np.all(swept_m >= allowed_m - 1e-9))
+    duration_s = reaction_s + braking_s(robot.limits, velocity) / 2
+    length_m, turn_rad = velocity.speed_m_s * duration_s, velocity.turn_rad_s * duration_s
+    sweep_m = abs(length_m) + abs(turn_rad) * robot.footprint.swing_m
+    return _clear(robot.footprint.box, length_m, turn_rad, sweep_m, points, margin_m)
+
+
+@numba.njit(cache=True)
+def _distance_m(box: tuple[float, float, float], x: float, y: float) -> float:
+    """As Footprint.distance_m."""
+    along, across = max(x - box[0], -box[1] - x), abs(y) - box[2]
+    return math.sqrt(max(along, 0) ** 2 + max(across, 0) ** 2) + min(max(along, across), 0)
+
+
+@numba.njit(cache=True)
+def _clear(
+    box: tuple[float, float, float],
+    length_m: float,
+    turn_rad: float,
+    sweep_m: float,
+    points: Floats,
+    margin_m: float,
+) -> bool:
+    near, count, least_m = np.empty((len(points), 3)), 0, math.inf
+    for index in range(len(points)):
+        x, y = points[index, 0], points[index, 1]
+        if (now_m := _distance_m(box, x, y)) < sweep_m + margin_m:
+            near[count, 0], near[count, 1], near[count, 2] = x, y, now_m
+            count, least_m = count + 1, min(least_m, now_m)
+
+    steps = max(math.ceil(sweep_m / _STEP_M), 1)
+    for step in range(steps, 0, -1):
+        turned = turn_rad * step / steps
+        chord_m = length_m * step / steps * (math.sin(turned / 2) / (turned / 2) if turned else 1)
+        x, y = chord_m * math.cos(turned / 2), chord_m * math.sin(turned / 2)
+        cos, sin, nearest_m, closing_m = math.cos(turned), math.sin(turned), math.inf, math.inf
+        for index in range(count):
+            dx, dy = near[index, 0] - x, near[index, 1] - y
+            then_m = _distance_m(box, cos * dx + sin * dy, cos * dy - sin * dx)
+            nearest_m = min(nearest_m, then_m)
+            if then_m < near[index, 2] - 1e-9:
+                closing_m = min(closing_m, then_m)
+        if step == steps and nearest_m > least_m:
+            margin_m /= 2
+        if closing_m < margin_m:
+            return False
+    return True

@@ -11,8 +11,9 @@ from enum import Enum
 
 import numpy as np
 
+from navigation.control.comfort import response_s
 from p300_core.geometry import Floats, Velocity, wrap
-from p300_core.robot import Footprint, Limits
+from p300_core.robot import Robot
 
 SECTORS = 144
 _SECTOR_RAD = math.tau / SECTORS
@@ -80,9 +81,11 @@ def navigable_valleys(depths: Floats, width_m: float) -> list[Valley]:
 class NearnessDiagram:
     """Args: `security_m` is the depth of the zone round the footprint that makes safety low."""
 
-    def __init__(self, footprint: Footprint, limits: Limits, security_m: float) -> None:
-        self._footprint = footprint
-        self._limits = limits
+    def __init__(self, robot: Robot, security_m: float) -> None:
+        self._footprint = robot.footprint
+        self._limits = robot.limits
+        # Any keener, and the lag of a gentle chair would make it weave.
+        self._full_turn_rad = max(robot.limits.turn_rate_rad_s * response_s(robot) / 0.8, 0.5)
         self._security_m = security_m
 
     def motion(self, points: Floats, goal: Floats) -> Motion | None:
@@ -92,6 +95,7 @@ class NearnessDiagram:
             return None
         situation, direction = chosen
 
+        points = points[np.hypot(*points.T) < self._footprint.swing_m + self._security_m]
         clearance_m = self._footprint.distance_m(points)
         bearings = np.arctan2(points[:, 1], points[:, 0])
         offsets = (bearings - direction + math.pi) % math.tau - math.pi
@@ -138,8 +142,8 @@ class NearnessDiagram:
 
     def _velocity(self, direction_rad: float, room: float) -> Velocity:
         # A long chair has to turn before it drives, so speed is gone at 60 degrees, not 90.
-        turning = float(np.clip(direction_rad / (math.pi / 3), -1, 1))
+        ahead = max(1 - (direction_rad / (math.pi / 3)) ** 2, 0)
         return Velocity(
-            self._limits.speed_m_s * max(room, _SLOWEST) * (1 - abs(turning)),
-            self._limits.turn_rate_rad_s * turning,
+            self._limits.speed_m_s * max(room, _SLOWEST) * ahead,
+            self._limits.turn_rate_rad_s * min(max(direction_rad / self._full_turn_rad, -1), 1),
         )

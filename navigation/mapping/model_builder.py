@@ -61,7 +61,7 @@ class ModelBuilder:
 
         moving = self._track(scan, pose.compose(mount))
         self._moving = pose.to_outer(ends[moving])
-        self._rolling.vacate(pose.to_outer(0.85 * self._robot.footprint.corners))
+        self._free_under(pose)
         self.grid = self._rolling.update(scan, pose, mount, moving)
         normals[moving] = 0
         self._presume_walls(self.grid, ends, normals)
@@ -71,6 +71,12 @@ class ModelBuilder:
         chair = self.to_map(odometry)
         fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._presumed])
         return Scene(chair, self.grid, fixed, self._moving, self._tracker.movers(now_s))
+
+    def _free_under(self, chair: Pose) -> None:
+        footprint = self._robot.footprint
+        near = self._rolling.points(chair.xy, footprint.swing_m)
+        self._rolling.erase(near[footprint.distance_m(chair.to_local(near)) < 0])
+        self._rolling.vacate(chair.to_outer(footprint.corners))
 
     def _track(self, scan: Scan, laser: Pose) -> Mask:
         """For each beam, whether it hit something that moves."""

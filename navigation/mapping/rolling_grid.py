@@ -75,8 +75,11 @@ class RollingGrid:
         return (found + self._corner) * self._resolution_m
 
     def vacate(self, outline: Floats) -> None:
-        """Frees a convex polygon, of shape (corners, 2)."""
-        cv2.fillConvexPoly(self._cells, self._vertices(outline), FREE, shift=_SHIFT)
+        """Frees what is unknown within a polygon, of shape (corners, 2)."""
+        inside = np.zeros(self._cells.shape, np.uint8)
+        vertices = np.rint((self._in_cells(outline) - 0.5) * 2**_SHIFT).astype(np.int32)
+        cv2.fillPoly(inside, [vertices], 1, shift=_SHIFT)
+        self._cells += inside.view(np.int8) & (self._cells == UNKNOWN)
 
     def erase(self, places: Floats) -> None:
         """Frees the cells at `places`, of shape (n, 2)."""
@@ -86,9 +89,6 @@ class RollingGrid:
 
     def _in_cells(self, points: Floats) -> Floats:
         return points / self._resolution_m - self._corner
-
-    def _vertices(self, points: Floats) -> NDArray[np.int32]:
-        return np.rint((self._in_cells(points) - 0.5) * 2**_SHIFT).astype(np.int32)
 
     def _follow(self, chair: Pose) -> None:
         corner = np.floor(chair.xy / self._resolution_m).astype(int) - self._side // 2
@@ -106,9 +106,7 @@ class RollingGrid:
         if not np.any(free_m > 0):
             return
         outline = np.vstack([np.fmax(free_m, 0)[:, None] * scan.directions, [0, 0]])
-        seen = np.zeros(self._cells.shape, np.uint8)
-        cv2.fillPoly(seen, [self._vertices(laser.to_outer(outline))], 1, shift=_SHIFT)
-        self._cells += seen.view(np.int8) & (self._cells == UNKNOWN)
+        self.vacate(laser.to_outer(outline))
 
 
 @numba.njit(cache=True)

@@ -1,70 +1,93 @@
-"""A path to one goal across the changing map."""
+"""The route to one goal across the changing map."""
 
 import numpy as np
 
 from navigation.failures import Failure, NavigationError
-from navigation.planning.dstar_lite import DStarLite
-from p300_core.geometry import Floats, Pose
+from navigation.planning.cost_map import CostMap
+from navigation.planning.dstar_lite import Cell, DStarLite
+from navigation.planning.route import Route
+from p300_core.geometry import Floats
 from p300_core.grid import Grid
 from p300_core.robot import Footprint
 
-_MARGIN_M = 0.05
-_CROWDED_WEIGHT = 6.0
-"""How much dearer a cell is at the least clearance than in the open."""
+_EXPANSIONS_A_CYCLE = 25_000
+_SHORT_WEIGHT = 8.0
+"""More than any cell's, so that ending short of the goal never pays."""
 
 
 class Planner:
     """Plans for a disc as wide as the chair, and prefers room for its corners to swing.
 
-    Unknown space is assumed to be passable; the plan is repaired as the laser uncovers it.
+    Unknown space is assumed to be passable; the route is repaired as the laser uncovers it.
+
+    Args:
+        within_m: A cell so near the goal will do.
     """
 
-    def __init__(self, footprint: Footprint, goal: Pose, tolerance_m: float) -> None:
-        self._goal = goal
-        self._tolerance_m = tolerance_m
-        self._least_m = footprint.width_m / 2 + _MARGIN_M
-        self._ample_m = footprint.swing_m + 5 * _MARGIN_M
+    def __init__(self, cost_map: CostMap, footprint: Footprint, within_m: float) -> None:
+        self._map = cost_map
+        self._footprint = footprint
+        self._within_m = within_m + 0.71 * cost_map.cell_m
         self._search: DStarLite | None = None
-        self._origin = (np.nan, np.nan)
-        self._terminal = np.empty((0, 0))
+        self._corner, self._goal = cost_map.corner, np.zeros(2)
+        cost_map.unbar()
 
-    def plan(self, grid: Grid, chair: Pose) -> Floats:
-        """The path from the chair, of shape (n, 2)."""
-        row, column = grid.index(chair.xy)
-        weights = self._weights(grid, chair)
-        if self._search is None or grid.origin != self._origin:
-            self._origin, self._terminal = grid.origin, self._terminal_costs(grid)
-            self._search = DStarLite(weights, self._terminal, (row, column))
-        else:
-            self._search.move_to((row, column))
-            self._search.set_weights(weights)
-        if not np.isfinite(weights + self._terminal).any():
+    def plan(self, grid: Grid, chair: Floats, goal: Floats) -> Route | None:
+        """None while a long repair is still under way."""
+        changed = self._map.update(grid)
+        start, shift = self._start(chair), self._map.corner - self._corner
+        goal_moved = np.linalg.norm(goal - self._goal) > self._map.cell_m / 2
+        if self._search is None:
+            self._search = DStarLite(self._map.weights, self._terminal(goal), start)
+        elif shift.any() or goal_moved:
+            self._search.scroll(tuple(shift), self._map.weights, self._terminal(goal))
+        elif changed:
+            self._hand_over(changed)
+        self._corner = self._map.corner
+        self._search.move_to(start)
+
+        window, distance_m = self._map.around(goal, self._within_m)
+        ends = self._map.weights[window][distance_m <= self._within_m]
+        if len(ends) and np.isinf(ends).all():
             raise NavigationError(Failure.GOAL_BLOCKED, "the goal is in or too near an obstacle")
-        path = self._search.path()
-        if not len(path):
+        if not self._search.advance(_EXPANSIONS_A_CYCLE):
+            return None
+        if not len(cells := self._search.path()):
             raise NavigationError(Failure.NO_PATH, "there is no way to the goal")
-        return grid.centres(path)
+        return Route(self._map.centres(cells), self._map.clearance_m[cells[:, 0], cells[:, 1]])
 
-    def _weights(self, grid: Grid, chair: Pose) -> Floats:
-        clearance_m = grid.clearance_m.astype(float)
-        crowding = np.maximum(self._ample_m - clearance_m, 0) / (self._ample_m - self._least_m)
-        weights = 1 + (_CROWDED_WEIGHT - 1) * crowding**2
-        blocked = clearance_m < self._least_m
-        # A chair that already stands too near a wall must be able to leave.
-        row, column = grid.index(chair.xy)
-        reach = round(3 * _MARGIN_M / grid.resolution_m) + 1
-        under = np.s_[row - reach : row + reach + 1, column - reach : column + reach + 1]
-        blocked[under] &= clearance_m[under] < clearance_m[row, column]
-        weights[blocked] = np.inf
-        return weights
+    def bar(self, point: Floats, radius_m: float, chair: Floats) -> None:
+        self._hand_over(self._map.bar(point, radius_m, chair))
 
-    def _terminal_costs(self, grid: Grid) -> Floats:
-        centres = grid.centres(np.moveaxis(np.indices(grid.cells.shape), 0, -1))
-        distance = np.linalg.norm(centres - self._goal.xy, axis=-1) / grid.resolution_m
-        if grid.holds(self._goal.xy):
-            # Any cell well within the tolerance will do, but stopping short never pays.
-            within = distance <= max(0.6 * self._tolerance_m / grid.resolution_m, distance.min())
-            return np.where(within, 2 * _CROWDED_WEIGHT * distance, np.inf)
-        # The goal is off the map: leave by the edge, and guess a straight line from there.
-        distance[1:-1, 1:-1] = np.inf
-        return distance
+    def forget(self) -> None:
+        """Drops all that the rolling map no longer shows, which may have changed since."""
+        self._map.forget()
+        self._search = None
+
+    def _hand_over(self, window: tuple[slice, slice]) -> None:
+        assert self._search is not None
+        self._search.set_weights(self._map.weights[window], (window[0].start, window[1].start))
+
+    def _start(self, chair: Floats) -> Cell:
+        """The nearest open cell, since a chair that stands too near a wall must be able to leave."""
+        row, column = self._map.index(chair)
+        if np.isinf(self._map.weights[row, column]):
+            window, distance_m = self._map.around(chair, self._footprint.width_m / 2)
+            distance_m[np.isinf(self._map.weights[window])] = np.inf
+            if distance_m.min() < 0.6 * self._footprint.width_m:
+                row, column = np.unravel_index(distance_m.argmin(), distance_m.shape)
+                row, column = row + window[0].start, column + window[1].start
+        return int(row), int(column)
+
+    def _terminal(self, goal: Floats) -> Floats:
+        self._goal = goal
+        terminal = np.full(self._map.weights.shape, np.inf)
+        window, distance_m = self._map.around(goal, self._within_m)
+        if np.any(within := distance_m <= self._within_m):
+            terminal[window] = np.where(within, _SHORT_WEIGHT * distance_m, np.inf)
+        else:  # The goal is off the map: leave by the edge, and guess a straight line from there.
+            edge = np.ones(terminal.shape, bool)
+            edge[1:-1, 1:-1] = False
+            beyond_m = np.linalg.norm(self._map.centres(np.argwhere(edge)) - goal, axis=1)
+            terminal[edge] = 1.5 * (beyond_m - beyond_m.min())
+        return terminal / self._map.cell_m

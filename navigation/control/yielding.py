@@ -1,0 +1,36 @@
+"""Gives way to people, by where they are going to be."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from navigation.mapping.tracking import Mover
+from p300_core.geometry import Pose, Velocity
+from p300_core.robot import Footprint
+
+_TIMES_S = np.linspace(0, 3.0, 21)
+_BERTH_M = 0.2
+_DOUBT_M_S = 0.12
+"""How fast a person may stray from the prediction."""
+_TURNING_S = 1.0  # A turn does not go on for the whole horizon.
+
+
+def seconds_to_meeting(
+    footprint: Footprint, chair: Pose, velocity: Velocity, movers: Sequence[Mover]
+) -> float:
+    """Until the chair, going on at `velocity`, would come too near someone; infinite if never."""
+    if not movers:
+        return math.inf
+    yaws = velocity.turn_rad_s * np.minimum(_TIMES_S, _TURNING_S)
+    cos, sin = np.cos(yaws), np.sin(yaws)
+    steps_m = velocity.speed_m_s * np.diff(_TIMES_S, prepend=0)
+    own = np.cumsum(steps_m[:, None] * np.column_stack([cos, sin]), axis=0)
+
+    places = np.array([mover.position for mover in movers])[:, None]
+    velocities = np.array([mover.velocity_m_s for mover in movers])[:, None]
+    x, y = np.moveaxis(chair.to_local(places + velocities * _TIMES_S[:, None]) - own, -1, 0)
+    apart_m = footprint.distance_m(np.stack([cos * x + sin * y, cos * y - sin * x], axis=-1))
+    radii_m = np.array([[mover.radius_m + _DOUBT_M_S * mover.unseen_s] for mover in movers])
+    too_near = np.any(apart_m < radii_m + _BERTH_M + _DOUBT_M_S * _TIMES_S, axis=0)
+    return float(_TIMES_S[too_near].min(initial=math.inf))

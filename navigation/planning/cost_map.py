@@ -1,0 +1,119 @@
+"""What each place costs to cross, over a far wider area than the rolling map."""
+
+import math
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from navigation.mapping.window import scrolled
+from p300_core.geometry import Floats
+from p300_core.grid import OCCUPIED, UNKNOWN, Grid
+from p300_core.robot import Footprint
+
+_LEAST_SIDE = 512
+_CELLS_A_WIDTH = 3.5
+_MARGIN_M, _AMPLE_M = 0.025, 0.25
+_CROWDED = 3.0
+"""How much more a cell costs at the least clearance than in the open."""
+_UNSEEN = 0.5
+"""How much more an unknown cell costs: most of what is hidden in a building is not a way."""
+
+
+class CostMap:
+    """Keeps what has scrolled off the rolling map, or a trap larger than that would hold for ever.
+
+    Its cells are coarse. Each takes the best clearance within it, so no door is lost, and the
+    band that a wall blocks is still several cells wide.
+    """
+
+    def __init__(self, footprint: Footprint, map_side_m: float, resolution_m: float) -> None:
+        self._fine = max(round(footprint.width_m / _CELLS_A_WIDTH / resolution_m), 1)
+        self._resolution_m = resolution_m
+        self.cell_m = self._fine * resolution_m
+        self._least_m = footprint.width_m / 2 + _MARGIN_M
+        self._ample_m = footprint.swing_m + _AMPLE_M
+        self._reach = math.ceil(self._ample_m / self.cell_m)
+        self._side = max(_LEAST_SIDE, 3 * math.ceil(map_side_m / self.cell_m) + 8 * self._reach)
+        self.corner = np.full(2, -(self._side // 2))
+        """(row, column) of cell (0, 0), counted from the map's origin."""
+        self.forget()
+
+    def forget(self) -> None:
+        self._cells = np.full((self._side * self._fine,) * 2, UNKNOWN, np.int8)
+        self._barred = np.zeros((self._side,) * 2, bool)
+        self.weights = np.full((self._side,) * 2, 1 + _UNSEEN, np.float32)
+        """At least 1; infinite where the chair does not fit."""
+        self.clearance_m = np.full((self._side,) * 2, self._ample_m, np.float32)
+
+    def index(self, points: Floats) -> NDArray[np.int64]:
+        """(row, column) of points of shape (..., 2); possibly outside."""
+        return np.floor(points[..., ::-1] / self.cell_m).astype(np.int64) - self.corner
+
+    def centres(self, indices: NDArray[np.integer]) -> Floats:
+        return (indices + self.corner + 0.5)[..., ::-1] * self.cell_m
+
+    def around(self, point: Floats, reach_m: float) -> tuple[tuple[slice, slice], Floats]:
+        """The cells that reach so far from a point, and the distance of each from it."""
+        reach, middle = math.ceil(reach_m / self.cell_m), self.index(point)
+        low, high = np.clip([middle - reach, middle + reach + 1], 0, self._side)
+        window = np.s_[low[0] : high[0], low[1] : high[1]]
+        centres = self.centres(np.moveaxis(np.mgrid[window], 0, -1))
+        return window, np.linalg.norm(centres - point, axis=-1)
+
+    def update(self, grid: Grid) -> tuple[slice, slice] | None:
+        """Takes in the rolling map. Returns the window outside which no weight has changed."""
+        origin = np.rint(np.array(grid.origin[::-1]) / self._resolution_m).astype(int)
+        self._follow((origin + len(grid.cells) // 2) // self._fine)
+        row, column = origin - self.corner * self._fine
+        kept = self._cells[row : row + len(grid.cells), column : column + len(grid.cells)]
+        changed = ((kept != grid.cells) & (grid.cells != UNKNOWN)).view(np.uint8)
+        left, top, width, height = cv2.boundingRect(changed)
+        if not width:
+            return None
+        cv2.copyTo(grid.cells, changed, kept)
+        low = np.array([row + top, column + left])
+        return self._weigh(low // self._fine, (low + np.array([height, width])) // self._fine + 1)
+
+    def bar(self, point: Floats, radius_m: float, chair: Floats) -> tuple[slice, slice]:
+        """Blocks a place that is wide enough for the chair, but that it cannot steer through."""
+        window, distance_m = self.around(point, radius_m)
+        self._barred[window] |= distance_m <= radius_m
+        self._barred[tuple(self.index(chair))] = False
+        self.weights[window][self._barred[window]] = np.inf
+        return window
+
+    def unbar(self) -> None:
+        barred = np.argwhere(self._barred)
+        self._barred[:] = False
+        if len(barred):
+            self._weigh(barred.min(axis=0), barred.max(axis=0) + 1)
+
+    def _follow(self, middle: NDArray[np.int64]) -> None:
+        shift = middle - self._side // 2 - self.corner
+        if np.abs(shift).max() > self._side // 4:
+            self._cells = scrolled(self._cells, shift * self._fine, UNKNOWN)
+            self._barred = scrolled(self._barred, shift, False)
+            self.weights = scrolled(self.weights, shift, 1 + _UNSEEN)
+            self.clearance_m = scrolled(self.clearance_m, shift, self._ample_m)
+            self.corner = self.corner + shift
+
+    def _weigh(self, low: NDArray[np.int64], high: NDArray[np.int64]) -> tuple[slice, slice]:
+        """Renews the weights that the cells from `low` up to `high` bear on."""
+        fine = self._fine
+        first, last = np.clip([low - 2 * self._reach, high + 2 * self._reach], 0, self._side)
+        low, high = np.clip([low - self._reach, high + self._reach], 0, self._side)
+        cells = self._cells[first[0] * fine : last[0] * fine, first[1] * fine : last[1] * fine]
+        clear = (cells != OCCUPIED).view(np.uint8)
+        distance = cv2.distanceTransform(clear, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
+        best = cv2.dilate(distance, np.ones((fine, fine), np.uint8), anchor=(0, 0))[::fine, ::fine]
+        inner = tuple(slice(a, b) for a, b in zip(low - first, high - first, strict=True))
+        clearance_m = np.minimum(best[inner] * self._resolution_m, self._ample_m)
+
+        window = np.s_[low[0] : high[0], low[1] : high[1]]
+        crowding = (self._ample_m - clearance_m) / (self._ample_m - self._least_m)
+        unseen = cells[fine // 2 :: fine, fine // 2 :: fine][inner] == UNKNOWN
+        weights = 1 + _CROWDED * crowding * crowding * crowding + _UNSEEN * unseen
+        weights[(clearance_m < self._least_m) | self._barred[window]] = np.inf
+        self.weights[window], self.clearance_m[window] = weights, clearance_m
+        return window

@@ -1,0 +1,102 @@
+"""How the chair's rectangle gets through the next few metres of the route."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from navigation.mapping.model_builder import Scene
+from navigation.planning.cost_map import CostMap
+from navigation.planning.fast_marching import march
+from navigation.planning.pose_search import Problem, search
+from p300_core.geometry import Floats, Pose
+from p300_core.grid import OCCUPIED, UNKNOWN
+from p300_core.robot import Footprint
+
+_PASSES = ((1 / 7, 15_000), (1 / 14, 40_000))
+"""The bins' side as a share of the chair's width, and the most expansions: coarse, then fine."""
+_LEAST_BIN_M = 0.03
+_UNSEEN_SPACING_M = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Manoeuvre:
+    poses: Floats
+    """Rows of (x, y, yaw) in the map. The yaw is not wrapped."""
+    clearance_m: Floats
+    complete: bool
+    """If not, it ends as near the target as the chair can get."""
+
+
+@dataclass(frozen=True)
+class Target:
+    pose: Pose
+    """With a yaw of NaN for any heading."""
+    within_m: float
+    is_goal: bool
+
+
+def plan_manoeuvre(
+    scene: Scene, costs: CostMap, footprint: Footprint, target: Target, reach_m: float, margin_m: float
+) -> Manoeuvre:
+    """Searches the square that reaches `reach_m` from the chair, which must hold the target."""
+    chair = scene.chair
+    window, _ = costs.around(chair.xy, reach_m)
+    weights = costs.weights[window].astype(float)
+    centres = costs.centres(np.moveaxis(np.mgrid[window], 0, -1))
+    # The search itself tests the true shape, so the cells under the chair must not stop it.
+    under = np.linalg.norm(centres - chair.xy, axis=-1) < footprint.width_m / 2
+    weights[under & np.isinf(weights)] = 8
+    short_m = np.linalg.norm(centres - target.pose.xy, axis=-1)
+    seeds = np.where(short_m <= target.within_m + costs.cell_m, short_m, np.inf)
+    to_go = march(weights * costs.cell_m, seeds)
+    column, row = (chair.xy - centres[0, 0]) / costs.cell_m + 0.5
+    x, y = chair.to_local(target.pose.xy)
+
+    problem = Problem(
+        box=footprint.box,
+        margin_m=margin_m,
+        bin_m=0.0,
+        most_expansions=0,
+        points=chair.to_local(scene.fixed),
+        unseen=unseen_beside(scene, footprint),
+        guide=np.stack([weights, to_go, _downhill_rad(to_go)]),
+        guide_pose=(float(column), float(row), float(chair.yaw)),
+        cell_m=costs.cell_m,
+        target=(float(x), float(y), float(target.pose.yaw - chair.yaw)),
+        within_m=float(target.within_m),
+        ends_there=target.is_goal,
+    )
+    for share, expansions in _PASSES:
+        bin_m = max(share * footprint.width_m, _LEAST_BIN_M)
+        found, complete = search(problem._replace(bin_m=bin_m, most_expansions=expansions))
+        if complete:
+            break
+    poses = np.column_stack([chair.to_outer(found[:, :2]), chair.yaw + found[:, 2]])
+    return Manoeuvre(poses, found[:, 3], complete)
+
+
+def unseen_beside(scene: Scene, footprint: Footprint) -> Floats:
+    """Places in base_link that a turn could sweep before the laser has seen them."""
+    reach_m = footprint.swing_m + 2 * _UNSEEN_SPACING_M
+    steps = np.arange(-reach_m, reach_m, _UNSEEN_SPACING_M)
+    places = np.stack(np.meshgrid(steps[steps < footprint.front_m], steps), axis=-1).reshape(-1, 2)
+    grid, in_map = scene.grid, scene.chair.to_outer(places)
+    unseen = grid.sample(grid.cells, in_map, UNKNOWN) == UNKNOWN
+    unseen &= footprint.distance_m(places) > 0.03
+    if not unseen.any():
+        return places[unseen]
+    # The rim of a wall that has been seen stays unknown, but hides nothing.
+    rim = grid.resolution_m * np.stack(np.mgrid[-2:3, -2:3], axis=-1).reshape(-1, 2)
+    walled = (grid.sample(grid.cells, in_map[unseen, None] + rim, UNKNOWN) == OCCUPIED).any(axis=1)
+    return places[unseen][~walled]
+
+
+def _downhill_rad(to_go: Floats) -> Floats:
+    padded = np.pad(to_go, 1, constant_values=math.inf)
+    here = np.where(np.isfinite(to_go), to_go, 0)
+    above, below, right, left = (
+        np.maximum(here - other, 0)
+        for other in (padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2])
+    )
+    return np.arctan2(above - below, right - left)

@@ -1,0 +1,257 @@
+"""Hybrid A* (Dolgov et al., 2008) for a rectangle that drives forwards and turns on the spot.
+
+It works in the chair's frame, so it starts at the origin. Costs are in metres of open floor.
+"""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from p300_core.geometry import Floats
+
+Box = tuple[float, float, float]
+
+COMFORT_M = 0.25
+"""Nearer than this to an obstacle, the way costs more."""
+_HEADINGS = 72
+_HEADING_RAD = math.tau / _HEADINGS
+_FORWARD = (1, 1, 1, 1, 1, 0, 0)
+_TURNS = (0, 1, -1, 3, -3, 2, -2)
+_GREED = 1.5
+_TIGHT, _TURNING, _STEERING, _STOPPING = 8.0, 0.4, 0.02, 0.3
+_BLIND = 0.05  # For each unseen point that the chair sweeps.
+_TRAPPED = 4.0
+_MORE_TRIES = 2500  # Expansions spent on a better ending, once there is one.
+_TILE_M = 0.25
+_X, _Y, _YAW, _CLEAR, _COST, _PARENT, _MOVE, _UNSEEN = range(8)
+
+
+class Problem(NamedTuple):
+    box: Box
+    margin_m: float
+    bin_m: float
+    """Poses within one such square and heading count as the same."""
+    most_expansions: int
+    points: Floats
+    """Obstacles, of shape (n, 2)."""
+    unseen: Floats
+    """Places beside and behind the chair that the laser has never seen, of shape (n, 2)."""
+    guide: Floats
+    """Shape (3, rows, columns): each cell's weight, cost to go, and best direction in the map."""
+    guide_pose: tuple[float, float, float]
+    """The chair in the guide's cells."""
+    cell_m: float
+    target: tuple[float, float, float]
+    """x, y, and the heading to turn to there; NaN for any."""
+    within_m: float
+    ends_there: bool
+    """Whether the chair will stop at the target, and so must be able to leave it."""
+
+
+@numba.njit(cache=True, fastmath=True)
+def clearance_m(box: Box, x: float, y: float, yaw: float, points: Floats) -> float:
+    """From the rectangle to the nearest of the points; 0 if one is inside, COMFORT_M at most."""
+    cos, sin, least = math.cos(yaw), math.sin(yaw), COMFORT_M**2
+    middle, half_length = (box[0] - box[1]) / 2, (box[0] + box[1]) / 2
+    x, y = x + cos * middle, y + sin * middle
+    for index in range(len(points)):
+        dx, dy = points[index, 0] - x, points[index, 1] - y
+        along = max(abs(cos * dx + sin * dy) - half_length, 0.0)
+        across = max(abs(cos * dy - sin * dx) - box[2], 0.0)
+        least = min(least, along * along + across * across)
+    return math.sqrt(least)
+
+
+@numba.njit(cache=True)
+def clearances_m(box: Box, poses: Floats, points: Floats) -> Floats:
+    """`clearance_m` for each row of (x, y, yaw)."""
+    result = np.empty(len(poses))
+    for index in range(len(poses)):
+        result[index] = clearance_m(box, poses[index, 0], poses[index, 1], poses[index, 2], points)
+    return result
+
+
+@numba.njit(cache=True, fastmath=True)
+def covered(box: Box, x: float, y: float, yaw: float, points: Floats) -> int:
+    """How many of the points lie under the rectangle."""
+    cos, sin, count = math.cos(yaw), math.sin(yaw), 0
+    for index in range(len(points)):
+        dx, dy = points[index, 0] - x, points[index, 1] - y
+        along = cos * dx + sin * dy
+        count += (along > -box[1]) & (along < box[0]) & (abs(cos * dy - sin * dx) < box[2])
+    return count
+
+
+@numba.njit(cache=True)
+def _arc(x: float, y: float, yaw: float, length_m: float, turn: float) -> tuple[float, float, float]:
+    middle = yaw + turn / 2
+    return x + length_m * math.cos(middle), y + length_m * math.sin(middle), yaw + turn
+
+
+@numba.njit(cache=True)
+def sweeps_clear(
+    box: Box, x: float, y: float, yaw: float, length_m: float, turn: float, least_m: float, points: Floats
+) -> bool:  # fmt: skip
+    """Advances along an arc as far as each clearance proves safe, so no corner slips through."""
+    sweep_m = length_m + abs(turn) * math.hypot(max(box[0], box[1]), box[2])
+    done_m = 0.0
+    while done_m < sweep_m:
+        share = done_m / sweep_m
+        now_x, now_y, now_yaw = _arc(x, y, yaw, length_m * share, turn * share)
+        spare_m = clearance_m(box, now_x, now_y, now_yaw, points) - least_m
+        if spare_m < 0:
+            return False
+        done_m += max(spare_m, 0.02)
+    return True
+
+
+@numba.njit(cache=True)
+def can_leave(box: Box, x: float, y: float, yaw: float, least_m: float, points: Floats) -> bool:
+    """Whether there is room to turn aside or to drive on."""
+    for length_m, turn in ((0.0, math.pi / 2), (0.0, -math.pi / 2), (box[0] + box[1], 0.0)):
+        if sweeps_clear(box, x, y, yaw, length_m, turn, least_m, points):
+            return True
+    return False
+
+
+@numba.njit(cache=True)
+def _guidance(guide: Floats, column: float, row: float) -> tuple[float, float, float]:
+    """Weight, cost to go and direction, blended from the open cells round a place."""
+    left, low = math.floor(column - 0.5), math.floor(row - 0.5)
+    if not (0 <= left < guide.shape[2] - 1 and 0 <= low < guide.shape[1] - 1):
+        return math.inf, math.inf, 0.0
+    total = weight = to_go = most = direction = 0.0
+    for r in range(low, low + 2):
+        for c in range(left, left + 2):
+            if guide[1, r, c] < math.inf:
+                share = (1 - abs(row - 0.5 - r)) * (1 - abs(column - 0.5 - c)) + 1e-9
+                total += share
+                weight, to_go = weight + share * guide[0, r, c], to_go + share * guide[1, r, c]
+                if share > most:
+                    most, direction = share, guide[2, r, c]
+    return (weight / total, to_go / total, direction) if total else (math.inf, math.inf, 0.0)
+
+
+@numba.njit(cache=True)
+def _within(points: Floats, x: float, y: float, radius_m: float) -> Floats:
+    found, count = np.empty_like(points), 0
+    for index in range(len(points)):
+        if (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2 < radius_m * radius_m:
+            found[count, 0], found[count, 1] = points[index, 0], points[index, 1]
+            count += 1
+    return found[:count].copy()
+
+
+@numba.njit(cache=True)
+def _wrapped(angle: float) -> float:
+    return (angle + math.pi) % math.tau - math.pi
+
+
+@numba.njit(cache=True)
+def search(problem: Problem) -> tuple[Floats, bool]:
+    """Rows of (x, y, yaw, clearance), and whether they reach the target or only come nearest."""
+    box, guide, unseen, bin_m = problem.box, problem.guide, problem.unseen, problem.bin_m
+    target_x, target_y, target_yaw = problem.target
+    guide_x, guide_y, guide_yaw = problem.guide_pose
+    cos, sin = math.cos(guide_yaw) / problem.cell_m, math.sin(guide_yaw) / problem.cell_m
+    swing_m, step_m = math.hypot(max(box[0], box[1]), box[2]), 1.45 * bin_m
+    reach_m = guide.shape[1] * problem.cell_m / 2
+
+    bins, tiles = int(2 * reach_m / bin_m) + 1, int(2 * reach_m / _TILE_M) + 1
+    cheapest = np.zeros((bins, bins, _HEADINGS), np.float32)  # 0 until reached; -1 once expanded.
+    tile_numbers = np.zeros((tiles, tiles), np.int32)
+    near_tile = [problem.points]
+    nodes = np.empty((len(_TURNS) * problem.most_expansions + 1, 8))
+    nodes[0] = 0
+    nodes[0, _CLEAR], nodes[0, _PARENT] = clearance_m(box, 0.0, 0.0, 0.0, problem.points), -1
+    queue, count, tries = [(0.0, 0)], 1, problem.most_expansions
+    best, best_cost, nearest, nearest_to_go = -1, math.inf, 0, math.inf
+
+    while queue and tries > 0:
+        estimate, node = heapq.heappop(queue)
+        if estimate >= best_cost:
+            break
+        x, y, yaw, clear_m = nodes[node, _X], nodes[node, _Y], nodes[node, _YAW], nodes[node, _CLEAR]
+        heading = round(yaw / _HEADING_RAD)
+        place = (int((x + reach_m) / bin_m), int((y + reach_m) / bin_m), heading % _HEADINGS)
+        if cheapest[place] < 0:
+            continue
+        cheapest[place], tries = -1, tries - 1
+
+        tile_x, tile_y = int((x + reach_m) / _TILE_M), int((y + reach_m) / _TILE_M)
+        if not tile_numbers[tile_x, tile_y]:
+            tile_numbers[tile_x, tile_y] = len(near_tile)
+            middle_x, middle_y = (tile_x + 0.5) * _TILE_M - reach_m, (tile_y + 0.5) * _TILE_M - reach_m
+            radius_m = swing_m + step_m + COMFORT_M + 0.71 * _TILE_M
+            near_tile.append(_within(problem.points, middle_x, middle_y, radius_m))
+        points = near_tile[tile_numbers[tile_x, tile_y]]
+        # A chair that stands within the margin may leave, if it gets no nearer.
+        least_m = min(problem.margin_m, max(min(clear_m, nodes[0, _CLEAR] - 0.005), 0.01))
+
+        short_m = math.hypot(x - target_x, y - target_y)
+        if short_m <= problem.within_m:
+            cost = nodes[node, _COST] + 2 * short_m
+            if problem.ends_there and math.isnan(target_yaw):
+                cost += _TRAPPED * (not can_leave(box, x, y, yaw, 2 * least_m, problem.points))
+            elif problem.ends_there:
+                turn = _wrapped(target_yaw - yaw)
+                cost += _TRAPPED * (not sweeps_clear(box, x, y, yaw, 0.0, turn, least_m, points))
+            if cost < best_cost:
+                best, best_cost, tries = node, cost, min(tries, _MORE_TRIES)
+            if not problem.ends_there:
+                break
+
+        before = int(nodes[node, _MOVE])
+        for move in range(len(_TURNS)):
+            length_m, turn = _FORWARD[move] * step_m, _TURNS[move] * _HEADING_RAD
+            new_x, new_y, new_yaw = _arc(x, y, yaw, length_m, turn)
+            if max(abs(new_x), abs(new_y)) >= reach_m:
+                continue
+            turned = (heading + _TURNS[move]) % _HEADINGS
+            place = (int((new_x + reach_m) / bin_m), int((new_y + reach_m) / bin_m), turned)
+            if cheapest[place] < 0:
+                continue
+            weight, to_go, direction = _guidance(
+                guide, guide_x + cos * new_x - sin * new_y, guide_y + sin * new_x + cos * new_y
+            )
+            cost = nodes[node, _COST] + weight * length_m + _TURNING * swing_m * abs(turn)
+            if node:
+                cost += _STEERING * abs(_TURNS[move] - _TURNS[before])
+                cost += _STOPPING * (_FORWARD[before] > _FORWARD[move])
+            if to_go == math.inf or 0 < cheapest[place] <= cost:
+                continue
+
+            new_clear_m = clearance_m(box, new_x, new_y, new_yaw, points)
+            sweep_m = length_m + swing_m * abs(turn)
+            doubtful = turn != 0 and clear_m + new_clear_m - sweep_m < 2 * least_m
+            if new_clear_m < least_m or (
+                doubtful and not sweeps_clear(box, x, y, yaw, length_m, turn, least_m, points)
+            ):
+                continue
+            blind = covered(box, new_x, new_y, new_yaw, unseen)
+            cost += _TIGHT * sweep_m * (1 - new_clear_m / COMFORT_M) ** 2
+            cost += _BLIND * max(blind - nodes[node, _UNSEEN], 0)
+            if 0 < cheapest[place] <= cost:
+                continue
+
+            cheapest[place] = cost
+            nodes[count, _X], nodes[count, _Y], nodes[count, _YAW] = new_x, new_y, new_yaw
+            nodes[count, _CLEAR], nodes[count, _COST] = new_clear_m, cost
+            nodes[count, _PARENT], nodes[count, _MOVE], nodes[count, _UNSEEN] = node, move, blind
+            if to_go < nearest_to_go:
+                nearest, nearest_to_go = count, to_go
+            askew = abs(_wrapped(direction - guide_yaw - new_yaw)) * min(to_go, 1.0)
+            heapq.heappush(queue, (cost + _GREED * to_go + _TURNING * swing_m * askew, count))
+            count += 1
+
+    chain = [best if best >= 0 else nearest]
+    while chain[-1]:
+        chain.append(int(nodes[chain[-1], _PARENT]))
+    poses = np.empty((len(chain), 4))
+    for index, node in enumerate(chain):
+        for part in range(4):
+            poses[len(chain) - 1 - index, part] = nodes[node, part]
+    return poses, best >= 0

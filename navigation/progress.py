@@ -1,0 +1,30 @@
+"""Whether a mission is still getting anywhere."""
+
+import math
+
+from p300_core.geometry import Pose
+
+_STEP_M = 0.1
+_JUMP_M = 0.4
+_CIRCLING_M, _CIRCLING_PATIENCES = 3.0, 8
+
+
+class Progress:
+    def __init__(self, patience_s: float, chair: Pose, now_s: float) -> None:
+        self._patience_s = patience_s
+        self._remaining_m = self._to_beat_m = math.inf
+        self._gained_at = self._anchor = chair
+        self._gained_s = self._anchored_s = now_s
+
+    def stalled(self, remaining_m: float, chair: Pose, now_s: float) -> bool:
+        # A detour that has just come to light moves the mark, but does not count as progress.
+        if remaining_m > self._remaining_m + _JUMP_M:
+            self._to_beat_m += remaining_m - self._remaining_m
+        self._remaining_m = remaining_m
+        if remaining_m < self._to_beat_m and not chair.near(self._gained_at, _STEP_M / 2, 0.05):
+            self._to_beat_m, self._gained_at, self._gained_s = remaining_m - _STEP_M, chair, now_s
+        # Plans that keep changing could each show progress, and lead nowhere.
+        if chair.distance_to(self._anchor) > _CIRCLING_M:
+            self._anchor, self._anchored_s = chair, now_s
+        circling = now_s - self._anchored_s > _CIRCLING_PATIENCES * max(self._patience_s, 15)
+        return circling or now_s - self._gained_s > self._patience_s
