@@ -13,10 +13,10 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from navigation.planning.heap import Heap, Ints, discard, empty_heap, precedes, put
-from p300_core.geometry import Floats
+from navigation.planning.heap import Heap, Ints, discard, empty_heap, kernel, precedes, put
 
 Cell = tuple[int, int]
+Grid = NDArray[np.floating]
 
 _STRAIGHT, _DIAGONAL = 470_832, 665_857  # Their ratio is the square root of 2 to 12 digits.
 _LEVELS = 16  # Weights are rounded to sixteenths.
@@ -49,38 +49,72 @@ class DStarLite:
         start: (row, column).
     """
 
-    def __init__(self, weights: Floats, terminal: Floats, start: Cell) -> None:
+    def __init__(self, weights: Grid, terminal: Grid, start: Cell) -> None:
         self._shape = weights.shape
-        weight = _quantise(weights)
-        ends = np.where(np.isfinite(terminal), np.rint(terminal * _UNIT), _INFINITE)
-        ends = np.pad(ends.astype(np.int64), 1, constant_values=_INFINITE).ravel()
-        g, rhs = np.full((2, weight.size), _INFINITE)
-        self._search = _Search(weight, ends, g, rhs, weights.shape[1] + 2)
-        self._queue = empty_heap(weight.size)
+        cells = (weights.shape[0] + 2) * (weights.shape[1] + 2)
+        ends, g, rhs = np.full((3, cells), _INFINITE)
+        self._search = _Search(np.zeros(cells, np.int64), ends, g, rhs, weights.shape[1] + 2)
+        self._queue = empty_heap(cells)
         self._start = self._flat(start)
         self._km = 0
         self.expansions = 0
         """How many cells all searches so far have expanded."""
-        _reconsider(self._search, self._queue, np.flatnonzero(ends < _INFINITE), self._start, 0)
+        self._check_whole(weights, terminal)
+        self._grid(self._search.weight)[:] = np.where(
+            weights < np.inf, np.rint(weights * _LEVELS), 0
+        )
+        _set_terminal(self._search, self._queue, terminal, self._start, self._km)
 
     def move_to(self, start: Cell) -> None:
         cell = self._flat(start)
         self._km += _heuristic(self._start, cell, self._search.width)
         self._start = cell
 
-    def set_weights(self, weights: Floats) -> None:
-        """Queues the cells whose weight differs from before, and their neighbours."""
-        weight = _quantise(weights)
-        changed = np.flatnonzero(weight != self._search.weight)
-        self._search.weight[changed] = weight[changed]
-        touched = np.zeros(weight.size, bool)
-        for rows, columns in ((0, 0), *zip(_ROWS, _COLUMNS, strict=True)):
-            touched[changed + rows * self._search.width + columns] = True
-        _reconsider(self._search, self._queue, np.flatnonzero(touched), self._start, self._km)
+    def set_weights(self, weights: Grid, corner: Cell = (0, 0)) -> None:
+        """Replaces the weights of a window whose first cell is at `corner`."""
+        first = self._flat(corner)
+        self._flat((corner[0] + weights.shape[0] - 1, corner[1] + weights.shape[1] - 1))
+        _check_weights(weights)
+        _set_weights(self._search, self._queue, weights, first, self._start, self._km)
+
+    def scroll(self, shift: Cell, weights: Grid, terminal: Grid) -> None:
+        """Moves the grid, so that cell (r, c) is the one that was (r, c) + `shift`.
+
+        The start keeps its place in the world, and must stay on the grid.
+        """
+        self._check_whole(weights, terminal)
+        search, width = self._search, self._search.width
+        row, column = divmod(self._start, width)
+        self._start = self._flat((row - 1 - shift[0], column - 1 - shift[1]))
+        old = tuple(
+            slice(max(s, 0), n + min(s, 0)) for s, n in zip(shift, self._shape, strict=True)
+        )
+        new = tuple(
+            slice(max(-s, 0), n - max(s, 0)) for s, n in zip(shift, self._shape, strict=True)
+        )
+        for array, fill in zip(search[:4], (_BLOCKED, *[_INFINITE] * 3), strict=True):
+            kept = self._grid(array)[old].copy()
+            array[:] = fill
+            self._grid(array)[new] = kept
+        self._queue = empty_heap(search.g.size)
+        numbers = self._grid(np.arange(search.g.size))
+        rim = (numbers[0], numbers[-1], numbers[:, 0], numbers[:, -1])
+        cells = np.concatenate((np.flatnonzero(search.g != search.rhs), *rim))
+        _reconsider(search, self._queue, cells, self._start, self._km)
+        _set_terminal(search, self._queue, terminal, self._start, self._km)
+        self.set_weights(weights)
+
+    def advance(self, most_expansions: int) -> bool:
+        """Searches on for at most so many expansions, and says whether the search is finished."""
+        expansions, finished = _compute_shortest_path(
+            self._search, self._queue, self._start, self._km, most_expansions
+        )
+        self.expansions += expansions
+        return finished
 
     def cost(self) -> float:
         """Of the cheapest path from the start; infinite if there is none."""
-        self.expansions += _compute_shortest_path(self._search, self._queue, self._start, self._km)
+        self.advance(_INFINITE)
         total = self._search.g[self._start]
         return math.inf if total >= _INFINITE else float(total / _UNIT)
 
@@ -95,22 +129,28 @@ class DStarLite:
             raise ValueError(f"cell {cell} is outside the grid of shape {self._shape}")
         return int((cell[0] + 1) * self._search.width + cell[1] + 1)
 
+    def _grid(self, array: Ints) -> Ints:
+        return array.reshape(-1, self._search.width)[1:-1, 1:-1]
 
-def _quantise(weights: Floats) -> Ints:
-    if not (weights >= 1).all():
+    def _check_whole(self, weights: Grid, terminal: Grid) -> None:
+        if not weights.shape == terminal.shape == self._shape:
+            raise ValueError(f"weights and terminal must both have shape {self._shape}")
+        _check_weights(weights)
+
+
+def _check_weights(weights: Grid) -> None:
+    if not weights.min() >= 1:
         raise ValueError("weights must be at least 1, or the heuristic would overestimate")
-    levels = np.where(np.isfinite(weights), np.rint(weights * _LEVELS), _BLOCKED)
-    return np.pad(levels.astype(np.int64), 1, constant_values=_BLOCKED).ravel()
 
 
-@numba.njit(cache=True)
+@kernel
 def _heuristic(cell: int, other: int, width: int) -> int:
     """The octile distance: the cost if every weight were 1."""
     rows, columns = abs(cell // width - other // width), abs(cell % width - other % width)
     return 2 * _LEVELS * (_DIAGONAL * min(rows, columns) + _STRAIGHT * abs(rows - columns))
 
 
-@numba.njit(cache=True)
+@kernel
 def _edge(weight: Ints, width: int, cell: int, direction: int) -> tuple[int, int]:
     """The neighbour in a direction, and the cost of the step to it."""
     rows, columns = _ROWS[direction] * width, _COLUMNS[direction]
@@ -122,7 +162,7 @@ def _edge(weight: Ints, width: int, cell: int, direction: int) -> tuple[int, int
     return other, (weight[cell] + weight[other]) * (_STRAIGHT if direction < 4 else _DIAGONAL)
 
 
-@numba.njit(cache=True)
+@kernel
 def _look_ahead(search: _Search, cell: int) -> tuple[int, int]:
     """rhs as its definition gives it, and the successor that attains it (`cell` at a goal)."""
     if search.weight[cell] == _BLOCKED:
@@ -135,13 +175,13 @@ def _look_ahead(search: _Search, cell: int) -> tuple[int, int]:
     return best, successor
 
 
-@numba.njit(cache=True)
+@kernel
 def _calculate_key(search: _Search, cell: int, start: int, km: int) -> tuple[int, int]:
     least = min(search.g[cell], search.rhs[cell])
     return least + _heuristic(start, cell, search.width) + km, least
 
 
-@numba.njit(cache=True)
+@kernel
 def _update_vertex(search: _Search, queue: Heap, cell: int, start: int, km: int) -> None:
     if search.g[cell] == search.rhs[cell]:
         discard(queue, cell)
@@ -150,15 +190,45 @@ def _update_vertex(search: _Search, queue: Heap, cell: int, start: int, km: int)
         put(queue, cell, first, second)
 
 
-@numba.njit(cache=True)
+@kernel
 def _reconsider(search: _Search, queue: Heap, cells: Ints, start: int, km: int) -> None:
     for cell in cells:
         search.rhs[cell] = _look_ahead(search, cell)[0]
         _update_vertex(search, queue, cell, start, km)
 
 
-@numba.njit(cache=True)
-def _compute_shortest_path(search: _Search, queue: Heap, start: int, km: int) -> int:
+@kernel
+def _set_weights(
+    search: _Search, queue: Heap, weights: Grid, first: int, start: int, km: int
+) -> None:
+    for row in range(weights.shape[0]):
+        for column in range(weights.shape[1]):
+            weight, cell = weights[row, column], first + row * search.width + column
+            level = round(weight * _LEVELS) if weight < np.inf else _BLOCKED
+            if level != search.weight[cell]:
+                search.weight[cell] = level
+                for middle in (cell - search.width, cell, cell + search.width):
+                    for other in range(middle - 1, middle + 2):
+                        search.rhs[other] = _look_ahead(search, other)[0]
+                        _update_vertex(search, queue, other, start, km)
+
+
+@kernel
+def _set_terminal(search: _Search, queue: Heap, terminal: Grid, start: int, km: int) -> None:
+    for row in range(terminal.shape[0]):
+        for column in range(terminal.shape[1]):
+            cost, cell = terminal[row, column], (row + 1) * search.width + column + 1
+            end = round(np.float64(cost) * _UNIT) if cost < np.inf else _INFINITE
+            if end != search.terminal[cell]:
+                search.terminal[cell] = end
+                search.rhs[cell] = _look_ahead(search, cell)[0]
+                _update_vertex(search, queue, cell, start, km)
+
+
+@kernel
+def _compute_shortest_path(
+    search: _Search, queue: Heap, start: int, km: int, most_expansions: int
+) -> tuple[int, bool]:
     """Expands cells until the start is consistent and none that is queued could improve it."""
     g, rhs = search.g, search.rhs
     expansions = 0
@@ -171,6 +241,8 @@ def _compute_shortest_path(search: _Search, queue: Heap, start: int, km: int) ->
         if precedes(old_first, old_second, first, second):
             put(queue, cell, first, second)
             continue
+        if expansions >= most_expansions:
+            return expansions, False
         expansions += 1
         old_g = g[cell]
         lowered = old_g > rhs[cell]
@@ -184,7 +256,7 @@ def _compute_shortest_path(search: _Search, queue: Heap, start: int, km: int) ->
             elif not lowered and rhs[other] == step + old_g:
                 rhs[other] = _look_ahead(search, other)[0]
                 _update_vertex(search, queue, other, start, km)
-    return expansions
+    return expansions, True
 
 
 @numba.njit(cache=True)

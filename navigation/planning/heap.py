@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 
+kernel = numba.njit(cache=True, _nrt=False)
+"""Compiles a function that allocates nothing, so that it need not count references to arrays."""
+
 
 class Heap(NamedTuple):
     entries: Ints
@@ -22,12 +25,12 @@ def empty_heap(cells: int) -> Heap:
     return Heap(np.empty((cells, 3), np.int64), np.full(cells, -1, np.int64), np.zeros(1, np.int64))
 
 
-@numba.njit(cache=True)
+@kernel
 def precedes(first: int, second: int, other_first: int, other_second: int) -> bool:
     return first < other_first or (first == other_first and second < other_second)
 
 
-@numba.njit(cache=True)
+@kernel
 def put(heap: Heap, cell: int, first: int, second: int) -> None:
     """Inserts `cell`, or changes its key."""
     slot = heap.slots[cell]
@@ -37,7 +40,7 @@ def put(heap: Heap, cell: int, first: int, second: int) -> None:
     _settle(heap, slot, cell, first, second)
 
 
-@numba.njit(cache=True)
+@kernel
 def discard(heap: Heap, cell: int) -> None:
     slot = heap.slots[cell]
     if slot < 0:
@@ -49,7 +52,7 @@ def discard(heap: Heap, cell: int) -> None:
         _settle(heap, slot, heap.entries[last, 2], heap.entries[last, 0], heap.entries[last, 1])
 
 
-@numba.njit(cache=True)
+@kernel
 def _settle(heap: Heap, slot: int, cell: int, first: int, second: int) -> None:
     """Moves the hole at `slot` up or down to where the key belongs, and fills it."""
     entries, slots, size = heap.entries, heap.slots, heap.size[0]

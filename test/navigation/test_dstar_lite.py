@@ -57,6 +57,27 @@ def test_cost_equals_dijkstras_after_every_change_and_move(seed):
     assert reachable
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_scrolls_and_windows_between_unfinished_searches(seed):
+    random = np.random.default_rng(seed)
+    levels = [1, 1, 1, 1.5, 4, np.inf]
+    world = random.choice(levels, (60, 60))
+    ends = np.where(random.random(world.shape) < 0.01, 2.5, np.inf)
+    view = np.s_[20:44, 20:51]
+    search = DStarLite(world[view], ends[view], (12, 15))
+    for _ in range(30):
+        search.advance(20)
+        top, left = random.integers(15, 26, 2)
+        shift = top - view[0].start, left - view[1].start
+        view = np.s_[top : top + 24, left : left + 31]
+        search.scroll(shift, world[view], ends[view])
+        search.advance(20)
+        world[view][3:8, 9:15] = window = random.choice(levels, (5, 6)).astype(np.float32)
+        search.set_weights(window, (3, 9))
+        expected = scipy_cost(world[view], ends[view], (32 - top, 35 - left))
+        assert search.cost() == pytest.approx(expected, rel=1e-9)
+
+
 def test_cost_equals_the_published_optimum_on_moving_ai():
     lines = data("nav/movingai/arena.map").read_text().splitlines()[4:]
     weights = np.where(np.array([list(line) for line in lines]) == ".", 1.0, np.inf)
