@@ -11,15 +11,24 @@ from p300_core.errors import InputError
 from p300_core.geometry import Pose, Velocity
 from p300_core.robot import Robot, RobotSettings
 from p300_core.scan import Scan
+from p300_sim.contacts import RELEASE_M, Contact, ContactKind, ContactWatch
+from p300_sim.crowd import Crowd
+from p300_sim.readers.tracks import load_crowd
 from p300_sim.world import World
 
 _STEP_S = 0.025
 _COMMAND_TIMEOUT_S = 0.3
-_RELEASE_M = 0.02
+_LOOK_M = 0.3
+"""How far round itself the chair looks for obstacles, to skip the test while it has room."""
+_GRAZE_M = 0.001
+"""No point of the chair goes further than this beyond known room without a test for contact."""
+_REST = Velocity()
 
 
 class ChairSettings(RobotSettings):
-    world: str = Field("s-circuit", description="A built-in world, or an SDF file.")
+    world: str = Field(
+        "s-circuit", description="A built-in world, an SDF file, or a map_server YAML file."
+    )
     seed: int = Field(0, ge=0, lt=2**32, description="Of the sensor noise.")
     laser_noise_m: float = Field(0.01, ge=0, le=0.1, description="Standard deviation of a range.")
     odometry_drift: float = Field(
@@ -28,36 +37,80 @@ class ChairSettings(RobotSettings):
         le=0.2,
         description="Typical relative error of distance and angle; half that in radians a metre.",
     )
+    pedestrians: str = Field("", description="A file of recorded tracks to replay; empty for none.")
+    pedestrians_from_s: float = Field(
+        0.0, ge=0, description="The time in that recording at which the run starts."
+    )
+
+
+def crowd_of(settings: ChairSettings) -> Crowd | None:
+    if not settings.pedestrians:
+        return None
+    crowd = load_crowd(settings.pedestrians)
+    if settings.pedestrians_from_s > crowd.end_s:
+        raise InputError(
+            f"{settings.pedestrians}: the recording ends at {crowd.end_s:g} s,"
+            f" so a run cannot start at {settings.pedestrians_from_s:g} s"
+        )
+    return crowd
 
 
 class Chair:
-    """Brakes by itself when commands stop, as a real base must. Obstacles stop it dead."""
+    """Brakes by itself when commands stop, as a real base must.
+
+    Obstacles stop it dead. Pedestrians pass through it, as their recording leaves them no choice.
+    """
 
     def __init__(
         self, robot: Robot, world: World, start: Pose, settings: ChairSettings, now_s: float
     ) -> None:
+        if obstacle := world.touching(shapely.Polygon(start.to_outer(robot.footprint.corners))):
+            raise InputError(
+                f"start ({start.x:g}, {start.y:g}): the chair would touch '{obstacle.name}'"
+            )
         self._robot = robot
-        self._world = world
+        self._outlines = world.outlines
         self._settings = settings
         self._random = np.random.default_rng([settings.seed, 1])
         self._distance_error, self._angle_error, self._veer = self._random.normal(
             0, settings.odometry_drift * np.array([1, 1, 0.5])
-        )
-        self._wanted, self._wanted_s = Velocity(), -math.inf
-        self._velocity = Velocity()
+        ).tolist()
+        half_field_rad = math.radians(robot.laser.field_deg / 2)
+        self._angles_rad = np.linspace(-half_field_rad, half_field_rad, robot.laser.beams)
+        self._swing_m = robot.footprint.swing_m
+        self._wanted, self._wanted_s = _REST, -math.inf
+        self._room_m = self._outlines.gap_m(robot.footprint, start, _LOOK_M)
         self._in_contact = False
         self.pose = start
-        self.odometry = Odometry(now_s, start, Velocity())
-        self.collisions = 0
+        self.velocity = _REST
+        """The true one, like `pose`."""
+        self.odometry = Odometry(now_s, start, _REST)
         self.path_length_m = 0.0
-        if obstacle := world.touching(self._outline(start)):
-            raise InputError(
-                f"start ({start.x:g}, {start.y:g}): the chair would touch '{obstacle.name}'"
-            )
+        self.bumps: list[Pose] = []
+        """Where it stood each time that it ran into an obstacle."""
+        self.contacts: list[Contact] = []
+        """With pedestrians."""
+        self.crowd = crowd_of(settings)
+        self._recording_ahead_s = settings.pedestrians_from_s - now_s
+        self._watch = None
+        if self.crowd:
+            self._watch = ContactWatch(self.crowd, robot.footprint, self._recording_ahead_s)
+            self.contacts += self._watch.begun(now_s, start, _REST)
+
+    @property
+    def collisions(self) -> int:
+        """The contacts that were the chair's doing."""
+        moved_into = sum(contact.kind is ContactKind.MOVED_INTO for contact in self.contacts)
+        return len(self.bumps) + moved_into
 
     def command(self, velocity: Velocity, now_s: float) -> None:
         if math.isfinite(velocity.speed_m_s + velocity.turn_rad_s):
-            self._wanted, self._wanted_s = velocity, now_s
+            limits = self._robot.limits
+            self._wanted_s = now_s
+            self._wanted = Velocity(
+                _within(velocity.speed_m_s, limits.speed_m_s),
+                _within(velocity.turn_rad_s, limits.turn_rate_rad_s),
+            )
 
     def advance(self, now_s: float) -> None:
         then_s = self.odometry.stamp_s
@@ -66,50 +119,73 @@ class Chair:
             self._step(then_s + (now_s - then_s) * step / steps)
 
     def scan(self) -> Scan:
-        laser = self._robot.laser
+        laser, now_s = self._robot.laser, self.odometry.stamp_s
         origin = self.pose.compose(laser.mount)
-        angles = np.radians(np.linspace(-laser.field_deg / 2, laser.field_deg / 2, laser.beams))
-        ranges = self._world.cast(origin.xy, origin.yaw + angles)
+        angles = origin.yaw + self._angles_rad
+        ranges = self._outlines.cast(origin.x, origin.y, angles, laser.max_range_m)
+        if self.crowd:
+            self.crowd.shorten(ranges, now_s + self._recording_ahead_s, origin, angles)
         ranges += self._random.normal(0, self._settings.laser_noise_m, laser.beams)
         ranges[ranges < laser.min_range_m] = -np.inf
+        first_rad, second_rad = self._angles_rad[:2].tolist()
         limits = (laser.min_range_m, laser.max_range_m)
-        step_rad = float(angles[1] - angles[0])
-        return Scan.from_readings(self.odometry.stamp_s, float(angles[0]), step_rad, ranges, limits)
+        return Scan.from_readings(now_s, first_rad, second_rad - first_rad, ranges, limits)
 
     def _step(self, now_s: float) -> None:
         step_s = now_s - self.odometry.stamp_s
-        wanted = self._wanted if now_s - self._wanted_s <= _COMMAND_TIMEOUT_S else Velocity()
-        self._velocity = self._accelerated(wanted, step_s)
-        if self._velocity != Velocity():
-            self._move(step_s)
-        speed, turn = self._velocity.speed_m_s, self._velocity.turn_rad_s
+        wanted = self._wanted if now_s - self._wanted_s <= _COMMAND_TIMEOUT_S else _REST
+        self.velocity = self._accelerated(wanted, step_s)
+        speed, turn = self.velocity.speed_m_s, self.velocity.turn_rad_s
         measured = Velocity(
             speed * (1 + self._distance_error), turn * (1 + self._angle_error) + speed * self._veer
         )
-        self.odometry = Odometry(now_s, self.odometry.pose.advanced(measured, step_s), measured)
+        moved_s, reckoned = step_s, self.odometry.pose
+        if speed or turn:
+            moved_s = self._move(step_s)
+            reckoned = reckoned.advanced(measured, moved_s)
+        if moved_s < step_s:
+            self.velocity = measured = _REST
+        self.odometry = Odometry(now_s, reckoned, measured)
+        if self._watch:
+            self.contacts += self._watch.begun(now_s, self.pose, self.velocity)
 
     def _accelerated(self, wanted: Velocity, step_s: float) -> Velocity:
         """Towards `wanted`, with both wheels arriving together so that braking keeps the arc."""
-        limits = self._robot.limits
-        now = np.array([self._velocity.speed_m_s, self._velocity.turn_rad_s])
-        top = np.array([limits.speed_m_s, limits.turn_rate_rad_s])
-        change = np.clip([wanted.speed_m_s, wanted.turn_rad_s], -top, top) - now
-        most = np.array([limits.acceleration_m_s2, limits.turn_acceleration_rad_s2]) * step_s
-        speed, turn = now + change / max(1, *np.abs(change) / most)
-        return Velocity(float(speed), float(turn))
+        limits, now = self._robot.limits, self.velocity
+        speed, turn = wanted.speed_m_s - now.speed_m_s, wanted.turn_rad_s - now.turn_rad_s
+        needed_s = max(
+            abs(speed) / limits.acceleration_m_s2, abs(turn) / limits.turn_acceleration_rad_s2
+        )
+        if needed_s <= step_s:
+            return wanted
+        share = step_s / needed_s
+        return Velocity(now.speed_m_s + speed * share, now.turn_rad_s + turn * share)
 
-    def _move(self, step_s: float) -> None:
-        moved = self.pose.advanced(self._velocity, step_s)
-        outline = self._outline(moved)
-        if self._world.touching(outline):
-            self.collisions += not self._in_contact
-            self._in_contact, self._velocity = True, Velocity()
-            return
-        # Pushing on against the same obstacle is still the one collision.
-        if self._in_contact and not self._world.touching(outline.buffer(_RELEASE_M)):
-            self._in_contact = False
-        self.path_length_m += moved.distance_to(self.pose)
-        self.pose = moved
+    def _move(self, step_s: float) -> float:
+        """Drives until the step ends or it touches something, and returns for how long.
 
-    def _outline(self, pose: Pose) -> shapely.Polygon:
-        return shapely.Polygon(pose.to_outer(self._robot.footprint.corners))
+        Each stride stays within the room last measured, so nothing can be jumped at any speed.
+        """
+        velocity, start, moved_s = self.velocity, self.pose, 0.0
+        fastest_m_s = abs(velocity.speed_m_s) + abs(velocity.turn_rad_s) * self._swing_m
+        while moved_s < step_s:
+            until_s, stride_m = step_s, max(self._room_m - _GRAZE_M, _GRAZE_M)
+            if fastest_m_s * (step_s - moved_s) > stride_m:
+                until_s = moved_s + stride_m / fastest_m_s
+            pose = start.advanced(velocity, until_s)
+            room_m = self._room_m - fastest_m_s * (until_s - moved_s)
+            if room_m < 2 * _GRAZE_M or self._in_contact:
+                room_m = self._outlines.gap_m(self._robot.footprint, pose, _LOOK_M)
+            if room_m <= 0:
+                if not self._in_contact:
+                    self.bumps.append(self.pose)
+                self._in_contact = True
+                break
+            self._in_contact = self._in_contact and room_m <= RELEASE_M
+            self.pose, self._room_m, moved_s = pose, room_m, until_s
+        self.path_length_m += abs(velocity.speed_m_s) * moved_s
+        return moved_s
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(float(value), -limit), limit)

@@ -1,5 +1,7 @@
 """Navigator, safety monitor and simulated chair in one loop, as fast as they compute."""
 
+from collections.abc import Callable
+
 from navigation.control.safety import SafetyMonitor, SafetySettings
 from navigation.mission import Goal, NavigatorSettings
 from navigation.navigator import Navigator
@@ -7,7 +9,23 @@ from p300_core.geometry import Velocity
 from p300_core.robot import Robot
 from p300_sim.chair import Chair
 
-_TICK_S = 0.05
+_ODOMETRY_HZ = 20.0
+
+
+class _Timer:
+    """Counts its periods, so that rounding never moves two timers apart."""
+
+    def __init__(self, first_s: float, rate_hz: float) -> None:
+        self._first_s, self._rate_hz, self._count = first_s, rate_hz, 0
+        self.next_s = first_s
+
+    def take(self, now_s: float) -> bool:
+        """Whether it is due. If so, its next period begins."""
+        if now_s < self.next_s - 1e-6:
+            return False
+        self._count += 1
+        self.next_s = self._first_s + self._count / self._rate_hz
+        return True
 
 
 class Vehicle:
@@ -17,9 +35,13 @@ class Vehicle:
         self, robot: Robot, chair: Chair, navigator: NavigatorSettings, safety: SafetySettings
     ) -> None:
         self._safety = SafetyMonitor(robot, safety)
-        self._scan_period_s = 1 / robot.laser.rate_hz
-        self._control_period_s = 1 / robot.control_rate_hz
-        self._next_scan_s = self._next_cycle_s = self.now_s = chair.odometry.stamp_s
+        self.now_s = chair.odometry.stamp_s
+        self._odometry, self._scans, self._cycles = (
+            _Timer(self.now_s + 1 / _ODOMETRY_HZ, rate_hz)
+            for rate_hz in (_ODOMETRY_HZ, robot.laser.rate_hz, robot.control_rate_hz)
+        )
+        self.on_tick: Callable[[], None] | None = None
+        """For whoever wants to follow the ride, of which nothing is kept here."""
         self.chair = chair
         self.navigator = Navigator(robot, navigator)
         self._tick()
@@ -39,17 +61,19 @@ class Vehicle:
                 self._tick()
 
     def _tick(self) -> None:
-        self.now_s += _TICK_S
+        """Goes on to the next moment at which odometry, a scan or a velocity is due."""
+        self.now_s = min(self._odometry.next_s, self._scans.next_s, self._cycles.next_s)
+        self._odometry.take(self.now_s)
         self.chair.advance(self.now_s)
         listeners = (self.navigator.sensors, self._safety.sensors)
         for sensors in listeners:
             sensors.add_odometry(self.chair.odometry)
-        if self.now_s > self._next_scan_s + 1e-6:
-            self._next_scan_s += self._scan_period_s
+        if self._scans.take(self.now_s):
             scan = self.chair.scan()
             for sensors in listeners:
                 sensors.scan = scan
-        if self.now_s > self._next_cycle_s + 1e-6:
-            self._next_cycle_s += self._control_period_s
+        if self._cycles.take(self.now_s):
             self._safety.request(self.navigator.cycle(self.now_s), self.now_s)
         self.chair.command(self._safety.verdict(self.now_s).velocity, self.now_s)
+        if self.on_tick:
+            self.on_tick()

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numba
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from p300_core.geometry import Floats, Pose
+from p300_sim.floor_plan import FloorPlan
+from p300_sim.outlines import Outlines
 
 _FINISH_DEPTH_M, _FINISH_WIDTH_M = 4.0, 3.0
 
@@ -28,23 +29,28 @@ class World:
     obstacles: tuple[Obstacle, ...]
     frames: dict[str, Pose] = field(default_factory=dict)
     """Named poses. A circuit has `start` and `finish`."""
+    plan: FloorPlan | None = None
+    """A map, whose solid cells are not listed among the obstacles."""
 
     def touching(self, shape: shapely.Geometry) -> Obstacle | None:
         cores, radii = self._shapes
-        hits = np.flatnonzero(shapely.distance(cores, shape) <= radii)
-        return self.obstacles[hits[0]] if len(hits) else None
+        for hit in np.flatnonzero(shapely.distance(cores, shape) <= radii):
+            return self.obstacles[hit]
+        solid = self.plan.touching(shape) if self.plan else None
+        return Obstacle(*solid) if solid else None
 
     def clearance_m(self, points: Floats) -> Floats:
         """From points of shape (n, 2) to the nearest obstacle; not positive inside one."""
-        nearest, places = np.full(len(points), np.inf), shapely.points(points)
-        for obstacle in self.obstacles:
-            distance = shapely.distance(obstacle.core, places) - obstacle.radius_m
-            nearest = np.minimum(nearest, distance)
-        return nearest
+        inside = shapely.contains_xy(self._polygons, points)
+        if self.plan:
+            inside |= self.plan.solid(points)
+        clearance_m = np.zeros(len(points))
+        clearance_m[~inside] = self.outlines.distance_m(points[~inside])
+        return clearance_m
 
     def cast(self, origin: Floats, angles_rad: Floats) -> Floats:
         """The length of each ray; infinite where it hits nothing."""
-        return _cast(origin, angles_rad, *self._outlines)
+        return self.outlines.cast(origin[0], origin[1], angles_rad, math.inf)
 
     def past_finish(self, points: Floats) -> NDArray[np.bool_]:
         """Whether points of shape (..., 2) lie in the area behind the finish line."""
@@ -53,43 +59,29 @@ class World:
         return (ahead >= 0) & (ahead <= _FINISH_DEPTH_M) & (aside <= _FINISH_WIDTH_M / 2)
 
     @cached_property
+    def bounds(self) -> Floats:
+        """(x0, y0, x1, y1) round the obstacles and the map; NaN if there is neither."""
+        shapes = [*shapely.buffer(*self._shapes, quad_segs=1), self.plan and self.plan.outline]
+        return shapely.total_bounds(shapes)
+
+    @cached_property
+    def outlines(self) -> Outlines:
+        segments, circles = [self.plan.edges() if self.plan else np.empty((0, 4))], []
+        for obstacle in self.obstacles:
+            if obstacle.radius_m:
+                circles.append((*obstacle.core.coords[0], obstacle.radius_m))
+                continue
+            for ring in shapely.get_rings(obstacle.core):
+                corners = shapely.get_coordinates(ring)
+                segments.append(np.hstack([corners[:-1], corners[1:]]))
+        return Outlines(np.vstack(segments), np.array(circles, float).reshape(-1, 3))
+
+    @cached_property
     def _shapes(self) -> tuple[NDArray[np.object_], Floats]:
         cores = np.array([obstacle.core for obstacle in self.obstacles], object)
         return cores, np.array([obstacle.radius_m for obstacle in self.obstacles])
 
     @cached_property
-    def _outlines(self) -> tuple[Floats, Floats]:
-        segments, circles = [np.empty((0, 4))], []
-        for obstacle in self.obstacles:
-            if obstacle.radius_m:
-                circles.append((obstacle.core.x, obstacle.core.y, obstacle.radius_m))
-            for ring in shapely.get_rings(obstacle.core):
-                corners = shapely.get_coordinates(ring)
-                segments.append(np.hstack([corners[:-1], corners[1:]]))
-        return np.vstack(segments), np.array(circles, float).reshape(-1, 3)
-
-
-@numba.njit(cache=True)
-def _cast(origin: Floats, angles_rad: Floats, segments: Floats, circles: Floats) -> Floats:
-    ranges = np.full(len(angles_rad), np.inf)
-    for beam, angle in enumerate(angles_rad):
-        cos, sin = math.cos(angle), math.sin(angle)
-        for index in range(len(segments)):
-            x, y = segments[index, 0] - origin[0], segments[index, 1] - origin[1]
-            dx, dy = (
-                segments[index, 2] - segments[index, 0],
-                segments[index, 3] - segments[index, 1],
-            )
-            slant = cos * dy - sin * dx
-            if slant != 0 and -1e-9 <= (x * sin - y * cos) / slant <= 1 + 1e-9:
-                distance = (x * dy - y * dx) / slant
-                if 0 <= distance < ranges[beam]:
-                    ranges[beam] = distance
-        for index in range(len(circles)):
-            x, y = circles[index, 0] - origin[0], circles[index, 1] - origin[1]
-            half_chord_squared = circles[index, 2] ** 2 - (x * sin - y * cos) ** 2
-            if half_chord_squared >= 0:
-                distance = x * cos + y * sin - math.sqrt(half_chord_squared)
-                if 0 <= distance < ranges[beam]:
-                    ranges[beam] = distance
-    return ranges
+    def _polygons(self) -> shapely.Geometry:
+        cores, radii = self._shapes
+        return shapely.union_all(cores[radii == 0])

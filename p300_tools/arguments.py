@@ -8,6 +8,8 @@ from pathlib import Path
 from bci_nodes.decoding.decoders import DECODERS, DEFAULT_DECODER
 from p300_core.errors import InputError
 
+WORLDS = "s-circuit, corridor, an SDF file, or a map_server map's YAML file"
+
 
 def number(low: float, high: float, kind: type = float) -> Callable[[str], float]:
     def parse(word: str) -> float:
@@ -55,7 +57,7 @@ def add_params(parser: argparse.ArgumentParser) -> None:
 
 
 def add_robot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--robot", metavar="R", help="wheelchair (default), or a YAML file")
+    parser.add_argument("--robot", metavar="R", help="wheelchair (default), jackal, or a YAML file")
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

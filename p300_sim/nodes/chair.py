@@ -21,7 +21,7 @@ from p300_core.nodes.conversions import (
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair, ChairSettings
-from p300_sim.sdf import load_world
+from p300_sim.readers import load_world
 
 _ODOMETRY_PERIOD_S = 0.05
 

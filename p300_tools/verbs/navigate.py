@@ -11,22 +11,33 @@ from p300_core.errors import InputError
 from p300_core.geometry import Pose
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair, ChairSettings
-from p300_sim.sdf import load_world
+from p300_sim.contacts import ContactKind
+from p300_sim.readers import load_world
 from p300_sim.vehicle import Vehicle
 from p300_tools import arguments as shared
 from p300_tools.graph import Parameters
 from p300_tools.terminal import log
 
+_DRIFT_M = 0.3
+"""How much further than the tolerance a chair that believes it has arrived may truly be."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, coordinate = parser.add_argument, shared.number(-3000, 3000)
-    add("--world", required=True, metavar="W", help="s-circuit, corridor, or an SDF file")
+    add("--world", required=True, metavar="W", help=shared.WORLDS)
     add(
         "--start", type=coordinate, nargs=3, required=True, metavar=("X", "Y", "YAW"), help="m, rad"
     )
     add("--goal", type=coordinate, nargs=2, required=True, metavar=("X", "Y"), help="m")
     add("--tolerance", type=shared.number(0.1, 5), metavar="M", help="near enough to the goal")
     add("--timeout", type=shared.number(0, 10**6), default=600.0, metavar="S", help="default: 600")
+    add("--pedestrians", metavar="FILE", help="replay these tracks (frame id x z y vx vz vy)")
+    add(
+        "--pedestrians-from",
+        type=shared.number(0, 10**9),
+        metavar="S",
+        help="the time in that recording at which the run starts; default: 0",
+    )
     shared.add_robot(parser)
     shared.add_seed(parser)
     shared.add_params(parser)
@@ -36,25 +47,21 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = Parameters(arguments.params)
     parameters.set_everywhere(robot=arguments.robot, seed=arguments.seed)
     parameters.set("navigator", goal_tolerance_m=arguments.tolerance)
-    settings = parameters.get(NavigatorSettings)
-    robot, world, goal = (
-        load_robot(settings.robot),
-        load_world(arguments.world),
-        Pose(*arguments.goal),
+    parameters.set(
+        "chair", pedestrians=arguments.pedestrians, pedestrians_from_s=arguments.pedestrians_from
     )
+    settings, chair_settings = parameters.get(NavigatorSettings), parameters.get(ChairSettings)
+    if arguments.pedestrians_from is not None and not chair_settings.pedestrians:
+        raise InputError("--pedestrians-from: there is no recording; give --pedestrians FILE too")
+    robot, world = load_robot(settings.robot), load_world(arguments.world)
+    goal = Pose(*arguments.goal)
     if obstacle := world.touching(shapely.Point(goal.xy)):
         raise InputError(f"goal ({goal.x:g}, {goal.y:g}): it lies inside '{obstacle.name}'")
 
-    chair = Chair(robot, world, Pose(*arguments.start), parameters.get(ChairSettings), 0.0)
+    chair = Chair(robot, world, Pose(*arguments.start), chair_settings, 0.0)
     vehicle = Vehicle(robot, chair, settings, parameters.get(SafetySettings))
-    try:
-        failure = (
-            None if vehicle.drive(Goal(goal, any_heading=True), arguments.timeout) else "TIMEOUT"
-        )
-    except NavigationError as error:
-        failure = error.failure.name
-        log(f"The chair stopped: {error}.")
-    return {
+    failure = _drive(vehicle, goal, settings.goal_tolerance_m, arguments.timeout)
+    result: dict[str, object] = {
         "success": failure is None and not chair.collisions,
         "failure": failure,
         "collisions": chair.collisions,
@@ -62,3 +69,21 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         "path_length_m": round(chair.path_length_m, 2),
         "goal_error_m": round(chair.pose.distance_to(goal), 2),
     }
+    if chair.crowd:
+        kinds = [contact.kind for contact in chair.contacts]
+        result["contacts"] = {kind.name.lower(): kinds.count(kind) for kind in ContactKind}
+    return result
+
+
+def _drive(vehicle: Vehicle, goal: Pose, tolerance_m: float, timeout_s: float) -> str | None:
+    """The name of the failure, if any."""
+    try:
+        if not vehicle.drive(Goal(goal, any_heading=True), timeout_s):
+            return "TIMEOUT"
+    except NavigationError as error:
+        log(f"The chair stopped: {error}.")
+        return error.failure.name
+    if (error_m := vehicle.chair.pose.distance_to(goal)) > tolerance_m + _DRIFT_M:
+        log(f"The chair believes that it has arrived, but is {error_m:.2f} m from the goal.")
+        return "LOST"
+    return None

@@ -10,7 +10,7 @@ from bci_nodes.display.window import has_screen
 from navigation.mission import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.robot import load_robot
-from p300_sim.sdf import load_world
+from p300_sim.readers import load_world
 from p300_tools import arguments as shared
 from p300_tools.graph import Parameters, wheelchair_graph
 from p300_tools.supervisor import Supervisor
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--model", type=Path, required=True, metavar="FILE", help="made by calibrate")
     add("--stream", metavar="NAME", help="the LSL stream; default: the one of type EEG")
-    add("--world", metavar="W", help="simulate the chair in this world; default: a real base")
+    add("--world", metavar="W", help=f"simulate the chair in {shared.WORLDS}; default: a real base")
     shared.add_graph(parser)
 
 

@@ -1,9 +1,16 @@
 import numpy as np
 import pytest
+import shapely
 
+from navigation.control.safety import SafetySettings
+from navigation.mission import Goal, NavigatorSettings
 from p300_core.errors import InputError
-from p300_core.geometry import Velocity
-from support import boxes, chair_in
+from p300_core.geometry import Pose, Velocity
+from p300_core.robot import load_robot
+from p300_sim.chair import Chair, ChairSettings
+from p300_sim.vehicle import Vehicle
+from p300_sim.world import Obstacle, World
+from support import ROBOT, boxes, chair_in
 
 
 def drive(chair, velocity, duration_s):
@@ -59,3 +66,43 @@ def test_the_laser_is_noisy_but_unbiased():
 def test_a_start_inside_an_obstacle_is_refused():
     with pytest.raises(InputError, match="would touch 'box0'"):
         chair_in(boxes((0.5, -1, 1, 1)))
+
+
+@pytest.mark.parametrize("turn_rad_s", [0.0, 1.5, -4.0])
+def test_at_top_speed_it_touches_a_thin_post_exactly_when_the_swept_area_does(turn_rad_s):
+    jackal, velocity = load_robot("jackal"), Velocity(2, turn_rad_s)
+    instant = {"acceleration_m_s2": 1e6, "turn_acceleration_rad_s2": 1e6}
+    jackal = jackal.model_copy(update={"limits": jackal.limits.model_copy(update=instant)})
+    poses = [Pose().advanced(velocity, time_s) for time_s in np.linspace(0, 0.5, 800)]
+    outlines = shapely.polygons([pose.to_outer(jackal.footprint.corners) for pose in poses])
+    swept = shapely.union_all(outlines)
+    for inside_m, collisions in ((0.003, 1), (-0.003, 0)):
+        posts = swept.buffer(0.001 - inside_m).exterior.interpolate(
+            np.arange(40) / 40, normalized=True
+        )
+        for post in posts[shapely.distance(posts, outlines[0]) > 0.01]:
+            world = World((Obstacle("post", post, 0.001),))
+            chair = Chair(jackal, world, Pose(), ChairSettings(), 0.0)
+            drive(chair, velocity, 0.5)
+            assert chair.collisions == collisions
+
+
+def test_backing_off_and_running_in_again_is_a_second_collision():
+    chair = chair_in(boxes((1, -1, 3, 1)))
+    for speed_m_s in (0.3, -0.1, 0.3):
+        drive(chair, Velocity(speed_m_s, 0), 2)
+    assert [pose.x for pose in chair.bumps] == pytest.approx([0.15, 0.15], abs=0.002)
+
+
+@pytest.mark.parametrize(("laser_hz", "control_hz"), [(5, 5), (40, 30), (7, 50)])
+def test_a_vehicle_keeps_the_robots_rates(monkeypatch, laser_hz, control_hz):
+    laser = ROBOT.laser.model_copy(update={"rate_hz": laser_hz})
+    robot = ROBOT.model_copy(update={"laser": laser, "control_rate_hz": control_hz})
+    chair = Chair(robot, boxes((5, -5, 6, 5)), Pose(), ChairSettings(), 0.0)
+    vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
+    scans, cycles, scan = [], [], chair.scan
+    monkeypatch.setattr(chair, "scan", lambda: scans.append(vehicle.now_s) or scan())
+    monkeypatch.setattr(vehicle.navigator, "cycle", lambda s: cycles.append(s) or Velocity())
+    assert not vehicle.drive(Goal(Pose(3, 0)), 1)
+    assert np.diff(scans) == pytest.approx([1 / laser_hz] * (laser_hz - 1))
+    assert np.diff(cycles) == pytest.approx([1 / control_hz] * (control_hz - 1))

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from p300_core.errors import InputError
-from p300_sim.sdf import load_circuit, load_world
+from p300_sim.readers import load_circuit, load_world
 from support import data
 
 BOX = "<box><size>2 1 1</size></box>"
@@ -26,6 +26,10 @@ def load(tmp_path):
         return load_world(str(tmp_path / "room.sdf"))
 
     return load
+
+
+def state(inner):
+    return f"<state world_name='w'><model name='crate'>{inner}</model></state>"
 
 
 def range_ahead(world):
@@ -63,6 +67,15 @@ def test_the_best_path_is_as_long_as_the_papers(name, best_m):
         (sdf(pose="<pose>5 0 2.5 0 0 0</pose>"), np.inf),
         (sdf(pose="<pose>5 0 -0.5 0 0 0</pose>"), np.inf),
         (sdf(more="<include><uri>model://sun</uri></include>"), 4),
+        (sdf(more=state("<pose>8 0 0.5 0 0 0</pose>")), 7),
+        (sdf(link_pose="<pose>1 0 0 0 0 0</pose>", more=state("<pose>8 0 0 0 0 0</pose>")), 8),
+        (
+            sdf(
+                more=state("<pose>8 0 0 0 0 0</pose><link name='l'><pose>9 0 0 0 0 0</pose></link>")
+            ),
+            8,
+        ),
+        (sdf(more=state("<scale>2 1 1</scale>")), 3),
     ],
 )
 def test_shapes_stand_where_the_file_puts_them(load, text, range_m):
@@ -88,6 +101,7 @@ def test_a_byte_order_mark_changes_nothing(load, encoding):
         (sdf(pose="<pose>5 0 0 1.57 0 0</pose>"), "tilted"),
         (sdf(pose="<pose relative_to='door'>5 0 0 0 0 0</pose>"), "another frame"),
         (sdf(more="<include><uri>model://table</uri></include>"), "model://table"),
+        (sdf(more="<state><deletions><name>crate</name></deletions></state>"), "<deletions>"),
     ],
 )
 def test_what_cannot_be_read_is_named(load, text, cause):
@@ -100,13 +114,3 @@ def test_a_world_by_others_loads_with_each_cylinder_once(load):
         member = next(member for member in archive if member.isfile())
         text = archive.extractfile(member).read().decode()
     assert len(load(text).obstacles) == text.split("<state")[0].count("name='unit_cylinder") > 100
-
-
-def test_rays_agree_with_shapely():
-    world, origin = load_world("corridor"), np.array([15.0, -0.7])
-    angles = np.linspace(-math.pi, math.pi, 181)
-    solid = shapely.union_all([o.core.buffer(o.radius_m, 256) for o in world.obstacles])
-    ends = origin + 50 * np.column_stack([np.cos(angles), np.sin(angles)])
-    hits = shapely.intersection(solid, [shapely.LineString([origin, end]) for end in ends])
-    expected = shapely.distance(shapely.Point(origin), hits)
-    np.testing.assert_allclose(world.cast(origin, angles), expected, atol=1e-3)

@@ -1,0 +1,82 @@
+"""Pedestrians who replay recorded tracks. They take no notice of the chair."""
+
+import math
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from p300_core.geometry import Floats, Pose
+
+PERSON_RADIUS_M = 0.25
+
+
+class Crowd:
+    """Times are those of the recording. A person exists from their first sample to their last."""
+
+    def __init__(self, people: NDArray[np.int64], times_s: Floats, points: Floats) -> None:
+        """Takes the id, time and position of each sample, in any order."""
+        order = np.lexsort((times_s, people))
+        self._samples = np.column_stack([people, times_s, points])[order].astype(float)
+        ids, firsts = np.unique(people[order], return_index=True)
+        self._starts = np.append(firsts, len(order))
+        self._spans_s = self._samples[np.column_stack([firsts, self._starts[1:] - 1]), 1]
+        self.tracks: dict[int, Floats] = dict(
+            zip(ids.tolist(), np.split(self._samples[:, 1:], firsts[1:]), strict=True)
+        )
+        """For each id, rows of (time, x, y)."""
+        self.end_s = float(times_s.max())
+
+    def at(self, time_s: float) -> Floats:
+        """Rows of (id, x, y)."""
+        return self.near(time_s, Pose(), math.inf)
+
+    def near(self, time_s: float, pose: Pose, reach_m: float) -> Floats:
+        """As `at`, for those whose centres are within reach."""
+        where = (float(pose.x), float(pose.y), float(reach_m))
+        return _near(self._samples, self._starts, self._spans_s, float(time_s), *where)
+
+    def shorten(self, ranges_m: Floats, time_s: float, laser: Pose, angles_rad: Floats) -> None:
+        """Ends the rays at the people whom they meet. A laser inside a person sees nothing else."""
+        _shorten(ranges_m, self.at(time_s), float(laser.x), float(laser.y), angles_rad)
+
+
+@numba.njit(cache=True)
+def _near(
+    samples: Floats,
+    starts: NDArray[np.int64],
+    spans_s: Floats,
+    time_s: float,
+    x: float,
+    y: float,
+    reach_m: float,
+) -> Floats:
+    found, count = np.empty((len(spans_s), 3)), 0
+    for person in range(len(spans_s)):
+        if not spans_s[person, 0] <= time_s <= spans_s[person, 1]:
+            continue
+        before, after = starts[person], starts[person + 1] - 1
+        while after - before > 1:
+            middle = (before + after) // 2
+            before, after = (middle, after) if samples[middle, 1] <= time_s else (before, middle)
+        share = (time_s - samples[before, 1]) / max(samples[after, 1] - samples[before, 1], 1e-9)
+        found[count, 0] = samples[before, 0]
+        for axis in (2, 3):
+            found[count, axis - 1] = (1 - share) * samples[before, axis] + share * samples[
+                after, axis
+            ]
+        count += math.hypot(found[count, 1] - x, found[count, 2] - y) <= reach_m
+    return found[:count]
+
+
+@numba.njit(cache=True)
+def _shorten(ranges_m: Floats, people: Floats, x: float, y: float, angles_rad: Floats) -> None:
+    for beam in range(len(angles_rad) if len(people) else 0):
+        cos, sin = math.cos(angles_rad[beam]), math.sin(angles_rad[beam])
+        for person in range(len(people)):
+            dx, dy = people[person, 1] - x, people[person, 2] - y
+            ahead, aside = dx * cos + dy * sin, dx * sin - dy * cos
+            if abs(aside) <= PERSON_RADIUS_M:
+                half_chord = math.sqrt(PERSON_RADIUS_M**2 - aside**2)
+                if ahead + half_chord >= 0:
+                    ranges_m[beam] = min(ranges_m[beam], max(ahead - half_chord, 0.0))

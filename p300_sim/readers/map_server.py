@@ -1,0 +1,114 @@
+"""Reads a map as Nav2's map_server does: a YAML file, and the image that it names."""
+
+import io
+import logging
+import warnings
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, UnidentifiedImageError
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from p300_core.errors import InputError
+from p300_core.files import read_bytes
+from p300_core.geometry import Pose
+from p300_core.grid import FREE, OCCUPIED, UNKNOWN
+from p300_core.settings import Settings, read_yaml, validate
+from p300_sim.floor_plan import FloorPlan
+
+_log = logging.getLogger(__name__)
+_UNEXPLORED_GREY = 205
+"""What map_saver writes for an unknown cell."""
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF")
+
+
+class _Metadata(Settings):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    image: str = Field(min_length=1, pattern=r"^[^\x00]*$")
+    resolution: float = Field(ge=0.001, le=100)
+    origin: list[Annotated[float, Field(gt=-1e7, lt=1e7)]] = Field(min_length=3, max_length=3)
+    negate: bool
+    occupied_thresh: float = Field(ge=0, le=1)
+    free_thresh: float = Field(ge=0, le=1)
+    mode: Literal["trinary", "scale", "raw"] = "trinary"
+
+    @field_validator("mode", mode="before")
+    @classmethod
+    def _in_any_case(cls, mode: object) -> object:
+        return mode.lower() if isinstance(mode, str) else mode
+
+    @model_validator(mode="after")
+    def _check_thresholds(self) -> "_Metadata":
+        if self.free_thresh > self.occupied_thresh:
+            raise ValueError("free_thresh may not be more than occupied_thresh")
+        return self
+
+
+def read_map(path: Path) -> FloorPlan:
+    metadata = _read_metadata(path)
+    try:
+        grey, opaque = _read_image(path.parent / metadata.image)
+    except InputError as error:
+        raise InputError(f"{path}: image {error}") from None
+    meanings = _meanings(metadata)
+    cells = meanings[grey]
+    if metadata.mode != "raw":
+        cells[~opaque] = UNKNOWN
+    if not np.any(cells == FREE):
+        raise InputError(f"{path}: no cell is free; check negate, mode and free_thresh")
+    if unexplored := np.count_nonzero((grey == _UNEXPLORED_GREY) & (cells == FREE)):
+        _log.warning(
+            "%s: free_thresh %g makes grey 205, which usually means unknown, free (%s cells);"
+            " 0.196 would keep it unknown",
+            path,
+            metadata.free_thresh,
+            f"{unexplored:,}",
+        )
+    return FloorPlan(cells[::-1].copy(), metadata.resolution, Pose(*metadata.origin))
+
+
+def _read_metadata(path: Path) -> _Metadata:
+    values = read_yaml(path)
+    if not isinstance(values, dict) or not values.keys() & _Metadata.model_fields.keys():
+        raise InputError(f"{path}: not a map_server map: expected image, resolution and origin")
+    # Other programs add keys of their own, and map_server passes over them.
+    known = {key: value for key, value in values.items() if key in _Metadata.model_fields}
+    return validate(_Metadata, known, str(path))
+
+
+def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+    """Each pixel's luma in 8 bits, and whether it is wholly opaque."""
+    content = io.BytesIO(read_bytes(path))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            image = Image.open(content, formats=_FORMATS)
+        if image.mode.startswith("I"):  # Pillow would clip 16 bits to 8, and not scale them.
+            deep = np.asarray(image)
+            grey = np.rint(deep / 257).clip(0, 255).astype(np.uint8)
+            return grey, deep != image.info.get("transparency", -1)
+        colour = image.convert("RGBA")
+        return np.asarray(colour.convert("L")), np.asarray(colour.getchannel("A")) == 255
+    except UnidentifiedImageError:
+        raise InputError(f"{path}: not a PGM, PNG or BMP image") from None
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise InputError(f"{path}: cannot be decoded: {error}") from None
+
+
+def _meanings(metadata: _Metadata) -> NDArray[np.int8]:
+    """The cell that each grey stands for.
+
+    A wall is there or it is not, so the shades of `scale` and `raw` go through the thresholds too.
+    """
+    grey = np.arange(256, dtype=np.float32)  # Single precision decides ties as map_server does.
+    if metadata.mode == "raw":
+        occupancy = np.where(grey <= OCCUPIED, grey / OCCUPIED, np.nan)
+    else:
+        occupancy = grey / 255 if metadata.negate else 1 - grey / 255
+    meanings = np.full(256, UNKNOWN, np.int8)
+    meanings[occupancy >= metadata.occupied_thresh] = OCCUPIED
+    meanings[occupancy <= metadata.free_thresh] = FREE
+    return meanings
