@@ -17,16 +17,31 @@ def unused_name(path: Path) -> Path:
     return next(name for name in itertools.chain([path], numbered) if not os.path.lexists(name))
 
 
-def write_keeping_earlier(path: Path, text: str) -> None:
-    """Writes it whole or not at all, for its owner alone. An earlier file gets a numbered name."""
+def check_writable(path: Path) -> None:
+    """For before a long job, so that its result is not lost to a mistyped name."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a directory")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: there is no folder {path.parent}")
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def write_keeping_earlier(path: Path, content: str | bytes, *, private: bool = True) -> None:
+    """Writes it whole or not at all. An earlier file gets a numbered name.
+
+    A private file is for its owner alone.
+    """
     if path.is_dir():
         raise InputError(f"{path}: is a directory")
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder, "draft")
-            draft.touch(0o600)
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(text)
+            draft.touch(0o600 if private else 0o666)
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
             if path.exists():

@@ -91,10 +91,11 @@ class Chair:
         self.contacts: list[Contact] = []
         """With pedestrians."""
         self.crowd = crowd_of(settings)
-        self._recording_ahead_s = settings.pedestrians_from_s - now_s
+        self.recording_ahead_s = settings.pedestrians_from_s - now_s
+        """Takes the chair's clock to the crowd's."""
         self._watch = None
         if self.crowd:
-            self._watch = ContactWatch(self.crowd, robot.footprint, self._recording_ahead_s)
+            self._watch = ContactWatch(self.crowd, robot.footprint, self.recording_ahead_s)
             self.contacts += self._watch.begun(now_s, start, _REST)
 
     @property
@@ -116,6 +117,9 @@ class Chair:
         then_s = self.odometry.stamp_s
         steps = math.ceil((now_s - then_s) / _STEP_S - 1e-6)
         for step in range(1, steps + 1):
+            if self._idle():  # A clock that starts late may leap by years.
+                self.odometry = Odometry(now_s, self.odometry.pose, _REST)
+                return
             self._step(then_s + (now_s - then_s) * step / steps)
 
     def scan(self) -> Scan:
@@ -124,12 +128,19 @@ class Chair:
         angles = origin.yaw + self._angles_rad
         ranges = self._outlines.cast(origin.x, origin.y, angles, laser.max_range_m)
         if self.crowd:
-            self.crowd.shorten(ranges, now_s + self._recording_ahead_s, origin, angles)
+            self.crowd.shorten(ranges, now_s + self.recording_ahead_s, origin, angles)
         ranges += self._random.normal(0, self._settings.laser_noise_m, laser.beams)
         ranges[ranges < laser.min_range_m] = -np.inf
         first_rad, second_rad = self._angles_rad[:2].tolist()
         limits = (laser.min_range_m, laser.max_range_m)
         return Scan.from_readings(now_s, first_rad, second_rad - first_rad, ranges, limits)
+
+    def _idle(self) -> bool:
+        """Whether nothing more can happen until the next command."""
+        now_s = self.odometry.stamp_s
+        if now_s - self._wanted_s <= _COMMAND_TIMEOUT_S or self.velocity != _REST:
+            return False
+        return not self.crowd or now_s + self.recording_ahead_s > self.crowd.end_s
 
     def _step(self, now_s: float) -> None:
         step_s = now_s - self.odometry.stamp_s

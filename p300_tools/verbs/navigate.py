@@ -1,6 +1,7 @@
 """p300-nav navigate"""
 
 import argparse
+from pathlib import Path
 
 import shapely
 
@@ -10,14 +11,17 @@ from navigation.mission import Goal, NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.geometry import Pose
 from p300_core.robot import load_robot
+from p300_core.saving import check_writable, write_keeping_earlier
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.contacts import ContactKind
 from p300_sim.readers import load_world
+from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
 from p300_tools import arguments as shared
 from p300_tools.graph import Parameters
 from p300_tools.terminal import log
 
+_PICTURES = (".png", ".svg", ".pdf")
 _DRIFT_M = 0.3
 """How much further than the tolerance a chair that believes it has arrived may truly be."""
 
@@ -38,12 +42,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="the time in that recording at which the run starts; default: 0",
     )
+    add("--picture", type=Path, metavar="FILE", help="draw the run, as PNG, SVG or PDF")
     shared.add_robot(parser)
     shared.add_seed(parser)
     shared.add_params(parser)
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
+    if arguments.picture:
+        _check_picture(arguments.picture)
     parameters = Parameters(arguments.params)
     parameters.set_everywhere(robot=arguments.robot, seed=arguments.seed)
     parameters.set("navigator", goal_tolerance_m=arguments.tolerance)
@@ -60,6 +67,9 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
 
     chair = Chair(robot, world, Pose(*arguments.start), chair_settings, 0.0)
     vehicle = Vehicle(robot, chair, settings, parameters.get(SafetySettings))
+    trace = Trace(chair)
+    if arguments.picture:
+        vehicle.on_tick = trace.record
     failure = _drive(vehicle, goal, settings.goal_tolerance_m, arguments.timeout)
     result: dict[str, object] = {
         "success": failure is None and not chair.collisions,
@@ -72,7 +82,22 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     if chair.crowd:
         kinds = [contact.kind for contact in chair.contacts]
         result["contacts"] = {kind.name.lower(): kinds.count(kind) for kind in ContactKind}
+    if arguments.picture:
+        from p300_tools.reports import ride_picture  # Matplotlib is slow to load.
+
+        scene = ride_picture.Scene(world, robot.footprint, goal, settings.goal_tolerance_m)
+        title = f"Simulation: {Path(settings.robot).stem} in {Path(arguments.world).stem}"
+        figure = ride_picture.draw(scene, trace, title, failure)
+        content = ride_picture.encode(figure, arguments.picture.suffix[1:].lower())
+        write_keeping_earlier(arguments.picture, content, private=False)
+        result["picture"] = str(arguments.picture)
     return result
+
+
+def _check_picture(path: Path) -> None:
+    if path.suffix.lower() not in _PICTURES:
+        raise InputError(f"{path}: a picture's name must end in one of {', '.join(_PICTURES)}")
+    check_writable(path)
 
 
 def _drive(vehicle: Vehicle, goal: Pose, tolerance_m: float, timeout_s: float) -> str | None:

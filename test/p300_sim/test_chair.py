@@ -36,6 +36,13 @@ def test_it_brakes_when_commands_stop():
     assert chair.pose.distance_to(before) < 0.2
 
 
+def test_a_leap_of_the_clock_costs_nothing():
+    chair = chair_in(boxes())
+    drive(chair, Velocity(0.3, 0), 1)
+    chair.advance(2e9)
+    assert (chair.odometry.stamp_s, chair.velocity) == (2e9, Velocity())
+
+
 def test_pushing_against_a_wall_is_one_collision_at_the_front_edge():
     chair = chair_in(boxes((2, -1, 3, 1)))
     drive(chair, Velocity(0.3, 0), 10)

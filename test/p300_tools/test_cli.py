@@ -4,6 +4,7 @@ import pytest
 import scipy.io
 
 from bci_nodes.decoding.model_file import load_model
+from p300_sim.vehicle import Vehicle
 from p300_tools.cli import main
 from support import ROOT, competition, data, write_mat
 
@@ -84,6 +85,41 @@ def test_navigate_reports_success_and_failure_with_status_0(run):
     assert (late["success"], late["failure"]) == (False, "TIMEOUT")
 
 
+SHORT_RIDE = ("navigate", "--world", "s-circuit", "--start", 0, -1.5, 0, "--goal", 1, -1.5)
+
+
+def test_navigate_does_not_take_the_navigators_word_for_arrival(run, monkeypatch):
+    monkeypatch.setattr(Vehicle, "drive", lambda *_: True)
+    result = run(*SHORT_RIDE, "--tolerance", 0.69)
+    assert (result["success"], result["failure"]) == (False, "LOST")
+    assert run(*SHORT_RIDE, "--tolerance", 0.71)["success"]
+
+
+def test_navigate_counts_contacts_by_kind_and_draws_them(run, tmp_path):
+    (tmp_path / "tracks").write_text("250 1 -1 0 -1.5 0 0 0\n275 1 0.5 0 -1.5 0 0 0\n")
+    words = (*SHORT_RIDE, "--timeout", 1, "--pedestrians", "tracks")
+    assert not any(run(*words)["contacts"].values())
+    result = run(*words, "--pedestrians-from", 10, "--picture", "ride.svg")
+    contacts = result["contacts"]
+    assert contacts["walked_into_moving"] + contacts["walked_into_stopped"] == 1
+    assert (contacts["moved_into"], contacts["appeared"], result["collisions"]) == (0, 0, 0)
+    for text in ("Simulation: wheelchair in s-circuit", "Failed (TIMEOUT)", "walked into"):
+        assert text in (tmp_path / "ride.svg").read_text()
+
+
+@pytest.mark.parametrize(("suffix", "mark"), [("PNG", b"\x89PNG"), ("pdf", b"%PDF")])
+def test_a_picture_of_a_ride_in_a_map_keeps_the_earlier_file(run, tmp_path, suffix, mark):
+    (tmp_path / f"ride.{suffix}").write_text("earlier")
+    world = data("nav/maps/nav2/depot.yaml")
+    words = ("--start", 3, 7, 0, "--goal", 6, 7, "--timeout", 0, "--picture", f"ride.{suffix}")
+    assert "contacts" not in run("navigate", "--world", world, *words)
+    assert (tmp_path / f"ride.{suffix}").read_bytes().startswith(mark)
+    assert (tmp_path / f"ride.1.{suffix}").read_text() == "earlier"
+
+
+NAVIGATE = " ".join(map(str, SHORT_RIDE))
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -108,6 +144,10 @@ def test_navigate_reports_success_and_failure_with_status_0(run):
         ("navigate --world s-circuit --start 0 2.9 0 --goal 2 2", "would touch 'left_wall'"),
         ("navigate --world moon --start 0 0 0 --goal 1 1", "not one of corridor, s-circuit"),
         ("navigate --world corridor --start 0 0 0 --goal 1 1 --robot junk", "junk: expected keys"),
+        (f"{NAVIGATE} --picture junk", "junk: a picture's name must end in one of .png"),
+        (f"{NAVIGATE} --picture nowhere/ride.png", "there is no folder nowhere"),
+        (f"{NAVIGATE} --pedestrians junk", "junk: line 1: expected 8 columns"),
+        (f"{NAVIGATE} --pedestrians-from 3", "give --pedestrians FILE too"),
         ("demo --world junk", "junk: not an SDF file"),
         ("demo --robot absent", "absent: no such file"),
         ("demo --params junk", "junk: expected node names"),
