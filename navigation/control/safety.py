@@ -20,6 +20,9 @@ class SafetySettings(RobotSettings):
     command_timeout_s: float = Field(
         0.45, gt=0, le=1, description="A velocity that is not renewed for this long is dropped."
     )
+    stamped_cmd_vel: bool = Field(
+        False, description="Publish cmd_vel as TwistStamped, for a base that does not take Twist."
+    )
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,20 @@
 """The only publisher of cmd_vel."""
 
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistStamped
 from std_msgs.msg import Bool
 
 from navigation.control.safety import SafetyMonitor, SafetySettings, Verdict
 from navigation.nodes.sensor_topics import subscribe_sensors
 from p300_core.geometry import Velocity
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import from_twist, to_twist
-from p300_core.nodes.runtime import Health, StackNode, run_node
+from p300_core.nodes.conversions import BASE, from_twist, to_header, to_twist
+from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
 from p300_core.robot import load_robot
 
 _PERIOD_S = 0.05
 _LATCH_WATCH_S = 0.25
+_PATIENCE_S, _START_UP_S = 1.5, 15.0
+"""How long cmd_vel may go unheard before it is logged: once the base is up, and until then."""
 
 
 class SafetyNode(StackNode[SafetySettings]):
@@ -20,7 +22,9 @@ class SafetyNode(StackNode[SafetySettings]):
         super().__init__("safety", SafetySettings)
         self._monitor = SafetyMonitor(load_robot(self.settings.robot), self.settings)
         self._verdict = Verdict(Velocity())
-        self._wheels = self.create_publisher(Twist, "cmd_vel", qos.NEWEST)
+        kind = TwistStamped if self.settings.stamped_cmd_vel else Twist
+        self._wheels = self.create_publisher(kind, "cmd_vel", qos.NEWEST)
+        self._unheard = Complaint(self)
         self._estopped = self.create_publisher(Bool, "safety/estopped", qos.LATCHED)
         self._estopped.publish(Bool(data=False))
         subscribe_sensors(self, self._monitor.sensors)
@@ -33,16 +37,33 @@ class SafetyNode(StackNode[SafetySettings]):
         self.create_timer(_PERIOD_S, self._publish)
 
     def health(self) -> Health:
-        if self._monitor.estopped or self._monitor.sensors.fault(self.now_s):
-            return Health(error=self._verdict.reason)
-        if not self._wheels.get_subscription_count():
-            return Health(warning="nothing subscribes to cmd_vel")
+        fault, mismatch = self._monitor.sensors.fault(self.now_s), self._type_mismatch()
+        unheard = mismatch
+        if not (mismatch or self._wheels.get_subscription_count()):
+            unheard = f"nothing subscribes to cmd_vel as {self._wheels.msg_type.__name__}"
+        self._unheard.update(unheard, _START_UP_S if fault and not mismatch else _PATIENCE_S)
+        if self._monitor.estopped or fault:
+            return Health(error="; ".join(filter(None, (self._verdict.reason or fault, unheard))))
+        if unheard:
+            return Health(warning=unheard)
         if self.count_publishers(self._wheels.topic_name) > 1:
             return Health(warning="another program publishes cmd_vel, past every check")
         return Health(warning=self._verdict.reason)
 
     def close(self) -> None:
-        self._wheels.publish(Twist())
+        self._send(Velocity())
+
+    def _type_mismatch(self) -> str:
+        """Said even while another subscriber hears us, since that may be only a recorder."""
+        stamped = self.settings.stamped_cmd_vel
+        ours, other = ("TwistStamped", "Twist") if stamped else ("Twist", "TwistStamped")
+        for subscriber in self.get_subscriptions_info_by_topic(self._wheels.topic_name):
+            if subscriber.topic_type == f"geometry_msgs/msg/{other}":
+                return (
+                    f"cmd_vel is sent as {ours}, but {subscriber.node_name} subscribes to {other};"
+                    f" set the safety node's stamped_cmd_vel to {str(not stamped).lower()}"
+                )
+        return ""
 
     def _on_request(self, message: Twist) -> None:
         self._monitor.request(from_twist(message), self.now_s)
@@ -67,7 +88,13 @@ class SafetyNode(StackNode[SafetySettings]):
 
     def _publish(self) -> None:
         self._verdict = self._monitor.verdict(self.now_s)
-        self._wheels.publish(to_twist(self._verdict.velocity))
+        self._send(self._verdict.velocity)
+
+    def _send(self, velocity: Velocity) -> None:
+        message = to_twist(velocity)
+        if self.settings.stamped_cmd_vel:
+            message = TwistStamped(header=to_header(self.now_s, BASE), twist=message)
+        self._wheels.publish(message)
 
 
 if __name__ == "__main__":

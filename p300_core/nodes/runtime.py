@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic
@@ -10,6 +11,8 @@ from typing import Generic
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock
+from rclpy.clock_type import ClockType
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -20,6 +23,7 @@ from p300_core.settings import S, from_parameters, leaves
 SUPERVISOR_VARIABLE = "P300_NAV_SUPERVISOR"
 """Holds the id of the process that started the graph. A node ends when that process is gone."""
 _OWNED_BY_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_CLOCK_PATIENCE_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,22 @@ class Health:
     values: dict[str, object] = field(default_factory=dict)
 
 
+class Complaint:
+    """Logs a trouble once it has lasted, and not again until it has changed."""
+
+    def __init__(self, node: Node) -> None:
+        self._logger = node.get_logger()
+        self._trouble, self._since_s, self._said = "", 0.0, False
+
+    def update(self, trouble: str, patience_s: float) -> None:
+        """`trouble` is empty while all is well."""
+        if trouble != self._trouble:
+            self._trouble, self._since_s, self._said = trouble, time.monotonic(), False
+        if trouble and not self._said and time.monotonic() - self._since_s >= patience_s:
+            self._logger.warning(trouble)
+            self._said = True
+
+
 class StackNode(Node, Generic[S]):
     """Reads its settings from ROS parameters, and reports its health once a second."""
 
@@ -38,7 +58,10 @@ class StackNode(Node, Generic[S]):
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = self._declare(model)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self.create_timer(1.0, self._report)
+        self._clock_complaint = Complaint(self)
+        self._reported_s = 0.0
+        # On the node's own clock, a missing /clock would also silence the report of it.
+        self.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self.ending = False
 
     @property
@@ -72,13 +95,23 @@ class StackNode(Node, Generic[S]):
                 self.declare_parameter(name, setting.default, descriptor)
         return settings
 
+    def _clock_fault(self) -> str:
+        before_s, self._reported_s = self._reported_s, self.now_s
+        if not self.get_parameter("use_sim_time").value or self._reported_s != before_s:
+            return ""
+        if before_s:
+            return "use_sim_time is set, and /clock has stopped"
+        return "use_sim_time is set, but no /clock has arrived; publish it, or unset use_sim_time"
+
     def _report(self) -> None:
-        health = self.health()
+        health, clock_fault = self.health(), self._clock_fault()
+        self._clock_complaint.update(clock_fault, _CLOCK_PATIENCE_S)
+        error = "; ".join(filter(None, (clock_fault, health.error)))
         level = DiagnosticStatus.WARN if health.warning else DiagnosticStatus.OK
         status = DiagnosticStatus(
-            level=DiagnosticStatus.ERROR if health.error else level,
+            level=DiagnosticStatus.ERROR if error else level,
             name=self.get_fully_qualified_name(),
-            message=health.error or health.warning or "ok",
+            message=error or health.warning or "ok",
             values=[KeyValue(key=key, value=str(value)) for key, value in health.values.items()],
         )
         message = DiagnosticArray(status=[status])

@@ -2,7 +2,7 @@
 
 import array
 
-from geometry_msgs.msg import PoseStamped, Twist
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import UInt32
@@ -24,6 +24,8 @@ from p300_sim.chair import Chair, ChairSettings
 from p300_sim.readers import load_world
 
 _ODOMETRY_PERIOD_S = 0.05
+_TYPE_WATCH_S = 0.2
+_COMMANDS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
 
 
 class ChairNode(StackNode[ChairSettings]):
@@ -39,7 +41,9 @@ class ChairNode(StackNode[ChairSettings]):
         self._odometry = self.create_publisher(Odometry, "odom", qos.NEWEST)
         self._truth = self.create_publisher(PoseStamped, "sim/truth", qos.NEWEST)
         self._collisions = self.create_publisher(UInt32, "sim/collisions", qos.LATCHED)
-        self.create_subscription(Twist, "cmd_vel", self._on_command, qos.NEWEST)
+        self._command_type = Twist
+        self._commands = self.create_subscription(Twist, "cmd_vel", self._on_command, qos.NEWEST)
+        self.create_timer(_TYPE_WATCH_S, self._follow_command_type)
         self.create_timer(_ODOMETRY_PERIOD_S, self._publish_odometry)
         self.create_timer(1 / robot.laser.rate_hz, self._publish_scan)
 
@@ -47,9 +51,22 @@ class ChairNode(StackNode[ChairSettings]):
         collisions = self._chair.collisions
         return Health(warning="the chair has collided" if collisions else "")
 
-    def _on_command(self, message: Twist) -> None:
+    def _follow_command_type(self) -> None:
+        """A process may give a topic only one type, so the old subscription goes a turn earlier."""
+        if self._commands is None:
+            kind = self._command_type
+            self._commands = self.create_subscription(kind, "cmd_vel", self._on_command, qos.NEWEST)
+            return
+        publishers = self.get_publishers_info_by_topic(self._commands.topic_name)
+        sent = {_COMMANDS[p.topic_type] for p in publishers if p.topic_type in _COMMANDS}
+        if sent and self._command_type not in sent:
+            self.destroy_subscription(self._commands)
+            self._commands, self._command_type = None, sent.pop()
+
+    def _on_command(self, message: Twist | TwistStamped) -> None:
+        twist = message.twist if isinstance(message, TwistStamped) else message
         self._chair.advance(self.now_s)
-        self._chair.command(from_twist(message), self.now_s)
+        self._chair.command(from_twist(twist), self.now_s)
 
     def _publish_odometry(self) -> None:
         self._chair.advance(self.now_s)
