@@ -41,11 +41,9 @@ def _parse(text: str, name: str) -> Crowd:
 
 def _words(line: str) -> list[str]:
     """Splits at blanks or semicolons, between which a comma is a decimal one, or else at commas."""
-    line = line.partition("#")[0].replace('"', " ").replace("\N{MINUS SIGN}", "-")
-    words = line.replace(";", " ").split()
-    if len(words) == len(_COLUMNS):
-        return [word.strip(",").replace(",", ".") for word in words]
-    return line.replace(",", " ").replace(";", " ").split()
+    line = line.partition("#")[0].replace('"', "").replace("\N{MINUS SIGN}", "-")
+    words = [bare for word in line.replace(";", " ").split() if (bare := word.strip(","))]
+    return words[0].split(",") if len(words) == 1 else [word.replace(",", ".") for word in words]
 
 
 def _numbers(words: list[str]) -> list[float]:

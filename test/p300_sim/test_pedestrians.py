@@ -95,6 +95,7 @@ def test_tracks_as_people_save_them(tmp_path, text):
     [
         ("\n", "there are no tracks"),
         ("0 1 2 3", "line 1: expected 8 columns"),
+        ("0 1 2,5 3 0 0 0", "line 1: expected 8 columns"),
         ("0 1 2 0 nan 0 0 0", "line 1: y must be a number, not 'nan'"),
         ("0 1.5 2 0 3 0 0 0", "line 1: the id 1.5 is not a whole number"),
         ("0 1 2 0 3 0 0 0\n0 1 5 0 3 0 0 0", "line 2: person 1 is in two places"),
