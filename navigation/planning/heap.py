@@ -1,4 +1,4 @@
-"""The priority queue of D* Lite: a binary heap of cells whose two-part keys can change."""
+"""The priority queue of D* Lite: a binary heap of cells whose keys can change."""
 
 from typing import NamedTuple
 
@@ -8,67 +8,88 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 
-kernel = numba.njit(cache=True, _nrt=False)
-"""Compiles a function that allocates nothing, so that it need not count references to arrays."""
+kernel = numba.njit(cache=True, forceinline=True, error_model="numpy", _nrt=False)
+"""Compiles a function that allocates nothing. Counting references to arrays and passing them from
+call to call would otherwise take longer than the search."""
+
+_LAST = np.iinfo(np.int64).max
 
 
 class Heap(NamedTuple):
-    entries: Ints
-    """Shape (capacity, 3): first key, second key, cell. The least is entries[0]."""
-    slots: Ints
-    """Each cell's row in `entries`, or -1."""
+    """Slots count from 1, so the children of a slot are at twice it and the next."""
+
+    keys: Ints
+    cells: NDArray[np.uint32]
+    slots: NDArray[np.uint32]
+    """Where each cell is in `keys` and `cells`, or 0."""
     size: Ints
     """One number, in an array so that compiled code can change it."""
 
 
 def empty_heap(cells: int) -> Heap:
-    return Heap(np.empty((cells, 3), np.int64), np.full(cells, -1, np.int64), np.zeros(1, np.int64))
+    return Heap(
+        np.empty(cells + 2, np.int64),
+        np.empty(cells + 2, np.uint32),
+        np.zeros(cells, np.uint32),
+        np.zeros(1, np.int64),
+    )
 
 
 @kernel
-def precedes(first: int, second: int, other_first: int, other_second: int) -> bool:
-    return first < other_first or (first == other_first and second < other_second)
+def top(heap: Heap) -> tuple[int, int]:
+    """The least key and its cell. An empty heap gives a key greater than any other."""
+    return (heap.keys[1] if heap.size[0] else _LAST), heap.cells[1]
 
 
 @kernel
-def put(heap: Heap, cell: int, first: int, second: int) -> None:
-    """Inserts `cell`, or changes its key."""
-    slot = heap.slots[cell]
-    if slot < 0:
-        slot = heap.size[0]
+def put(heap: Heap, cell: int, key: int) -> None:
+    """Inserts `cell`, or changes its key. It goes ahead of the equal keys that it meets."""
+    slot = np.int64(heap.slots[cell])
+    if slot == 0:
         heap.size[0] += 1
-    _settle(heap, slot, cell, first, second)
+        slot = heap.size[0]
+    elif key > heap.keys[slot]:
+        slot = _sink(heap, slot)
+    _rise(heap, slot, cell, key)
 
 
 @kernel
 def discard(heap: Heap, cell: int) -> None:
-    slot = heap.slots[cell]
-    if slot < 0:
+    slot = np.int64(heap.slots[cell])
+    if slot == 0:
         return
-    heap.slots[cell] = -1
-    heap.size[0] -= 1
+    heap.slots[cell] = 0
     last = heap.size[0]
+    heap.size[0] -= 1
     if slot != last:
-        _settle(heap, slot, heap.entries[last, 2], heap.entries[last, 0], heap.entries[last, 1])
+        _rise(heap, _sink(heap, slot), heap.cells[last], heap.keys[last])
 
 
 @kernel
-def _settle(heap: Heap, slot: int, cell: int, first: int, second: int) -> None:
-    """Moves the hole at `slot` up or down to where the key belongs, and fills it."""
-    entries, slots, size = heap.entries, heap.slots, heap.size[0]
-    while True:
-        other = (slot - 1) // 2
-        if slot == 0 or not precedes(first, second, entries[other, 0], entries[other, 1]):
-            other = 2 * slot + 1
-            if other + 1 < size and precedes(
-                entries[other + 1, 0], entries[other + 1, 1], entries[other, 0], entries[other, 1]
-            ):
-                other += 1
-            if other >= size or not precedes(entries[other, 0], entries[other, 1], first, second):
-                break
-        for part in range(3):
-            entries[slot, part] = entries[other, part]
-        slots[entries[slot, 2]] = slot
-        slot = other
-    entries[slot, 0], entries[slot, 1], entries[slot, 2] = first, second, cell
-    slots[cell] = slot
+def _sink(heap: Heap, slot: int) -> int:
+    """Moves a hole down to a leaf. Not asking where to stop spares mispredicted branches."""
+    size = heap.size[0]
+    while 2 * slot <= size:
+        child = 2 * slot
+        child += (child < size) & (heap.keys[np.uint64(child + 1)] < heap.keys[np.uint64(child)])
+        _fill(heap, slot, heap.cells[np.uint64(child)], heap.keys[np.uint64(child)])
+        slot = child
+    return slot
+
+
+@kernel
+def _rise(heap: Heap, slot: int, cell: int, key: int) -> None:
+    """Moves a hole up to where the key belongs, and fills it."""
+    while slot > 1 and key <= heap.keys[slot >> 1]:
+        _fill(heap, slot, heap.cells[slot >> 1], heap.keys[slot >> 1])
+        slot >>= 1
+    _fill(heap, slot, cell, key)
+
+
+@kernel
+def _fill(heap: Heap, slot: int, cell: int, key: int) -> None:
+    heap.keys[np.uint64(slot)], heap.cells[np.uint64(slot)], heap.slots[np.uint64(cell)] = (
+        key,
+        cell,
+        slot,
+    )

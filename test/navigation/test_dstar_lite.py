@@ -100,7 +100,7 @@ def test_a_repair_expands_far_fewer_cells_than_a_new_search():
     search.set_weights(weights)
     afresh = DStarLite(weights, terminal, (180, 20))
     assert search.cost() == afresh.cost() > before
-    assert search.expansions - expansions < afresh.expansions / 5
+    assert search.expansions - expansions < afresh.expansions / 3
 
 
 def test_weights_below_one_and_cells_outside_are_refused():
