@@ -55,7 +55,8 @@ def _clear(
     near, count, least_m = np.empty((len(points), 3)), 0, math.inf
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        if (now_m := _distance_m(box, x, y)) < sweep_m + margin_m:
+        now_m = _distance_m(box, x, y)
+        if now_m < sweep_m + margin_m:
             near[count, 0], near[count, 1], near[count, 2] = x, y, now_m
             count, least_m = count + 1, min(least_m, now_m)
 

@@ -1,6 +1,5 @@
 """The model builder (Iturrate et al., section III-B): the chair's pose, the map and what moves."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +14,6 @@ from p300_core.grid import UNKNOWN, Grid
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
-_FLAT = 0.85
 _BERTH_M = 0.06
 
 
@@ -63,8 +61,8 @@ class ModelBuilder:
         self._moving = pose.to_outer(ends[moving])
         self._free_under(pose)
         self.grid = self._rolling.update(scan, pose, mount, moving)
-        normals[moving] = 0
-        self._presume_walls(self.grid, ends, normals)
+        ends[moving] = np.nan
+        self._presume_walls(self.grid, ends)
 
     def scene(self, odometry: Pose, now_s: float, reach_m: float) -> Scene:
         assert self.grid is not None
@@ -89,17 +87,15 @@ class ModelBuilder:
             self._rolling.erase(trail)
         return beams
 
-    def _presume_walls(self, grid: Grid, ends: Floats, normals: Floats) -> None:
+    def _presume_walls(self, grid: Grid, ends: Floats) -> None:
         """A wall that runs out of the laser's view is taken to go on, until that place is seen.
 
         A chair that is switched on beside a wall has never seen the part that it would swing into.
         """
         footprint, presumed = self._robot.footprint, [self._presumed]
-        for edge in (0, -1):
-            end, normal = ends[edge], normals[edge]
-            if math.hypot(*normal) > _FLAT and footprint.distance_m(end) < footprint.swing_m:
-                along = np.array([normal[1], -normal[0]]) * -np.sign(normal[1])
-                wall = end + np.arange(0.05, 2 * footprint.swing_m, 0.05)[:, None] * along
+        for beams in (ends, ends[::-1]):
+            if footprint.distance_m(beams[0]) < footprint.swing_m:
+                wall = surfaces.continued(beams, 2 * footprint.swing_m)
                 apart = np.minimum.accumulate(footprint.distance_m(wall)) > _BERTH_M
                 presumed.append(self._pose.to_outer(wall[apart]))
         points = np.vstack(presumed)

@@ -12,11 +12,25 @@ from p300_core.scan import Scan
 _SMOOTH_M, _SAME_SURFACE_M = 0.025, 0.04
 _PATCH_M = 0.15
 _ROUGH_M = 0.02
+_WALL_M, _WALL_SPACING_M = 0.8, 0.05
 
 
 def smoothed(scan: Scan) -> Scan:
     """Averages the beams that hit one spot. Noise would make every wall grow, and doors shrink."""
     return replace(scan, ranges_m=_smooth(scan.ranges_m, scan.step_rad))
+
+
+def continued(ends: Floats, length_m: float) -> Floats:
+    """Points that carry on the straight wall, if any, that the first of the beams hit."""
+    joined = np.logical_and.accumulate(np.hypot(*(ends - ends[0]).T) < _WALL_M)
+    wall = ends[joined]
+    if len(wall) < 5 or math.dist(wall[0], wall[-1]) < _WALL_M / 3:
+        return np.empty((0, 2))
+    spreads, axes = np.linalg.eigh(np.cov(wall.T))
+    if spreads[0] > (1.5 * _ROUGH_M) ** 2:
+        return np.empty((0, 2))
+    along = axes[:, 1] * np.sign(axes[:, 1] @ (wall[0] - wall[-1]))
+    return wall[0] + np.arange(_WALL_SPACING_M, length_m, _WALL_SPACING_M)[:, None] * along
 
 
 @numba.njit(cache=True)

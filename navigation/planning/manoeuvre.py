@@ -1,6 +1,5 @@
 """How the chair's rectangle gets through the next few metres of the route."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from navigation.mapping.model_builder import Scene
 from navigation.planning.cost_map import CostMap
 from navigation.planning.fast_marching import march
-from navigation.planning.pose_search import Problem, search
+from navigation.planning.pose_search import Problem, search, tightness
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import OCCUPIED, UNKNOWN
 from p300_core.robot import Footprint
@@ -16,6 +15,7 @@ from p300_core.robot import Footprint
 _PASSES = ((1 / 7, 15_000), (1 / 14, 40_000))
 """The bins' side as a share of the chair's width, and the most expansions: coarse, then fine."""
 _LEAST_BIN_M = 0.03
+_LINGERING = 3.0
 _UNSEEN_SPACING_M = 0.1
 
 
@@ -49,7 +49,10 @@ def plan_manoeuvre(
     weights[under & np.isinf(weights)] = 8
     short_m = np.linalg.norm(centres - target.pose.xy, axis=-1)
     seeds = np.where(short_m <= target.within_m + costs.cell_m, short_m, np.inf)
-    to_go = march(weights * costs.cell_m, seeds)
+    # A rectangle stays in a tight place longer than a disc. Were that left out, the search would
+    # try every pose in the room before it paid for the door.
+    tight = _LINGERING * tightness(costs.clearance_m[window].astype(float) - footprint.width_m / 2)
+    to_go = march((weights + tight) * costs.cell_m, seeds)
     column, row = (chair.xy - centres[0, 0]) / costs.cell_m + 0.5
     x, y = chair.to_local(target.pose.xy)
 
@@ -60,7 +63,7 @@ def plan_manoeuvre(
         most_expansions=0,
         points=chair.to_local(scene.fixed),
         unseen=unseen_beside(scene, footprint),
-        guide=np.stack([weights, to_go, _downhill_rad(to_go)]),
+        guide=np.stack([weights, to_go]),
         guide_pose=(float(column), float(row), float(chair.yaw)),
         cell_m=costs.cell_m,
         target=(float(x), float(y), float(target.pose.yaw - chair.yaw)),
@@ -90,13 +93,3 @@ def unseen_beside(scene: Scene, footprint: Footprint) -> Floats:
     rim = grid.resolution_m * np.stack(np.mgrid[-2:3, -2:3], axis=-1).reshape(-1, 2)
     walled = (grid.sample(grid.cells, in_map[unseen, None] + rim, UNKNOWN) == OCCUPIED).any(axis=1)
     return places[unseen][~walled]
-
-
-def _downhill_rad(to_go: Floats) -> Floats:
-    padded = np.pad(to_go, 1, constant_values=math.inf)
-    here = np.where(np.isfinite(to_go), to_go, 0)
-    above, below, right, left = (
-        np.maximum(here - other, 0)
-        for other in (padded[2:, 1:-1], padded[:-2, 1:-1], padded[1:-1, 2:], padded[1:-1, :-2])
-    )
-    return np.arctan2(above - below, right - left)

@@ -21,7 +21,7 @@ _HEADING_RAD = math.tau / _HEADINGS
 _FORWARD = (1, 1, 1, 1, 1, 0, 0)
 _TURNS = (0, 1, -1, 3, -3, 2, -2)
 _GREED = 1.5
-_TIGHT, _TURNING, _STEERING, _STOPPING = 8.0, 0.4, 0.02, 0.3
+_TIGHT, _TURNING, _STEERING, _STOPPING = 5.0, 0.4, 0.02, 0.3
 _BLIND = 0.05  # For each unseen point that the chair sweeps.
 _TRAPPED = 4.0
 _MORE_TRIES = 2500  # Expansions spent on a better ending, once there is one.
@@ -40,7 +40,7 @@ class Problem(NamedTuple):
     unseen: Floats
     """Places beside and behind the chair that the laser has never seen, of shape (n, 2)."""
     guide: Floats
-    """Shape (3, rows, columns): each cell's weight, cost to go, and best direction in the map."""
+    """Shape (2, rows, columns): each cell's weight, and its cost to go for a disc."""
     guide_pose: tuple[float, float, float]
     """The chair in the guide's cells."""
     cell_m: float
@@ -49,6 +49,12 @@ class Problem(NamedTuple):
     within_m: float
     ends_there: bool
     """Whether the chair will stop at the target, and so must be able to leave it."""
+
+
+@numba.vectorize(cache=True)
+def tightness(clearance_m: float) -> float:
+    """What a metre costs extra with so little room."""
+    return _TIGHT * (1 - min(max(clearance_m / COMFORT_M, 0.0), 1.0)) ** 2
 
 
 @numba.njit(cache=True, fastmath=True)
@@ -118,21 +124,19 @@ def can_leave(box: Box, x: float, y: float, yaw: float, least_m: float, points: 
 
 
 @numba.njit(cache=True)
-def _guidance(guide: Floats, column: float, row: float) -> tuple[float, float, float]:
-    """Weight, cost to go and direction, blended from the open cells round a place."""
+def _guidance(guide: Floats, column: float, row: float) -> tuple[float, float]:
+    """Weight and cost to go, blended from the open cells round a place."""
     left, low = math.floor(column - 0.5), math.floor(row - 0.5)
     if not (0 <= left < guide.shape[2] - 1 and 0 <= low < guide.shape[1] - 1):
-        return math.inf, math.inf, 0.0
-    total = weight = to_go = most = direction = 0.0
+        return math.inf, math.inf
+    total = weight = to_go = 0.0
     for r in range(low, low + 2):
         for c in range(left, left + 2):
             if guide[1, r, c] < math.inf:
                 share = (1 - abs(row - 0.5 - r)) * (1 - abs(column - 0.5 - c)) + 1e-9
                 total += share
                 weight, to_go = weight + share * guide[0, r, c], to_go + share * guide[1, r, c]
-                if share > most:
-                    most, direction = share, guide[2, r, c]
-    return (weight / total, to_go / total, direction) if total else (math.inf, math.inf, 0.0)
+    return (weight / total, to_go / total) if total else (math.inf, math.inf)
 
 
 @numba.njit(cache=True)
@@ -158,6 +162,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
     guide_x, guide_y, guide_yaw = problem.guide_pose
     cos, sin = math.cos(guide_yaw) / problem.cell_m, math.sin(guide_yaw) / problem.cell_m
     swing_m, step_m = math.hypot(max(box[0], box[1]), box[2]), 1.45 * bin_m
+    nose_m = max(box[0] - box[2], 0.6 * swing_m)
     reach_m = guide.shape[1] * problem.cell_m / 2
 
     bins, tiles = int(2 * reach_m / bin_m) + 1, int(2 * reach_m / _TILE_M) + 1
@@ -214,9 +219,8 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             place = (int((new_x + reach_m) / bin_m), int((new_y + reach_m) / bin_m), turned)
             if cheapest[place] < 0:
                 continue
-            weight, to_go, direction = _guidance(
-                guide, guide_x + cos * new_x - sin * new_y, guide_y + sin * new_x + cos * new_y
-            )
+            column, row = guide_x + cos * new_x - sin * new_y, guide_y + sin * new_x + cos * new_y
+            weight, to_go = _guidance(guide, column, row)
             cost = nodes[node, _COST] + weight * length_m + _TURNING * swing_m * abs(turn)
             if node:
                 cost += _STEERING * abs(_TURNS[move] - _TURNS[before])
@@ -232,7 +236,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             ):
                 continue
             blind = covered(box, new_x, new_y, new_yaw, unseen)
-            cost += _TIGHT * sweep_m * (1 - new_clear_m / COMFORT_M) ** 2
+            cost += sweep_m * tightness(new_clear_m)
             cost += _BLIND * max(blind - nodes[node, _UNSEEN], 0)
             if 0 < cheapest[place] <= cost:
                 continue
@@ -243,8 +247,14 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             nodes[count, _PARENT], nodes[count, _MOVE], nodes[count, _UNSEEN] = node, move, blind
             if to_go < nearest_to_go:
                 nearest, nearest_to_go = count, to_go
-            askew = abs(_wrapped(direction - guide_yaw - new_yaw)) * min(to_go, 1.0)
-            heapq.heappush(queue, (cost + _GREED * to_go + _TURNING * swing_m * askew, count))
+            # The nose has to get there too, which tells a pose that faces a door from one beside it.
+            lead_m = min(nose_m, math.hypot(new_x - target_x, new_y - target_y))
+            lead, facing = lead_m / problem.cell_m, guide_yaw + new_yaw
+            _, nose_to_go = _guidance(
+                guide, column + lead * math.cos(facing), row + lead * math.sin(facing)
+            )
+            nose_to_go = min(nose_to_go, to_go + 2 * lead_m) + lead_m
+            heapq.heappush(queue, (cost + _GREED * (to_go + nose_to_go) / 2, count))
             count += 1
 
     chain = [best if best >= 0 else nearest]

@@ -1,0 +1,108 @@
+"""The seeded driving trials: BARN, a doorway, whole buildings and crowds."""
+
+import functools
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import shapely
+from skimage.graph import MCP_Geometric
+
+from p300_core.geometry import Floats, Pose
+from p300_core.robot import load_robot
+from p300_sim.chair import ChairSettings
+from p300_sim.readers import load_world
+from p300_sim.readers.tracks import load_crowd
+from p300_sim.world import Obstacle, World
+
+BUILDINGS = {
+    "hospital": "maps/aws-hospital/hospital.yaml",
+    "willow": "maps/willow/willow-2010-02-18-0.10.yaml",
+}
+CROWDS = ("hotel", "zara01")
+DOOR_M = 0.9
+SURVEY_M = 0.05
+
+
+@dataclass(frozen=True)
+class Trial:
+    world: World
+    start: Pose
+    goal: Pose
+    timeout_s: float
+    chair: ChairSettings = field(default_factory=ChairSettings)
+    tolerance_m: float = 0.2
+    best_m: float = math.nan
+
+
+def barn(file: Path) -> Trial:
+    chair = ChairSettings(robot="jackal", seed=int(file.stem.partition("_")[2]))
+    return Trial(load_world(str(file)), Pose(-2.25, 3, 1.57), Pose(-2.25, 13), 100, chair, 1.0)
+
+
+def doorway(seed: int) -> Trial:
+    """Two rooms of 5 x 8 m. Every fourth start is along the door's wall, and near it."""
+    random = np.random.default_rng([seed, 10])
+    side = DOOR_M / 2
+    walls = [
+        *((0, side, 0.15, 4), (0, -4, 0.15, -side), (-5.2, -4, -5, 4), (5.15, -4, 5.35, 4)),
+        *((-5.2, 4, 5.35, 4.2), (-5.2, -4.2, 5.35, -4)),
+    ]
+    if seed % 4:
+        start = Pose(*random.uniform([-4, -3, -math.pi], [-1, 3, math.pi]))
+    else:
+        end = random.choice([-1, 1])
+        start = Pose(-random.uniform(0.5, 0.9), end * random.uniform(1.5, 3), -end * math.pi / 2)
+    goal = Pose(*random.uniform([2, -2], [3.5, 2]))
+    # The rooms lie at any angle to the map's cells.
+    frame = Pose(*random.uniform([0, 0, -math.pi], [1, 1, math.pi]))
+    shapes = (frame.to_outer(shapely.get_coordinates(shapely.box(*wall))) for wall in walls)
+    world = World(tuple(Obstacle("wall", shapely.Polygon(shape)) for shape in shapes))
+    return Trial(world, frame.compose(start), frame.compose(goal), 200, ChairSettings(seed=seed))
+
+
+@functools.cache
+def survey(file: Path) -> tuple[World, Floats, Floats]:
+    """The world, a lattice of places in it, and the clearance of each."""
+    world = load_world(str(file))
+    left, bottom, right, top = world.bounds
+    axes = np.arange(left, right, SURVEY_M), np.arange(bottom, top, SURVEY_M)
+    places = np.stack(np.meshgrid(*axes), axis=-1)
+    return world, places, world.clearance_m(places.reshape(-1, 2)).reshape(places.shape[:2])
+
+
+def building(file: Path, seed: int) -> Trial:
+    """A start with room to turn, and any goal 5 m or more away that is 0.6 m clear of walls.
+
+    It counts as reachable if a way as wide as the doorway leads there, however it bends.
+    """
+    world, places, clearance_m = survey(file)
+    random = np.random.default_rng([seed, 11])
+    roomy = np.argwhere(clearance_m >= load_robot("wheelchair").footprint.swing_m + 0.1)
+    while True:
+        start = tuple(random.choice(roomy))
+        passable = np.where(clearance_m >= DOOR_M / 2, SURVEY_M, np.inf)
+        way_m = MCP_Geometric(passable).find_costs([start])[0]
+        goals = np.argwhere(np.isfinite(way_m) & (way_m >= 5) & (clearance_m >= 0.6))
+        if len(goals):
+            break
+    goal = tuple(random.choice(goals))
+    pose = Pose(*places[start], random.uniform(-math.pi, math.pi))
+    chair = ChairSettings(seed=seed)
+    return Trial(world, pose, Pose(*places[goal]), 1800, chair, best_m=float(way_m[goal]))
+
+
+def crossing(folder: Path, seed: int) -> Trial:
+    """Across the stream of people, from one side to the other, while some are about."""
+    file = folder / f"{CROWDS[seed % 2]}.txt"
+    rows, random = np.loadtxt(file), np.random.default_rng([seed, 12])
+    (left, low), (right, high) = np.percentile(rows[:, [2, 4]], [[2], [98]], axis=0)[:, 0]
+    middles = low + (high - low) * random.uniform(0.3, 0.7, 2)
+    ends = [Pose(left - 1.5, middles[0]), Pose(right + 1.5, middles[1])]
+    start, goal = ends if seed % 4 < 2 else ends[::-1]
+    start = Pose(start.x, start.y, math.atan2(goal.y - start.y, goal.x - start.x))
+    busy_s = rows[:, 0] * 0.04
+    from_s = max(random.choice(busy_s[busy_s < load_crowd(str(file)).end_s - 60]) - 10, 0)
+    chair = ChairSettings(seed=seed, pedestrians=str(file), pedestrians_from_s=float(from_s))
+    return Trial(World(()), start, goal, 200, chair)
