@@ -20,9 +20,13 @@ class Evidence:
         self.offered = tuple(offered)
         self._log_ratios = np.zeros(len(offered))
 
-    def add(self, lit: NDArray[np.bool_], log_ratio: float) -> None:
-        """Weighs one flash; `lit` has a value for each option on offer."""
-        self._log_ratios[lit] = np.maximum(self._log_ratios[lit], 0) + log_ratio
+    def add(self, lit: NDArray[np.bool_], log_ratio: float, floors: Floats | float = 0.0) -> None:
+        """Weighs one flash; `lit` has a value for each option on offer.
+
+        A floor below 0 is the log of how much less likely a wish is to begin now than at the start.
+        """
+        raised = np.maximum(self._log_ratios, floors)
+        self._log_ratios[lit] = raised[lit] + log_ratio
 
     def posterior(self) -> Floats:
         """The probability of each option on offer, and last that of idling."""

@@ -10,7 +10,7 @@ from bci_nodes.decoding.selector import Decision, Selector, Stopping
 from bci_nodes.eeg.channels import find_channels
 from bci_nodes.eeg.epochs import EpochCutter
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import PAUSE, VALIDATE, WAKE, Flash, Offer
+from bci_nodes.paradigms.offer import PAUSE, VALIDATE, WAKE, Belief, Flash, Offer
 from p300_core.errors import InputError
 from p300_core.settings import Settings
 
@@ -51,6 +51,19 @@ class OnlineDecoder:
     def complaint(self) -> str:
         """Why the latest flash added no evidence; empty if it did."""
         return self._not_finite or (self.selector.complaint if self.selector else "")
+
+    @property
+    def epoch_s(self) -> float:
+        return self._model.preprocessing.epoch_s
+
+    @property
+    def belief(self) -> Belief | None:
+        """For the screen to steer by. Fixed stopping needs whole sequences, and gives none."""
+        if self.selector is None or self._stopping.rule == "fixed":
+            return None
+        evidence = self.selector.evidence
+        each = zip(evidence.offered, evidence.posterior()[:-1].tolist(), strict=True)
+        return Belief(self.trial, dict(each))
 
     def offer(self, offer: Offer) -> None:
         if offer.trial == self.trial:

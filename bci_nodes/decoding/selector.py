@@ -17,6 +17,9 @@ from p300_core.settings import Settings
 
 _STALE_SEQUENCES = 3
 """Evidence from before so many sequences of nothing but artefacts is no longer the rider's wish."""
+_STEERED_FLOOR, _STEERED_WEIGHTY_FLOOR, _STEERED_WEIGHTY_ODDS = -4.0, -7.0, 3.0
+"""In rows and columns, a chance response is shared among a group and decides little. A steered
+flash may light one option alone, and more often. These keep a resting rider at least as safe."""
 
 
 class Stopping(Settings):
@@ -67,7 +70,11 @@ class Selector:
             [sum(o in g for g in groups) for o in offered]
         )
         stricter = max(stopping.confidence, stopping.validation_confidence)
-        self._needed = [stricter if o in weighty else stopping.confidence for o in offered]
+        self._weighty = np.array([option in weighty for option in offered], bool)
+        self._needed = np.where(self._weighty, stricter, stopping.confidence)
+        self._floors = np.zeros(len(offered))
+        self._plain = {frozenset(group).intersection(offered) for group in [(), *groups]}
+        self._steered = False
         self._stale_after = _STALE_SEQUENCES * len(groups)
         self._begin(offered)
         self.flashes = self._spoilt = 0
@@ -77,6 +84,8 @@ class Selector:
     def add(self, options: Collection[str], epoch: Epoch | None) -> Decision | None:
         """Takes a flash that lit `options`, and its epoch if it has a whole one."""
         lit = np.array([option in options for option in self.evidence.offered], bool)
+        if not self._steered and frozenset(self.evidence.offered) & set(options) not in self._plain:
+            self._allow_for_steering()
         self.flashes += 1
         self._shown += lit
         self.complaint = self._model.gate.complaint(epoch.sizes) if epoch else "a gap in the EEG"
@@ -97,10 +106,17 @@ class Selector:
         self._sums: Floats | float = 0.0
         """For each option, of its scores, or of its epochs if the decoder averages those."""
 
+    def _allow_for_steering(self) -> None:
+        """The flashes themselves tell of it, so no setting can disagree with the screen."""
+        self._steered = True
+        self._floors = np.where(self._weighty, _STEERED_WEIGHTY_FLOOR, _STEERED_FLOOR)
+        odds = self._needed / (1 - self._needed) * np.where(self._weighty, _STEERED_WEIGHTY_ODDS, 1)
+        self._needed = odds / (1 + odds)
+
     def _weigh(self, lit: NDArray[np.bool_], epoch: Epoch) -> None:
         model = self._model
         score = float(model.scores(epoch.samples[None])[0])
-        self.evidence.add(lit, model.evidence(score, model.gate.trust(epoch.sizes)))
+        self.evidence.add(lit, model.evidence(score, model.gate.trust(epoch.sizes)), self._floors)
         self._weighed += lit
         self._sums += np.multiply.outer(lit, epoch.samples if self._averaged else score)
 

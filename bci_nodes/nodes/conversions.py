@@ -5,7 +5,7 @@ import array
 import numpy as np
 
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Command, Electrode, Flash, Offer, Option, State
+from bci_nodes.paradigms.offer import Belief, Command, Electrode, Flash, Offer, Option, State
 from p300_core.errors import InputError
 from p300_core.nodes.conversions import stamp_s, to_header, to_pose_stamped
 from p300_nav import msg
@@ -34,6 +34,10 @@ def to_flash_msg(flash: Flash) -> msg.Flash:
 
 def from_flash_msg(message: msg.Flash) -> Flash:
     return Flash(message.trial, stamp_s(message.header), tuple(message.options))
+
+
+def from_evidence_msg(message: msg.Evidence) -> Belief:
+    return Belief(message.trial, dict(zip(message.options, message.probabilities, strict=False)))
 
 
 def to_state_msg(offer: Offer, paradigm: str, now_s: float) -> msg.ProtocolState:

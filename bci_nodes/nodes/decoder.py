@@ -26,6 +26,7 @@ class DecoderNode(StackNode[DecoderSettings]):
         self._reported = (0, 0)
         self._selection = self.create_publisher(Selection, "bci/selection", qos.EVENTS)
         self._evidence = self.create_publisher(Evidence, "bci/evidence", qos.NEWEST)
+        self._steering = self.create_publisher(Evidence, "bci/steering", qos.NEWEST)
         fault = self.create_publisher(String, "bci/eeg_fault", qos.NEWEST)
         self.create_subscription(
             ProtocolState, "bci/state", lambda m: decoder.offer(from_state_msg(m)), qos.LATCHED
@@ -52,16 +53,17 @@ class DecoderNode(StackNode[DecoderSettings]):
         if selector and (trial, selector.flashes) != self._reported:
             self._reported, evidence = (trial, selector.flashes), selector.evidence
             *probabilities, idle = evidence.posterior().tolist()
-            self._evidence.publish(
-                Evidence(
-                    header=to_header(self.now_s),
-                    trial=trial,
-                    options=evidence.offered,
-                    probabilities=probabilities,
-                    idle_probability=idle,
-                    flashes=selector.flashes,
-                )
+            report = Evidence(
+                header=to_header(self.now_s),
+                trial=trial,
+                options=evidence.offered,
+                probabilities=probabilities,
+                idle_probability=idle,
+                flashes=selector.flashes,
             )
+            self._evidence.publish(report)
+            if self._decoder.belief:
+                self._steering.publish(report)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,12 @@ from rclpy.executors import Executor
 from bci_nodes.display.compositor import Compositor
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.window import FrameClock, Window
-from bci_nodes.nodes.conversions import from_flash_msg, from_state_msg, to_flash_msg
+from bci_nodes.nodes.conversions import (
+    from_evidence_msg,
+    from_flash_msg,
+    from_state_msg,
+    to_flash_msg,
+)
 from bci_nodes.paradigms.offer import Flash, Offer
 from bci_nodes.paradigms.schedule import FlashScript, RandomSchedule
 from p300_core.nodes import qos
@@ -47,6 +52,13 @@ class DisplayNode(StackNode[DisplaySettings]):
                 "sim/flash_script",
                 lambda message: self._script.add(from_flash_msg(message)),
                 qos.EVENTS,
+            )
+        else:
+            self.create_subscription(
+                msg.Evidence,
+                "bci/steering",
+                lambda message: self._schedule.hear(from_evidence_msg(message)),
+                qos.NEWEST,
             )
 
     def health(self) -> Health:

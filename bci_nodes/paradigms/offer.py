@@ -1,5 +1,6 @@
 """What a protocol tells the screen, the decoder and the outside world."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
@@ -68,6 +69,14 @@ class Flash:
     trial: int
     onset_s: float
     options: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Belief:
+    """How likely the decoder finds each option on offer, so far in a trial."""
+
+    trial: int
+    probabilities: Mapping[str, float]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
-"""Which group is lit in each frame of the screen."""
+"""What is lit in each frame of the screen."""
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import count, repeat
 
 import numpy as np
 from pydantic import Field
 
-from bci_nodes.paradigms.offer import Flash, Offer
+from bci_nodes.paradigms.offer import Belief, Flash, Offer, State
+from bci_nodes.paradigms.steering import LEAST_INTERVAL_S, Steering, can_steer
 from p300_core.settings import Settings
 
 
@@ -17,6 +18,12 @@ class Timing(Settings):
     sequence_gap_s: float = Field(0.0, ge=0, le=30, description="More darkness after a sequence.")
     pause_s: float = Field(
         1.5, ge=0, le=30, description="Time to read the screen before a selection's first flash."
+    )
+    steered: bool = Field(
+        True, description="Let the evidence choose what flashes; `false` for rows and columns."
+    )
+    validation_pause_share: float = Field(
+        0.4, ge=0, le=1, description="Of `pause_s`, before a steered validation's first flash."
     )
 
 
@@ -31,28 +38,50 @@ def group_order(groups: int, random: np.random.Generator) -> Iterator[int]:
 
 
 class RandomSchedule:
-    """Flashes the groups of the current offer. Every duration is a whole number of frames."""
+    """Flashes the options of the current offer. Every duration is a whole number of frames.
+
+    It shows rows and columns until it hears a belief about the trial. Only a decoder that stops
+    when it is sure sends one, so calibration and fixed stopping keep their whole sequences.
+    """
 
     def __init__(self, timing: Timing, refresh_hz: float, random: np.random.Generator) -> None:
         self._random = random
+        self._may_steer = timing.steered
+        self._belief: Belief | None = None
         self.flash_frames = max(round(timing.flash_s * refresh_hz), 1)
         self.gap_frames = max(round(timing.gap_s * refresh_hz), 1)
+        self._slot_s = (self.flash_frames + self.gap_frames) / refresh_hz
         self._sequence_gap_frames = round(timing.sequence_gap_s * refresh_hz)
         self._pause_frames = round(timing.pause_s * refresh_hz)
+        glance_s = max(timing.pause_s * timing.validation_pause_share, LEAST_INTERVAL_S)
+        self._glance_frames = min(round(glance_s * refresh_hz), self._pause_frames)
+
+    def hear(self, belief: Belief) -> None:
+        self._belief = belief
 
     def frames(self, offer: Offer) -> Iterator[tuple[tuple[str, ...], bool]]:
         """For each frame of a trial: the options lit, and whether a flash begins with it."""
         dark: tuple[tuple[str, ...], bool] = ((), False)
         if not (offer.flashing and offer.groups):
             yield from repeat(dark)
-        yield from repeat(dark, self._pause_frames)
-        for count, group in enumerate(group_order(len(offer.groups), self._random), 1):
-            lit = offer.lit_by(group)
+        yield from repeat(dark, self._glance_frames)
+        if not (offer.state is State.WAITING_VALIDATION and self._steered_by(offer)):
+            yield from repeat(dark, self._pause_frames - self._glance_frames)
+        order = group_order(len(offer.groups), self._random)
+        steering = Steering(offer, self._slot_s, self._random)
+        for slot in count(1):
+            belief = self._steered_by(offer)
+            lit = steering.choose(belief) if belief else offer.lit_by(next(order))
+            steering.shown(lit)
             yield lit, True
             yield from repeat((lit, False), self.flash_frames - 1)
             yield from repeat(dark, self.gap_frames)
-            if count % len(offer.groups) == 0:
+            if slot % len(offer.groups) == 0:
                 yield from repeat(dark, self._sequence_gap_frames)
+
+    def _steered_by(self, offer: Offer) -> Belief | None:
+        heard = self._belief is not None and self._belief.trial == offer.trial
+        return self._belief if heard and self._may_steer and can_steer(offer) else None
 
 
 class FlashScript:

@@ -1,6 +1,7 @@
 """A synthetic rider's EEG: evoked responses in noise. The figures are plausible, not fitted."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy import signal
@@ -28,8 +29,11 @@ _MAINS_HZ, _ALPHA_HZ, _BLINKS_PER_S = 50.0, 10.0, 0.2
 # One-pole noises of equal variance, with corners evenly spread in log frequency, add up to 1/f.
 _CORNERS_HZ = np.array([0.1, 0.4, 1.6, 6.4, 25.6])
 _RESPONSE_S = 1.0
+_NOISE_BATCH = 512
+"""Samples. Making a few at a time costs nearly as much as making so many."""
 
 
+@cache
 def _topography(x: float, y: float, spread: float) -> Floats:
     return np.exp(-np.sum((_POSITIONS - (x, y)) ** 2, axis=1) / (2 * spread**2))
 
@@ -43,6 +47,7 @@ class SyntheticBrain:
         self._random = random
         self._start_s = start_s
         self._made = 0
+        self._spare_uv = np.empty((0, len(LABELS)))
         self._waves: list[tuple[float, float, Floats]] = []
         """Gaussian bumps to come: time of the peak, width, and microvolts at each electrode."""
         self._next_blink_s = start_s + random.exponential(1 / _BLINKS_PER_S)
@@ -72,8 +77,7 @@ class SyntheticBrain:
         if not count:
             return first_s, np.empty((0, len(LABELS)))
         elapsed_s = (self._made + np.arange(count)) / RATE_HZ
-        self._made += count
-        samples_uv = self._noise(elapsed_s)
+        samples_uv = self._take_noise(count)
 
         while self._next_blink_s < now_s + _RESPONSE_S:
             size_uv = _BLINK_UV * self._random.lognormal(0, 0.2)
@@ -84,6 +88,14 @@ class SyntheticBrain:
             samples_uv += np.outer(shape, pattern_uv)
         self._waves = [wave for wave in self._waves if wave[0] + 5 * wave[1] > now_s]
         return first_s, samples_uv
+
+    def _take_noise(self, count: int) -> Floats:
+        if (missing := count - len(self._spare_uv)) > 0:
+            ahead = self._made + len(self._spare_uv) + np.arange(max(missing, _NOISE_BATCH))
+            self._spare_uv = np.concatenate([self._spare_uv, self._noise(ahead / RATE_HZ)])
+        taken, self._spare_uv = self._spare_uv[:count], self._spare_uv[count:]
+        self._made += count
+        return taken
 
     def _noise(self, elapsed_s: Floats) -> Floats:
         shape = (len(elapsed_s), len(LABELS))
