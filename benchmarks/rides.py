@@ -19,11 +19,14 @@ from bci_nodes.decoding.selector import Stopping
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.paradigms.schedule import Timing
+from p300_core.robot import load_robot
+from p300_sim.readers import load_circuit
 from p300_sim.referee import Score
 from p300_sim.ride import Ride
 from p300_sim.riders.recorded import RecordedBrain
+from p300_sim.riders.route import Route
+from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
-from p300_sim.sdf import load_circuit
 from p300_tools.recordings import read_labelled
 from tables import header, row
 
@@ -46,8 +49,11 @@ def ride(
 ) -> Score:
     random = np.random.default_rng([seed, 3])
     brain = RecordedBrain(test, random, 0.0) if test else SyntheticBrain(random, 0.0)
-    decoder = OnlineDecoder(model, stopping)
-    return Ride(load_circuit(world), brain, decoder, seed).run(TIMEOUT_S, selections)
+    seat = Seat(brain, OnlineDecoder(model, stopping), Timing(), seed)
+    robot = load_robot("wheelchair")
+    return Ride(robot, Route(load_circuit(world), robot.footprint), seat, seed).run(
+        TIMEOUT_S, selections
+    )
 
 
 def main(folder: Path, rides: int) -> None:

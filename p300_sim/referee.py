@@ -1,6 +1,6 @@
 """Scores a ride, by comparing what happened with what the rider wanted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bci_nodes.paradigms.offer import STOP, Offer, State
 from p300_core.geometry import Pose
@@ -17,6 +17,8 @@ class Score:
     failed_missions: int = 0
     selections: int = 0
     right_selections: int = 0
+    selected: list[str] = field(default_factory=list)
+    """The options that were selected, in order, whether wanted or not."""
     right_by_chance: float = 0.0
     """How many selections a blind guess among the options on offer would get right."""
     flashes: int = 0
@@ -86,6 +88,7 @@ class Referee:
         if trial in self._wishes and not self.score.over:
             wanted, offered = self._wishes.pop(trial)
             self.score.selections += 1
+            self.score.selected.append(option)
             self.score.right_selections += option == wanted
             self.score.right_by_chance += 1 / offered
             self.score.flashes += flashes

@@ -1,49 +1,51 @@
 """A whole ride with the nodes' own cores, but no middleware, as fast as it computes."""
 
 import numpy as np
+import shapely
 
-from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import GO_TO, Flash
-from bci_nodes.paradigms.schedule import RandomSchedule, Timing
+from bci_nodes.paradigms.offer import GO_TO
 from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
 from navigation.control.safety import SafetySettings
 from navigation.failures import NavigationError
 from navigation.mission import Goal, NavigatorSettings
-from p300_core.robot import load_robot
+from p300_core.geometry import Floats
+from p300_core.robot import Robot
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.referee import Referee, Score
-from p300_sim.riders.intention import Intention, Route
-from p300_sim.riders.recorded import RecordedBrain
-from p300_sim.riders.synthetic import SyntheticBrain
+from p300_sim.riders.intention import Intention
+from p300_sim.riders.route import Route
+from p300_sim.riders.seat import Seat
+from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
-from p300_sim.world import World
 
-_REFRESH_HZ = 60
-_FRAMES_A_STEP = 6
 _LONGEST_TRIAL_S = 60.0
 _LONGEST_MISSION_S = 200.0
+_CLEARANCE_TICKS, _RIM_STEP_M = 4, 0.05
 
 
 class Ride:
-    """The rider's clock starts at 0, and stands still while the chair moves."""
+    """The seat's clock stands still while the chair moves, and the chair's while it stands."""
 
-    def __init__(
-        self, world: World, brain: SyntheticBrain | RecordedBrain, decoder: OnlineDecoder, seed: int
-    ) -> None:
-        robot = load_robot("wheelchair")
+    def __init__(self, robot: Robot, route: Route, seat: Seat, seed: int) -> None:
+        world = route.world
         chair = Chair(robot, world, world.frames["start"], ChairSettings(seed=seed), 0.0)
         self._vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
         self._protocol = WheelchairProtocol(ProtocolSettings(), robot.footprint, 0)
-        self._schedule = RandomSchedule(Timing(), _REFRESH_HZ, np.random.default_rng([seed, 4]))
-        self._intention = Intention(Route(world, robot.footprint))
+        self._intention = Intention(route)
         self._referee = Referee(world, 0)
-        self._brain, self._decoder = brain, decoder
-        self._brain_s = 0.0
+        self._seat, self._world, self._footprint = seat, world, robot.footprint
+        self._first_s = self._vehicle.now_s
+        self._trace = Trace(chair)
+        self._vehicle.on_tick = self._trace.record
+
+    @property
+    def motion_s(self) -> float:
+        """The time spent on missions."""
+        return self._vehicle.now_s - self._first_s
 
     @property
     def _now_s(self) -> float:
-        return self._brain_s + self._vehicle.now_s
+        return self._seat.now_s + self.motion_s
 
     def run(self, timeout_s: float, selections: int | None = None) -> Score:
         """Rides to the finish, until the time is up, or for so many selections."""
@@ -58,9 +60,17 @@ class Ride:
                 break
             self._trial(wanted)
         score.path_length_m = chair.path_length_m
-        if isinstance(self._brain, RecordedBrain):
-            score.reused_sequences = self._brain.reused_sequences
+        score.reused_sequences = self._seat.reused_sequences
         return score
+
+    def clearances_m(self) -> Floats:
+        """From the chair's true outline to the nearest obstacle, at even times on its missions."""
+        _, x, y, yaw, _ = self._trace.rows()[::_CLEARANCE_TICKS].T
+        rim = shapely.segmentize(shapely.LinearRing(self._footprint.corners), _RIM_STEP_M)
+        along, across = shapely.get_coordinates(rim).T[:, :, None]
+        cos, sin = np.cos(yaw), np.sin(yaw)
+        points = np.stack([x + cos * along - sin * across, y + sin * along + cos * across], -1)
+        return self._world.clearance_m(points.reshape(-1, 2)).reshape(-1, len(x)).min(axis=0)
 
     def _observe(self) -> None:
         navigator = self._vehicle.navigator
@@ -68,28 +78,9 @@ class Ride:
         self._protocol.observe(navigator.grid, navigator.pose, self._now_s)
 
     def _trial(self, wanted: str | None) -> None:
-        offer, brain = self._protocol.offer, self._brain
-        self._decoder.offer(offer)
-        if isinstance(brain, RecordedBrain):
-            brain.attend(offer, wanted)
-        frames = self._schedule.frames(offer)
-        decision, deadline_s = None, self._brain_s + _LONGEST_TRIAL_S
-        while decision is None:
-            if self._brain_s > deadline_s:
-                return
-            for _ in range(_FRAMES_A_STEP):
-                self._brain_s += 1 / _REFRESH_HZ
-                lit, begins = next(frames)
-                if begins and isinstance(brain, SyntheticBrain):
-                    brain.see(flash := Flash(offer.trial, self._brain_s, lit), wanted)
-                    self._decoder.add_flash(flash)
-            if isinstance(brain, RecordedBrain):
-                for flash in brain.flashes(self._brain_s):
-                    self._decoder.add_flash(flash)
-            start_s, samples = brain.until(self._brain_s)
-            frame = Frame(start_s, brain.rate_hz, brain.labels, samples)
-            decision = self._decoder.add_frame(frame, self._brain_s)
-
+        offer = self._protocol.offer
+        if not (decision := self._seat.select(offer, wanted, _LONGEST_TRIAL_S)):
+            return
         self._referee.see_selection(offer.trial, decision.option, decision.flashes)
         command = self._protocol.select(
             offer.trial, decision.option, decision.probability, self._now_s

@@ -15,8 +15,8 @@ from p300_core.robot import Footprint
 from p300_core.settings import Settings
 
 _MARGIN_M = 0.1
-_DRIFT = 0.025
-"""How far aside odometry may carry the chair, for each metre to a destination."""
+_DRIFT = 0.005
+"""How far aside the chair may end up despite scan matching, for each metre to a destination."""
 
 
 class PolarGrid(Settings):

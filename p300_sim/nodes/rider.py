@@ -19,13 +19,14 @@ from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.robot import load_robot
 from p300_core.settings import from_json
 from p300_nav.msg import Command, Flash, ProtocolState, Selection
+from p300_sim.readers import load_circuit
 from p300_sim.referee import Referee
-from p300_sim.riders.intention import Intention, Route
+from p300_sim.riders.intention import Intention
 from p300_sim.riders.outlet import EegOutlet
 from p300_sim.riders.recorded import RecordedBrain
+from p300_sim.riders.route import Route
 from p300_sim.riders.settings import RiderSettings
 from p300_sim.riders.synthetic import SyntheticBrain
-from p300_sim.sdf import load_circuit
 
 _CHUNK_S = 0.04
 _CUE_AHEAD_S = 0.3

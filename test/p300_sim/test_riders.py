@@ -13,11 +13,12 @@ from bci_nodes.paradigms.polar_grid import PolarGrid, layout
 from bci_nodes.paradigms.schedule import Timing
 from p300_core.errors import InputError
 from p300_core.geometry import Pose
+from p300_sim.readers import load_circuit
 from p300_sim.referee import Referee
-from p300_sim.riders.intention import Intention, Route
+from p300_sim.riders.intention import Intention
 from p300_sim.riders.recorded import RecordedBrain, usable_blocks
+from p300_sim.riders.route import Route
 from p300_sim.riders.synthetic import LABELS, SyntheticBrain, calibration_run
-from p300_sim.sdf import load_circuit
 from support import ROBOT, data
 
 SCREEN = layout(PolarGrid())

@@ -1,5 +1,7 @@
 """Whole rides with the nodes' cores. test/system runs them through ROS and LSL."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.stats import binom
@@ -7,16 +9,29 @@ from scipy.stats import binom
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.selector import Stopping
+from bci_nodes.paradigms.schedule import Timing
+from p300_sim.readers import load_circuit
 from p300_sim.ride import Ride
 from p300_sim.riders.recorded import RecordedBrain
+from p300_sim.riders.route import Route
+from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
-from p300_sim.sdf import load_circuit
+from support import ROBOT
+
+
+@cache
+def route(world):
+    return Route(load_circuit(world), ROBOT.footprint)
+
+
+def ride(world, brain, decoder, seed):
+    return Ride(ROBOT, route(world), Seat(brain, decoder, Timing(), seed), seed)
 
 
 @pytest.mark.parametrize(("world", "best_m"), [("s-circuit", 12), ("corridor", 32)])
 def test_the_synthetic_rider_finishes(synthetic_model, world, best_m):
     brain = SyntheticBrain(np.random.default_rng(0), 0)
-    score = Ride(load_circuit(world), brain, OnlineDecoder(synthetic_model, Stopping()), 0).run(900)
+    score = ride(world, brain, OnlineDecoder(synthetic_model, Stopping()), 0).run(900)
     assert (score.success, score.collisions, score.wrong_missions) == (True, 0, 0)
     assert best_m < score.path_length_m < 1.5 * best_m
 
@@ -24,7 +39,7 @@ def test_the_synthetic_rider_finishes(synthetic_model, world, best_m):
 def test_the_recorded_rider_finishes(real_model, real_test):
     brain = RecordedBrain(real_test, np.random.default_rng(0), 0)
     decoder = OnlineDecoder(real_model, Stopping())
-    score = Ride(load_circuit("s-circuit"), brain, decoder, 0).run(900)
+    score = ride("s-circuit", brain, decoder, 0).run(900)
     assert (score.success, score.collisions, score.wrong_missions) == (True, 0, 0)
 
 
@@ -34,8 +49,8 @@ def test_accuracy_falls_to_chance_when_the_training_labels_are_shuffled(
     def luck(models):
         """How likely guessing is to do at least as well."""
         scores = [
-            Ride(
-                load_circuit("corridor"),
+            ride(
+                "corridor",
                 RecordedBrain(real_test, np.random.default_rng(seed), 0),
                 OnlineDecoder(model, Stopping(rule="fixed", sequences=5)),
                 seed,

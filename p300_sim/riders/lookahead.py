@@ -1,0 +1,101 @@
+"""Chooses a move by thinking several missions ahead, for a short path in few missions.
+
+It is a beam search over the screen's moves. The rider sees what is on offer now, and can only
+guess from the room what will be later, so later moves that would barely fit count as risks.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bci_nodes.paradigms.offer import GO_TO, Option
+from p300_core.geometry import Floats, Pose
+from p300_sim.riders.route import Route
+
+_MISSION_M = 1.5
+"""The rider would go this much farther to save one mission."""
+_DEPTH, _BEAM = 7, 120
+_SHORT_M = 0.15
+"""A mission ends about this far before its goal. A plan finishes only with as much to spare."""
+_ROOM_M, _SIGHT_M = 0.12, 0.08
+"""Beside the chair on arrival, and beside the line of sight: the least that the screen accepts."""
+_DOUBT_M, _DOUBT = 0.1, 0.02
+"""How far from its plan a later move may lie: at least, and for each metre of the move."""
+_RISK_M = 3.0
+"""What it costs to find that a planned move is not on offer."""
+_BERTH_M, _SWERVE = 0.3, 1.0
+"""The chair swerves to keep this much room, at this many metres for each that a line lacks."""
+_LINE_POINTS, _BODY_POINTS = 48, 4
+
+
+def best_move(
+    route: Route, chair: Pose, screen: Sequence[Option], offered: Sequence[Option]
+) -> Option:
+    """The one of `offered` that begins the best plan. `screen` holds all the moves there are."""
+    longest_m = max((move.magnitude for move in screen if move.verb == GO_TO), default=np.inf)
+    poses, spent_m = np.array([[chair.x, chair.y, chair.yaw]]), np.zeros(1)
+    firsts = np.arange(len(offered))
+    best_m, best, likeliest = np.inf, -1, 0
+    for depth in range(_DEPTH):
+        moves = screen if depth else offered
+        poses, costs_m = _expand(route, poses, moves, guessed=depth > 0)
+        spent_m = np.repeat(spent_m, len(moves)) + costs_m
+        firsts = np.repeat(firsts, len(moves)) if depth else firsts
+        finished_m = np.where(_finished(route, poses), spent_m, np.inf)
+        if finished_m.min() < best_m:
+            best_m, best = finished_m.min(), firsts[finished_m.argmin()]
+
+        to_go_m = route.to_go_m(poses[:, :2])
+        hoped_m = spent_m + to_go_m + _MISSION_M * np.maximum(to_go_m / longest_m, 1)
+        kept = np.argsort(hoped_m, kind="stable")[:_BEAM]
+        kept = kept[hoped_m[kept] < best_m]
+        if not len(kept):
+            break
+        poses, spent_m, firsts = poses[kept], spent_m[kept], firsts[kept]
+        likeliest = firsts[0]
+    return offered[best if best >= 0 else likeliest]
+
+
+def _expand(
+    route: Route, poses: Floats, moves: Sequence[Option], guessed: bool
+) -> tuple[Floats, Floats]:
+    """Where each move from each (x, y, yaw) ends, and its cost; infinite if it cannot be made."""
+    steps = np.array([_step(move) for move in moves])
+    starts = np.repeat(poses, len(moves), axis=0)
+    length_m, turn_rad = np.tile(steps, (len(poses), 1)).T
+    yaws = starts[:, 2] + turn_rad
+    ends = starts[:, :2] + length_m[:, None] * _unit(yaws)
+
+    half_width_m, swing_m = route.footprint.width_m / 2, route.footprint.swing_m
+    line_m = _least_clearance_m(route, starts[:, :2], ends, _LINE_POINTS)
+    swerve_m = _SWERVE * np.maximum(half_width_m + _BERTH_M - line_m, 0) * (length_m > 0)
+    costs_m = length_m + swerve_m + _MISSION_M
+    if guessed:
+        goals = ends + _SHORT_M * _unit(yaws)
+        noses = goals + (swing_m - half_width_m + _ROOM_M) * _unit(yaws)
+        body_m = _least_clearance_m(route, goals, noses, _BODY_POINTS) - half_width_m - _ROOM_M
+        spare_m = np.where(length_m > 0, np.minimum(body_m, line_m - _SIGHT_M), line_m - swing_m)
+        risk = np.maximum(1 - spare_m / (_DOUBT_M + _DOUBT * length_m), 0)
+        costs_m += np.where(spare_m < 0, np.inf, _RISK_M * risk)
+    return np.column_stack([ends, yaws]), costs_m
+
+
+def _step(move: Option) -> tuple[float, float]:
+    """How far it drives, and how far it turns first."""
+    if move.verb == GO_TO:
+        return move.magnitude - _SHORT_M, move.bearing_rad
+    return 0, move.magnitude
+
+
+def _finished(route: Route, poses: Floats) -> NDArray[np.bool_]:
+    short = poses[:, :2] - _SHORT_M * _unit(poses[:, 2])
+    return route.world.past_finish(poses[:, :2]) & route.world.past_finish(short)
+
+
+def _least_clearance_m(route: Route, starts: Floats, ends: Floats, points: int) -> Floats:
+    return route.clearance_m(np.linspace(starts, ends, points)).min(axis=0)
+
+
+def _unit(yaws: Floats) -> Floats:
+    return np.column_stack([np.cos(yaws), np.sin(yaws)])
