@@ -174,7 +174,9 @@ def _round_to_levels(weights: Grid, levels: Levels) -> bool:
     for index in range(weights.size):
         weight = weights[index]
         passable = (weight >= 1) & (weight <= _MOST_WEIGHT)
-        levels[index] = np.int32(np.rint(weight * np.float32(_LEVELS)) if passable else np.float32(_BLOCKED))
+        levels[index] = np.int32(
+            np.rint(weight * np.float32(_LEVELS)) if passable else np.float32(_BLOCKED)
+        )
         valid &= passable | (weight == np.inf)
     return valid
 
@@ -236,11 +238,13 @@ def _edge(search: _Search, cell: int, direction: int) -> tuple[int, int]:
     """The neighbour in a direction, and the cost of the step to it."""
     weight = search.weight
     rows, columns = _ROWS[direction] * search.width, _COLUMNS[direction]
-    other = cell + rows + columns
-    if min(weight[cell], weight[other], weight[cell + rows], weight[cell + columns]) == _BLOCKED:
-        return other, _INFINITE
+    # Unsigned, so that Numba need not allow for indices that count from the end.
+    other = np.uint32(cell + rows + columns)
+    corners = weight[np.uint32(cell + rows)], weight[np.uint32(cell + columns)]
+    if min(weight[cell], weight[other], corners[0], corners[1]) == _BLOCKED:
+        return int(other), _INFINITE
     levels = int(np.int64(weight[cell]) + np.int64(weight[other]))
-    return other, levels * (_STRAIGHT if direction < 4 else _DIAGONAL)
+    return int(other), levels * (_STRAIGHT if direction < 4 else _DIAGONAL)
 
 
 @kernel

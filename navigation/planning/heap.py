@@ -1,4 +1,7 @@
-"""The priority queue of D* Lite: a binary heap of cells whose keys can change."""
+"""The priority queue of D* Lite: a binary heap of cells whose keys can change.
+
+Numba's cache of a caller does not notice edits here: delete `__pycache__` after making any.
+"""
 
 from typing import NamedTuple
 
