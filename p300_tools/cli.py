@@ -17,6 +17,7 @@ _VERBS = {
     "evaluate": "train on some recordings and replay others",
     "inspect": "say what a recording holds",
     "navigate": "drive to a goal in the built-in simulator, without the BCI",
+    "study": "repeat a paper's experiment with simulated riders, and print its tables",
 }
 
 

@@ -1,0 +1,98 @@
+"""The least, greatest, mean and standard deviation of a metric, beside a paper's."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+PAPER_STYLE = "cyan"
+WIDTH = 96
+_LABEL_WIDTH, _FIRST_WIDTH, _FIGURE_WIDTH = 24, 10, 6
+"""The least that a column gets, so that a table still fits 80 columns."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A figure that the runs do not give is NaN."""
+
+    min: float
+    max: float
+    mean: float
+    sd: float
+
+    @staticmethod
+    def of(values: Iterable[float]) -> "Spread":
+        known = np.array([value for value in values if math.isfinite(value)], float)
+        if not len(known):
+            return Spread(*[math.nan] * 4)
+        sd = known.std(ddof=1) if len(known) > 1 else math.nan
+        return Spread(known.min(), known.max(), known.mean(), sd)
+
+    def figures(self) -> dict[str, float | None]:
+        return {name: figure(value) for name, value in asdict(self).items()}
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    simulated: Spread | None
+    """None for what a simulated rider cannot have."""
+    published: Spread
+    decimals: int = 2
+    counted: bool = False
+    """Whether each run gives a whole number."""
+
+
+def figure(value: float, decimals: int = 4) -> float | None:
+    """JSON has no NaN."""
+    return round(float(value), decimals) if math.isfinite(value) else None
+
+
+def cell(value: float, decimals: int) -> str:
+    return f"{value:.{decimals}f}" if math.isfinite(value) else "-"
+
+
+def side_by_side(title: str, columns: Sequence[str], note: str = "") -> Table:
+    """An empty table that has `columns` twice: as simulated, and as published."""
+    table = Table(
+        title=Text(title, "bold"),
+        title_justify="left",
+        caption=Text(note, "dim") if note else None,
+        caption_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        padding=0,
+        expand=True,
+    )
+    table.add_column(width=_LABEL_WIDTH, no_wrap=True)
+    for source, style in (("Simulated", ""), ("Paper", PAPER_STYLE)):
+        for number, name in enumerate(columns):
+            table.add_column(
+                f"{'' if number else source}\n{name}",
+                justify="right",
+                style=style,
+                header_style=f"bold {style}",
+                width=_FIGURE_WIDTH if number else _FIRST_WIDTH,
+                ratio=2 if number else 3,
+                no_wrap=True,
+            )
+    return table
+
+
+def spread_table(title: str, rows: Iterable[Row], note: str = "") -> Table:
+    table = side_by_side(title, ("min", "max", "mean", "SD"), note)
+    for row in rows:
+        table.add_row(row.label, *_cells(row.simulated, row), *_cells(row.published, row))
+    return table
+
+
+def _cells(spread: Spread | None, row: Row) -> list[Text]:
+    if spread is None:
+        return [Text("n/a", "dim")] * 4
+    extremes = (cell(end, 0 if row.counted else row.decimals) for end in (spread.min, spread.max))
+    mean, sd = cell(spread.mean, row.decimals), cell(spread.sd, row.decimals)
+    return [*map(Text, extremes), Text(mean, "bold"), Text(sd)]

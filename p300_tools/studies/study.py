@@ -1,0 +1,28 @@
+"""What every study is asked, and what it answers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from rich.console import RenderableType
+
+
+@dataclass(frozen=True)
+class Request:
+    name: str
+    preset: str
+    """`default` for the product's settings, or `paper` for those of the paper."""
+    runs: int
+    seed: int
+    jobs: int | None = None
+    """How many processes; None for one on each core."""
+
+    def seed_of(self, kind: int, number: int) -> int:
+        """The same whatever the preset, the number of runs and the process that asks."""
+        return int(np.random.SeedSequence(self.seed, spawn_key=(kind, number)).generate_state(1)[0])
+
+
+@dataclass(frozen=True)
+class Findings:
+    figures: dict[str, object]
+    """For `--json`."""
+    page: RenderableType

@@ -1,0 +1,1 @@
+"""The two circuits of Iturrate et al., section VI."""
