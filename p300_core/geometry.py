@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -60,11 +61,11 @@ class Pose:
 
     def to_outer(self, points: Floats) -> Floats:
         """Moves points of shape (..., 2) out of this pose's frame."""
-        return points @ self._rotation().T + self.xy
+        return _as_points(_as_complex(points) * cmath.rect(1, self.yaw) + complex(self.x, self.y))
 
     def to_local(self, points: Floats) -> Floats:
         """Moves points of shape (..., 2) into this pose's frame."""
-        return (points - self.xy) @ self._rotation()
+        return _as_points((_as_complex(points) - complex(self.x, self.y)) * cmath.rect(1, -self.yaw))
 
     def distance_to(self, other: Pose) -> float:
         return math.hypot(other.x - self.x, other.y - self.y)
@@ -79,6 +80,11 @@ class Pose:
         chord = velocity.speed_m_s * duration_s * (math.sin(turn / 2) / (turn / 2) if turn else 1)
         return self.compose(Pose(chord * math.cos(turn / 2), chord * math.sin(turn / 2), turn))
 
-    def _rotation(self) -> Floats:
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        return np.array([[cos, -sin], [sin, cos]])
+
+def _as_complex(points: Floats) -> NDArray[np.complex128]:
+    """Several times quicker to turn and shift than rows of two."""
+    return np.ascontiguousarray(points, np.float64).view(np.complex128)
+
+
+def _as_points(numbers: NDArray[np.complexfloating]) -> Floats:
+    return numbers.view(np.float64)

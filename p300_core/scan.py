@@ -63,9 +63,16 @@ class Scan:
 
         NaN where it hit nothing.
         """
-        ranges_m = np.where(np.isfinite(self.ranges_m), self.ranges_m, np.nan)
-        return laser.to_outer(ranges_m[:, None] * self.directions)
+        return laser.to_outer(self._ends)
 
     def points(self, laser: Pose) -> Floats:
         """As `ends`, without the beams that hit nothing."""
-        return self.ends(laser)[np.isfinite(self.ranges_m)]
+        return laser.to_outer(self._hits)
+
+    @cached_property
+    def _ends(self) -> Floats:
+        return np.where(np.isfinite(self.ranges_m), self.ranges_m, np.nan)[:, None] * self.directions
+
+    @cached_property
+    def _hits(self) -> Floats:
+        return self._ends[np.isfinite(self.ranges_m)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from navigation.mapping.model_builder import Scene
 from navigation.planning.manoeuvre import Target, unseen_beside
-from navigation.planning.pose_search import can_leave, covered, sweeps_clear
+from navigation.planning.pose_search import can_leave, clearance_m, covered, sweeps_clear
 from navigation.planning.route import Route
 from p300_core.geometry import Floats, wrap
 from p300_core.robot import Footprint
@@ -40,7 +40,8 @@ def subgoal(
 
     def can_run_to(place: Floats) -> bool:
         heading = math.atan2(place[1], place[0])
-        return sweeps_clear(box, 0.0, 0.0, heading, math.hypot(*place), 0.0, _ROOM_M, points)
+        lane = (box[0] + math.hypot(*place), box[1], box[2])
+        return clearance_m(lane, 0.0, 0.0, heading, points) >= _ROOM_M
 
     def can_finish() -> bool:
         if math.isnan(goal.pose.yaw):

@@ -1,16 +1,16 @@
 """The model builder (Iturrate et al., section III-B): the chair's pose, the map and what moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from navigation.mapping import surfaces
 from navigation.mapping.detection import detect
 from navigation.mapping.rolling_grid import Mask, RollingGrid
-from navigation.mapping.scan_matching import match
+from navigation.mapping.scan_matching import Matcher
 from navigation.mapping.tracking import Mover, Tracker
 from p300_core.geometry import Floats, Pose
-from p300_core.grid import UNKNOWN, Grid
+from p300_core.grid import OCCUPIED, UNKNOWN, Grid
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
@@ -35,8 +35,8 @@ class ModelBuilder:
 
     def __init__(self, robot: Robot, side_m: float, resolution_m: float, matching: bool) -> None:
         self._robot = robot
-        self._matching = matching
         self._rolling = RollingGrid(side_m, resolution_m)
+        self._matcher = Matcher(self._rolling) if matching else None
         self._tracker = Tracker()
         self._odometry = self._pose = Pose()
         self._moving = self._presumed = np.empty((0, 2))
@@ -51,8 +51,8 @@ class ModelBuilder:
         ends = scan.ends(mount)
         normals = surfaces.normals(ends, scan.ranges_m, scan.step_rad)
         step = self._odometry.relative(odometry)
-        if self._matching and self.grid:
-            pose = match(self._rolling, ends, normals, self._pose, step)
+        if self._matcher and self.grid:
+            pose = self._matcher.match(ends, normals, self._pose, step)
         else:
             pose = self._pose.compose(step)
         self._pose, self._odometry = pose, odometry
@@ -68,7 +68,11 @@ class ModelBuilder:
         assert self.grid is not None
         chair = self.to_map(odometry)
         fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._presumed])
-        return Scene(chair, self.grid, fixed, self._moving, self._tracker.movers(now_s))
+        grid = self.grid
+        if len(self._presumed):
+            grid = replace(grid, cells=grid.cells.copy())
+            grid.cells[tuple(grid.index(self._presumed).T)] = OCCUPIED
+        return Scene(chair, grid, fixed, self._moving, self._tracker.movers(now_s))
 
     def _free_under(self, chair: Pose) -> None:
         footprint = self._robot.footprint

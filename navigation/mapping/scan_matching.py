@@ -17,33 +17,45 @@ _INLIER_M = 0.03
 _ITERATIONS = 12
 _SEED_STEP_RAD = 0.06
 _MOST_SEEDS_A_SIDE = 5
+_LEARNING_M = 5.0
 
 
-def match(rolling: RollingGrid, points: Floats, normals: Floats, before: Pose, step: Pose) -> Pose:
-    """Where the chair is in the map.
+class Matcher:
+    """It also learns by how much the wheels misjudge distance, for where the scan says nothing."""
 
-    Args:
-        points, normals: Of the scan, in base_link, of shape (n, 2). A normal's length is a weight.
-        before: Where the chair was at the scan before.
-        step: The motion since then, by odometry.
-    """
-    guess = before.compose(step)
-    moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
-    usable = np.flatnonzero(np.any(normals != 0, axis=1))
-    if moved_m + turned_rad < 1e-4 or len(usable) < _LEAST_PAIRS:
-        return guess
-    usable = usable[:: math.ceil(len(usable) / _MOST_POINTS)]
-    sigma_m = 0.002 + 0.1 * moved_m + 0.05 * turned_rad
-    sigma_rad = 0.002 + 0.06 * moved_m + 0.08 * turned_rad
-    sigmas = np.array([sigma_m, sigma_m, sigma_rad])
+    def __init__(self, rolling: RollingGrid) -> None:
+        self._rolling = rolling
+        self._scale = 1.0
 
-    # ICP finds only the nearest fit, so a long step gets several starts.
-    seeds = min(int(2.5 * sigma_rad / _SEED_STEP_RAD), _MOST_SEEDS_A_SIDE)
-    fits = [
-        _fit(rolling, points[usable], normals[usable], guess, sigmas, seed * _SEED_STEP_RAD)
-        for seed in range(-seeds, seeds + 1)
-    ]
-    return max(fits, key=lambda fit: fit[0])[1]
+    def match(self, points: Floats, normals: Floats, before: Pose, step: Pose) -> Pose:
+        """Where the chair is in the map.
+
+        Args:
+            points, normals: Of the scan in base_link, of shape (n, 2). A normal's length weighs it.
+            before: Where the chair was at the scan before.
+            step: The motion since then, by odometry.
+        """
+        guess = before.compose(Pose(self._scale * step.x, self._scale * step.y, step.yaw))
+        moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
+        usable = np.flatnonzero(np.any(normals != 0, axis=1))
+        if moved_m + turned_rad < 1e-4 or len(usable) < _LEAST_PAIRS:
+            return guess
+        usable = usable[:: math.ceil(len(usable) / _MOST_POINTS)]
+        points, normals = points[usable], normals[usable]
+        sigma_m = 0.002 + 0.1 * moved_m + 0.05 * turned_rad
+        sigma_rad = 0.002 + 0.06 * moved_m + 0.08 * turned_rad
+        sigmas = np.array([sigma_m, sigma_m, sigma_rad])
+
+        # ICP finds only the nearest fit, so a long step gets several starts.
+        seeds = min(int(2.5 * sigma_rad / _SEED_STEP_RAD), _MOST_SEEDS_A_SIDE)
+        fits = [
+            _fit(self._rolling, points, normals, guess, sigmas, seed * _SEED_STEP_RAD)
+            for seed in range(-seeds, seeds + 1)
+        ]
+        pose = max(fits, key=lambda fit: fit[0])[1]
+        short_m = np.sign(step.x) * np.clip(guess.relative(pose).x, -moved_m / 5, moved_m / 5)
+        self._scale = float(np.clip(self._scale + short_m / _LEARNING_M, 0.9, 1.1))
+        return pose
 
 
 def _fit(
