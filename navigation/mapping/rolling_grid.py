@@ -17,7 +17,7 @@ Mask = NDArray[np.bool_]
 
 _SLACK = 0.06
 """How far the chair may stray from the centre before the grid scrolls, as a share of its side."""
-_MOST_HITS = 20
+_MOST_HITS = 500
 _X, _Y, _HITS, _DOUBTED = range(4)
 _SHIFT = 4  # Fractional bits of OpenCV's vertices.
 

@@ -12,20 +12,22 @@ from navigation.mapping.rolling_grid import RollingGrid
 from p300_core.geometry import Floats, Pose, wrap
 
 _MOST_POINTS, _LEAST_PAIRS = 200, 20
-_POINT_SIGMA_M = 0.04  # More than a laser's noise, because neighbours err together.
+_POINT_SIGMA_M = 0.02  # More than a laser's noise, because neighbours err together.
 _INLIER_M = 0.03
 _ITERATIONS = 12
 _SEED_STEP_RAD = 0.06
 _MOST_SEEDS_A_SIDE = 5
 _LEARNING_M = 5.0
+_LEAST_SURFACE_M, _GAP_M = 1.2, 0.3
+"""With nothing so large in view, all may be people, who would drag the pose along as they stroll."""
 
 
 class Matcher:
-    """It also learns by how much the wheels misjudge distance, for where the scan says nothing."""
+    """It also learns by how much the wheels misjudge distance and veer, for where the scan says nothing."""
 
     def __init__(self, rolling: RollingGrid) -> None:
         self._rolling = rolling
-        self._scale = 1.0
+        self._scale, self._veer_rad_m = 1.0, 0.0
 
     def match(self, points: Floats, normals: Floats, before: Pose, step: Pose) -> Pose:
         """Where the chair is in the map.
@@ -35,10 +37,11 @@ class Matcher:
             before: Where the chair was at the scan before.
             step: The motion since then, by odometry.
         """
-        guess = before.compose(Pose(self._scale * step.x, self._scale * step.y, step.yaw))
+        yaw = step.yaw + self._veer_rad_m * step.x
+        guess = before.compose(Pose(self._scale * step.x, self._scale * step.y, yaw))
         moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
         usable = np.flatnonzero(np.any(normals != 0, axis=1))
-        if moved_m + turned_rad < 1e-4 or len(usable) < _LEAST_PAIRS:
+        if moved_m + turned_rad < 1e-4 or _longest_surface_m(points[usable]) < _LEAST_SURFACE_M:
             return guess
         usable = usable[:: math.ceil(len(usable) / _MOST_POINTS)]
         points, normals = points[usable], normals[usable]
@@ -53,9 +56,29 @@ class Matcher:
             for seed in range(-seeds, seeds + 1)
         ]
         pose = max(fits, key=lambda fit: fit[0])[1]
-        short_m = np.sign(step.x) * np.clip(guess.relative(pose).x, -moved_m / 5, moved_m / 5)
-        self._scale = float(np.clip(self._scale + short_m / _LEARNING_M, 0.9, 1.1))
+        self._learn(guess.relative(pose), step.x)
         return pose
+
+    def _learn(self, error: Pose, forward_m: float) -> None:
+        """The limits keep one slip of a wheel from teaching much."""
+        most, sign = abs(forward_m) / 5, math.copysign(1 / _LEARNING_M, forward_m)
+        self._scale = 1 + _within(self._scale - 1 + sign * _within(error.x, most), 0.1)
+        self._veer_rad_m = _within(self._veer_rad_m + sign * _within(error.yaw, most), 0.1)
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
+
+
+@numba.njit(cache=True)
+def _longest_surface_m(points: Floats) -> float:
+    longest_m, first = 0.0, 0
+    for index in range(1, len(points)):
+        x, y = points[index, 0], points[index, 1]
+        if math.hypot(x - points[index - 1, 0], y - points[index - 1, 1]) > _GAP_M:
+            first = index
+        longest_m = max(longest_m, math.hypot(x - points[first, 0], y - points[first, 1]))
+    return longest_m
 
 
 def _fit(
