@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from navigation.mapping.model_builder import ModelBuilder
-from navigation.mission import NavigatorSettings
+from navigation.settings import NavigatorSettings
 from p300_core.geometry import Floats, Pose
 from p300_core.robot import load_robot
 from p300_core.scan import Scan
@@ -60,7 +60,14 @@ def main(folder: Path) -> None:
     for name, poses in (("odometry", odometry), ("matched", matched(scans, odometry))):
         errors = step_errors(poses, truth)
         (mean_m, mean_deg), (high_m, high_deg) = errors.mean(0), np.percentile(errors, 99, axis=0)
-        row(name, len(errors), f"{mean_m:.3f}", f"{mean_deg:.2f}", f"{high_m:.3f}", f"{high_deg:.2f}")
+        row(
+            name,
+            len(errors),
+            f"{mean_m:.3f}",
+            f"{mean_deg:.2f}",
+            f"{high_m:.3f}",
+            f"{high_deg:.2f}",
+        )
 
 
 if __name__ == "__main__":

@@ -73,7 +73,9 @@ class Navigator:
 
     def _begin_map(self) -> None:
         settings, side_m = self._settings, self._settings.map_side_m
-        self._model = ModelBuilder(self._robot, side_m, settings.resolution_m, settings.scan_matching)
+        self._model = ModelBuilder(
+            self._robot, side_m, settings.resolution_m, settings.scan_matching
+        )
         self._costs = CostMap(self._robot.footprint, side_m, settings.resolution_m)
         self._jumps = self.sensors.jumps
         self._mapped: Scan | None = None

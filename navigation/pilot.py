@@ -49,6 +49,7 @@ class Pilot:
         self._follower: Follower | None = None
         self._target: Target | None = None
         self._planned_s = -math.inf
+        self._struggling = False
         self.path: Floats = np.empty((0, 2))
         self.remaining_m = 0.0
 
@@ -88,7 +89,9 @@ class Pilot:
     def _react(self, scene: Scene, route: Route, goal: Target, points: Floats) -> Velocity | None:
         near_m, far_m = 0.65 * self._horizon_m, self._sight_m - self._robot.footprint.swing_m
         place = subgoal(scene, route, goal, self._robot.footprint, near_m, max(far_m, near_m))
-        motion = None if place is None else self._nd.motion(scene.chair.to_local(scene.fixed), place)
+        motion = (
+            None if place is None else self._nd.motion(scene.chair.to_local(scene.fixed), place)
+        )
         if motion is None:
             return None
         velocity = slowed_to_safe(self._robot, motion.velocity, points)
@@ -119,11 +122,15 @@ class Pilot:
             x, y = route.points[np.searchsorted(route.along_m, self._horizon_m)]
             target = Target(Pose(x, y, math.nan), 1.5 * self._costs.cell_m, is_goal=False)
         reach_m = self._horizon_m + target.within_m + 1
-        manoeuvre = plan_manoeuvre(scene, self._costs, footprint, target, reach_m, self._margin_m)
-        self._planned_s = now_s
-        if not manoeuvre.complete:
+        # A thorough search follows a failed quick one, in the next cycle so that neither is late.
+        thorough = self._struggling
+        manoeuvre = plan_manoeuvre(
+            scene, self._costs, footprint, target, reach_m, self._margin_m, thorough
+        )
+        self._planned_s, self._struggling = now_s, not (manoeuvre.complete or thorough)
+        if thorough and not manoeuvre.complete:
             self._give_up_on(manoeuvre, route, target, scene.chair)
-        elif len(manoeuvre.poses) > 1:
+        elif manoeuvre.complete and len(manoeuvre.poses) > 1:
             self._follower, self._target = Follower(self._robot, manoeuvre), target
 
     def _give_up_on(self, manoeuvre: Manoeuvre, route: Route, target: Target, chair: Pose) -> None:

@@ -65,7 +65,9 @@ class Pose:
 
     def to_local(self, points: Floats) -> Floats:
         """Moves points of shape (..., 2) into this pose's frame."""
-        return _as_points((_as_complex(points) - complex(self.x, self.y)) * cmath.rect(1, -self.yaw))
+        return _as_points(
+            (_as_complex(points) - complex(self.x, self.y)) * cmath.rect(1, -self.yaw)
+        )
 
     def distance_to(self, other: Pose) -> float:
         return math.hypot(other.x - self.x, other.y - self.y)

@@ -71,7 +71,9 @@ class Scan:
 
     @cached_property
     def _ends(self) -> Floats:
-        return np.where(np.isfinite(self.ranges_m), self.ranges_m, np.nan)[:, None] * self.directions
+        return (
+            np.where(np.isfinite(self.ranges_m), self.ranges_m, np.nan)[:, None] * self.directions
+        )
 
     @cached_property
     def _hits(self) -> Floats:

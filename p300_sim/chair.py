@@ -133,7 +133,8 @@ class Chair:
         ranges[ranges < laser.min_range_m] = -np.inf
         first_rad, second_rad = self._angles_rad[:2].tolist()
         limits = (laser.min_range_m, laser.max_range_m)
-        return Scan.from_readings(now_s, first_rad, second_rad - first_rad, ranges, limits)
+        scan = Scan.from_readings(now_s, first_rad, second_rad - first_rad, ranges, limits)
+        return scan.mirrored() if laser.upside_down else scan
 
     def _idle(self) -> bool:
         """Whether nothing more can happen until the next command."""

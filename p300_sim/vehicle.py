@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from navigation.control.safety import SafetyMonitor, SafetySettings
-from navigation.mission import Goal, NavigatorSettings
+from navigation.mission import Goal
 from navigation.navigator import Navigator
+from navigation.settings import NavigatorSettings
 from p300_core.geometry import Velocity
 from p300_core.robot import Robot
 from p300_sim.chair import Chair

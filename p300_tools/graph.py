@@ -13,7 +13,7 @@ from bci_nodes.display.settings import DisplaySettings, PanelSettings
 from bci_nodes.eeg.inlet import EegSettings
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from navigation.control.safety import SafetySettings
-from navigation.mission import NavigatorSettings
+from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.settings import S, Settings, from_parameters, read_yaml, unknown, validate
 from p300_sim.chair import ChairSettings

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from pydantic import Field
 
 from navigation.control.braking import can_stop
@@ -10,7 +11,7 @@ from navigation.sensors import Sensors
 from p300_core.geometry import Velocity
 from p300_core.robot import Robot, RobotSettings
 
-_REACTION_S = 0.3
+_REACTION_S, _LAG_S = 0.3, 0.1
 
 
 class SafetySettings(RobotSettings):
@@ -42,6 +43,7 @@ class SafetyMonitor:
         self._wanted_s = -math.inf
         self.sensors = Sensors(robot)
         self.estopped = False
+        can_stop(robot, Velocity(), np.empty((0, 2)), 0.0, 0.0)  # Compiled now, not on the move.
 
     def request(self, velocity: Velocity, now_s: float) -> None:
         self._wanted, self._wanted_s = velocity, now_s
@@ -65,8 +67,12 @@ class SafetyMonitor:
 
         then = self.sensors.pose_at(now_s).relative(self.sensors.pose_at(scan.stamp_s))
         points = scan.points(then.compose(self._robot.laser.mount))
+        # The chair keeps its present motion for a moment, whatever is asked for.
+        present, margin_m = self.sensors.odometry.velocity, self._settings.margin_m
+        if not (present.at_rest or can_stop(self._robot, present, points, _LAG_S, margin_m)):
+            return Verdict(Velocity(), "stopped for an obstacle")
         for factor, reason in ((1.0, ""), (0.5, "slowed for an obstacle")):
             velocity = wanted.scaled(factor)
-            if can_stop(self._robot, velocity, points, _REACTION_S, self._settings.margin_m):
+            if can_stop(self._robot, velocity, points, _REACTION_S, margin_m):
                 return Verdict(velocity, reason)
         return Verdict(Velocity(), "stopped for an obstacle")

@@ -76,6 +76,8 @@ def _lines_clearance_m(ends: Floats, points: Floats) -> Floats:
         scale = 1 / max(x * x + y * y, 1e-9)
         for index in range(len(points)):
             share = min(max((points[index, 0] * x + points[index, 1] * y) * scale, 0.0), 1.0)
-            least = min(least, (points[index, 0] - share * x) ** 2 + (points[index, 1] - share * y) ** 2)
+            least = min(
+                least, (points[index, 0] - share * x) ** 2 + (points[index, 1] - share * y) ** 2
+            )
         result[line] = math.sqrt(least)
     return result

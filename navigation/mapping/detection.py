@@ -66,7 +66,7 @@ def _pieces(
             stop, intruders = stop + 1, intruders + int(in_free[stop])
         intruding = 2 * intruders >= stop - first
         # A piece of wall that comes into view has a neighbour that is as near, or nearer.
-        alone = 0 < first and stop < len(ends)
+        alone = first > 0 and stop < len(ends)
         alone = alone and not ranges_m[first - 1] < ranges_m[first] + _JOIN_M
         alone = alone and not ranges_m[stop] < ranges_m[stop - 1] + _JOIN_M
         if stop - first >= 3 and (intruding or alone):

@@ -98,13 +98,19 @@ class ModelBuilder:
         """
         footprint, presumed = self._robot.footprint, [self._presumed]
         for beams in (ends, ends[::-1]):
-            if footprint.distance_m(beams[0]) < footprint.swing_m:
+            if not footprint.distance_m(beams[0]) < footprint.swing_m:
+                continue
+            side_m = (np.sign(beams[0, 1]) * footprint.width_m / 2 + beams[0, 1]) / 2
+            flank = self._pose.to_outer(np.array([-footprint.rear_m, side_m]))
+            if grid.cells[tuple(grid.index(flank))] == UNKNOWN:
                 wall = surfaces.continued(beams, 2 * footprint.swing_m)
                 apart = np.minimum.accumulate(footprint.distance_m(wall)) > _BERTH_M
                 presumed.append(self._pose.to_outer(wall[apart]))
         points = np.vstack(presumed)
         if len(points):
             unseen = grid.sample(grid.cells, points, 0) == UNKNOWN
-            points = points[unseen & (np.hypot(*(points - self._pose.xy).T) < 3 * footprint.swing_m)]
+            points = points[
+                unseen & (np.hypot(*(points - self._pose.xy).T) < 3 * footprint.swing_m)
+            ]
             _, first = np.unique(grid.index(points) @ [len(grid.cells), 1], return_index=True)
             self._presumed = points[first]

@@ -56,7 +56,9 @@ class RollingGrid:
             self._resolution_m,
         )
         ends = scan.ends(laser)
-        _add_hits(self._cells, self._spots, self._in_cells(ends if moving is None else ends[~moving]))
+        _add_hits(
+            self._cells, self._spots, self._in_cells(ends if moving is None else ends[~moving])
+        )
         x, y = self._corner * self._resolution_m
         return Grid(self._cells.copy(), self._resolution_m, (float(x), float(y)))
 
@@ -76,10 +78,13 @@ class RollingGrid:
 
     def vacate(self, outline: Floats) -> None:
         """Frees what is unknown within a polygon, of shape (corners, 2)."""
-        inside = np.zeros(self._cells.shape, np.uint8)
-        vertices = np.rint((self._in_cells(outline) - 0.5) * 2**_SHIFT).astype(np.int32)
+        corners = self._in_cells(outline)
+        top, stop = max(int(corners[:, 1].min()), 0), max(int(corners[:, 1].max()) + 1, 1)
+        rows = self._cells[min(top, self._side - 1) : stop]
+        inside = np.zeros(rows.shape, np.uint8)
+        vertices = np.rint((corners - [0.5, top + 0.5]) * 2**_SHIFT).astype(np.int32)
         cv2.fillPoly(inside, [vertices], 1, shift=_SHIFT)
-        self._cells += inside.view(np.int8) & (self._cells == UNKNOWN)
+        rows += inside.view(np.int8) & (rows == UNKNOWN).view(np.int8)
 
     def erase(self, places: Floats) -> None:
         """Frees the cells at `places`, of shape (n, 2)."""
@@ -188,7 +193,10 @@ def _nearest(cells: Cells, spots: NDArray[np.float32], places: Floats, reach: fl
                 stride = 1 if abs(row - int(y)) == ring else 2 * ring
                 for column in range(int(x) - ring, int(x) + ring + 1, stride):
                     if 0 <= column < cells.shape[1] and cells[row, column] == OCCUPIED:
-                        spot_x, spot_y = column + spots[row, column, _X], row + spots[row, column, _Y]
+                        spot_x, spot_y = (
+                            column + spots[row, column, _X],
+                            row + spots[row, column, _Y],
+                        )
                         squared = (spot_x - x) ** 2 + (spot_y - y) ** 2
                         if squared < least:
                             least, found[index, 0], found[index, 1] = squared, spot_x, spot_y

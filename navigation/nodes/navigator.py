@@ -11,9 +11,11 @@ from rclpy.task import Future
 from std_msgs.msg import Bool
 
 from navigation.failures import Failure, NavigationError
-from navigation.mission import Goal, Mission, NavigatorSettings
-from navigation.navigator import Navigator, warm_up
+from navigation.mission import Goal, Mission
+from navigation.navigator import Navigator
 from navigation.nodes.sensor_topics import subscribe_sensors
+from navigation.settings import NavigatorSettings
+from navigation.warm_up import warm_up
 from p300_core.geometry import Pose
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import (
@@ -31,7 +33,6 @@ from p300_core.robot import load_robot
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
-_PLAN_STRIDE = 4
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
     def __init__(self) -> None:
         super().__init__("navigator", NavigatorSettings)
         self._robot = load_robot(self.settings.robot)
-        warm_up(self._robot)
+        warm_up()
         self._navigator = Navigator(self._robot, self.settings)
         self._client: _Client | None = None
         self._estopped = False
@@ -118,8 +119,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             )
         if frame == BASE:
             self._navigator.require_sensors(self.now_s)
-            pose = self._navigator.sensors.odometry.pose.compose(pose)
-        return Goal(pose, request.any_heading)
+            pose = self._navigator.pose.compose(pose)
+        return Goal(pose, request.any_heading, in_odom=frame == ODOM)
 
     def _cycle(self) -> None:
         navigator, now_s = self._navigator, self.now_s
@@ -135,7 +136,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             self._velocity.publish(to_twist(velocity))
             self._report_progress(navigator.mission, now_s)
         if navigator.grid and not navigator.sensors.fault(now_s):
-            self._pose.publish(to_pose_stamped(navigator.sensors.odometry.pose, now_s))
+            self._pose.publish(to_pose_stamped(navigator.pose, now_s))
             if abs(now_s - self._map_sent_s) >= _MAP_PERIOD_S:
                 self._map_sent_s = now_s
                 self._map.publish(to_grid_msg(navigator.grid, now_s))
@@ -143,12 +144,12 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             self._end(None)
 
     def _report_progress(self, mission: Mission, now_s: float) -> None:
-        poses = [to_pose_stamped(Pose(x, y), now_s) for x, y in mission.path[::-_PLAN_STRIDE]]
-        self._plan.publish(Path(header=to_header(now_s, MAP), poses=poses[::-1]))
+        poses = [to_pose_stamped(Pose(x, y), now_s) for x, y in mission.path]
+        self._plan.publish(Path(header=to_header(now_s, MAP), poses=poses))
         if self._client:
             remaining_s = mission.remaining_m / self._robot.limits.speed_m_s
             feedback = Navigate.Feedback(
-                current_pose=to_pose_stamped(self._navigator.sensors.odometry.pose, now_s),
+                current_pose=to_pose_stamped(self._navigator.pose, now_s),
                 navigation_time=Duration(seconds=now_s - self._client.started_s).to_msg(),
                 estimated_time_remaining=Duration(seconds=remaining_s).to_msg(),
                 distance_remaining=mission.remaining_m,

@@ -14,6 +14,7 @@ from p300_core.robot import Footprint
 _LEAST_SIDE = 512
 _CELLS_A_WIDTH = 3.5
 _MARGIN_M, _AMPLE_M = 0.025, 0.25
+_NEAR_M, _FAR_EVERY = 4.5, 4
 _CROWDED = 3.0
 """How much more a cell costs at the least clearance than in the open."""
 _UNSEEN = 0.5
@@ -40,11 +41,12 @@ class CostMap:
         self.forget()
 
     def forget(self) -> None:
+        self._calls = 0
         self._cells = np.full((self._side * self._fine,) * 2, UNKNOWN, np.int8)
         self._barred = np.zeros((self._side,) * 2, bool)
         self.weights = np.full((self._side,) * 2, 1 + _UNSEEN, np.float32)
         """At least 1; infinite where the chair does not fit."""
-        self.clearance_m = np.full((self._side,) * 2, self._ample_m, np.float32)
+        self.clearance_m = np.full((self._side,) * 2, self._ample_m)
 
     def index(self, points: Floats) -> NDArray[np.int64]:
         """(row, column) of points of shape (..., 2); possibly outside."""
@@ -61,17 +63,24 @@ class CostMap:
         centres = self.centres(np.moveaxis(np.mgrid[window], 0, -1))
         return window, np.linalg.norm(centres - point, axis=-1)
 
-    def update(self, grid: Grid) -> tuple[slice, slice] | None:
-        """Takes in the rolling map. Returns the window outside which no weight has changed."""
+    def update(self, grid: Grid, chair: Floats) -> tuple[slice, slice] | None:
+        """Takes in the rolling map. Returns the window outside which no weight has changed.
+
+        Far walls flicker with every scan and are in no hurry, so most calls leave them out.
+        """
         origin = np.rint(np.array(grid.origin[::-1]) / self._resolution_m).astype(int)
         self._follow((origin + len(grid.cells) // 2) // self._fine)
-        row, column = origin - self.corner * self._fine
-        kept = self._cells[row : row + len(grid.cells), column : column + len(grid.cells)]
-        changed = ((kept != grid.cells) & (grid.cells != UNKNOWN)).view(np.uint8)
+        reach = round(_NEAR_M / self._resolution_m) if self._calls % _FAR_EVERY else len(grid.cells)
+        self._calls += 1
+        first = np.maximum(grid.index(chair) - reach, 0)
+        cells = grid.cells[first[0] :, first[1] :][: 2 * reach, : 2 * reach]
+        row, column = origin + first - self.corner * self._fine
+        kept = self._cells[row : row + cells.shape[0], column : column + cells.shape[1]]
+        changed = ((kept != cells) & (cells != UNKNOWN)).view(np.uint8)
         left, top, width, height = cv2.boundingRect(changed)
         if not width:
             return None
-        cv2.copyTo(grid.cells, changed, kept)
+        cv2.copyTo(cells, changed, kept)
         low = np.array([row + top, column + left])
         return self._weigh(low // self._fine, (low + np.array([height, width])) // self._fine + 1)
 
@@ -83,7 +92,9 @@ class CostMap:
         self.weights[window][self._barred[window]] = np.inf
         return window
 
-    def unbar(self) -> None:
+    def begin_mission(self) -> None:
+        """What was barred from one side may be passable from another."""
+        self._calls = 0
         barred = np.argwhere(self._barred)
         self._barred[:] = False
         if len(barred):

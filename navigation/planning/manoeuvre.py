@@ -12,8 +12,8 @@ from p300_core.geometry import Floats, Pose
 from p300_core.grid import OCCUPIED, UNKNOWN
 from p300_core.robot import Footprint
 
-_PASSES = ((1 / 7, 15_000), (1 / 14, 40_000))
-"""The bins' side as a share of the chair's width, and the most expansions: coarse, then fine."""
+_QUICK, _THOROUGH = (1 / 7, 8_000), (1 / 14, 25_000)
+"""The bins' side as a share of the chair's width, and the most expansions."""
 _LEAST_BIN_M = 0.03
 _LINGERING = 3.0
 _UNSEEN_SPACING_M = 0.1
@@ -37,7 +37,13 @@ class Target:
 
 
 def plan_manoeuvre(
-    scene: Scene, costs: CostMap, footprint: Footprint, target: Target, reach_m: float, margin_m: float
+    scene: Scene,
+    costs: CostMap,
+    footprint: Footprint,
+    target: Target,
+    reach_m: float,
+    margin_m: float,
+    thorough: bool,
 ) -> Manoeuvre:
     """Searches the square that reaches `reach_m` from the chair, which must hold the target."""
     chair = scene.chair
@@ -51,16 +57,17 @@ def plan_manoeuvre(
     seeds = np.where(short_m <= target.within_m + costs.cell_m, short_m, np.inf)
     # A rectangle stays in a tight place longer than a disc. Were that left out, the search would
     # try every pose in the room before it paid for the door.
-    tight = _LINGERING * tightness(costs.clearance_m[window].astype(float) - footprint.width_m / 2)
+    tight = _LINGERING * tightness(costs.clearance_m[window] - footprint.width_m / 2)
     to_go = march((weights + tight) * costs.cell_m, seeds)
     column, row = (chair.xy - centres[0, 0]) / costs.cell_m + 0.5
     x, y = chair.to_local(target.pose.xy)
+    share, expansions = _THOROUGH if thorough else _QUICK
 
     problem = Problem(
         box=footprint.box,
         margin_m=margin_m,
-        bin_m=0.0,
-        most_expansions=0,
+        bin_m=max(share * footprint.width_m, _LEAST_BIN_M),
+        most_expansions=expansions,
         points=chair.to_local(scene.fixed),
         unseen=unseen_beside(scene, footprint),
         guide=np.stack([weights, to_go]),
@@ -70,11 +77,7 @@ def plan_manoeuvre(
         within_m=float(target.within_m),
         ends_there=target.is_goal,
     )
-    for share, expansions in _PASSES:
-        bin_m = max(share * footprint.width_m, _LEAST_BIN_M)
-        found, complete = search(problem._replace(bin_m=bin_m, most_expansions=expansions))
-        if complete:
-            break
+    found, complete = search(problem)
     poses = np.column_stack([chair.to_outer(found[:, :2]), chair.yaw + found[:, 2]])
     return Manoeuvre(poses, found[:, 3], complete)
 
@@ -90,6 +93,6 @@ def unseen_beside(scene: Scene, footprint: Footprint) -> Floats:
     if not unseen.any():
         return places[unseen]
     # The rim of a wall that has been seen stays unknown, but hides nothing.
-    rim = grid.resolution_m * np.stack(np.mgrid[-2:3, -2:3], axis=-1).reshape(-1, 2)
+    rim = grid.resolution_m * np.mgrid[-2:3, -2:3].reshape(2, -1).T
     walled = (grid.sample(grid.cells, in_map[unseen, None] + rim, UNKNOWN) == OCCUPIED).any(axis=1)
     return places[unseen][~walled]

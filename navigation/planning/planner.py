@@ -30,11 +30,11 @@ class Planner:
         self._within_m = within_m + 0.71 * cost_map.cell_m
         self._search: DStarLite | None = None
         self._corner, self._goal = cost_map.corner, np.zeros(2)
-        cost_map.unbar()
+        cost_map.begin_mission()
 
     def plan(self, grid: Grid, chair: Floats, goal: Floats) -> Route | None:
         """None while a long repair is still under way."""
-        changed = self._map.update(grid)
+        changed = self._map.update(grid, chair)
         start, shift = self._start(chair), self._map.corner - self._corner
         goal_moved = np.linalg.norm(goal - self._goal) > self._map.cell_m / 2
         if self._search is None:
@@ -69,7 +69,7 @@ class Planner:
         self._search.set_weights(self._map.weights[window], (window[0].start, window[1].start))
 
     def _start(self, chair: Floats) -> Cell:
-        """The nearest open cell, since a chair that stands too near a wall must be able to leave."""
+        """The nearest open cell: a chair that stands too near a wall must be able to leave."""
         row, column = self._map.index(chair)
         if np.isinf(self._map.weights[row, column]):
             window, distance_m = self._map.around(chair, self._footprint.width_m / 2)

@@ -92,15 +92,24 @@ def covered(box: Box, x: float, y: float, yaw: float, points: Floats) -> int:
 
 
 @numba.njit(cache=True)
-def _arc(x: float, y: float, yaw: float, length_m: float, turn: float) -> tuple[float, float, float]:
+def _arc(
+    x: float, y: float, yaw: float, length_m: float, turn: float
+) -> tuple[float, float, float]:
     middle = yaw + turn / 2
     return x + length_m * math.cos(middle), y + length_m * math.sin(middle), yaw + turn
 
 
 @numba.njit(cache=True)
 def sweeps_clear(
-    box: Box, x: float, y: float, yaw: float, length_m: float, turn: float, least_m: float, points: Floats
-) -> bool:  # fmt: skip
+    box: Box,
+    x: float,
+    y: float,
+    yaw: float,
+    length_m: float,
+    turn: float,
+    least_m: float,
+    points: Floats,
+) -> bool:
     """Advances along an arc as far as each clearance proves safe, so no corner slips through."""
     sweep_m = length_m + abs(turn) * math.hypot(max(box[0], box[1]), box[2])
     done_m = 0.0
@@ -179,7 +188,12 @@ def search(problem: Problem) -> tuple[Floats, bool]:
         estimate, node = heapq.heappop(queue)
         if estimate >= best_cost:
             break
-        x, y, yaw, clear_m = nodes[node, _X], nodes[node, _Y], nodes[node, _YAW], nodes[node, _CLEAR]
+        x, y, yaw, clear_m = (
+            nodes[node, _X],
+            nodes[node, _Y],
+            nodes[node, _YAW],
+            nodes[node, _CLEAR],
+        )
         heading = round(yaw / _HEADING_RAD)
         place = (int((x + reach_m) / bin_m), int((y + reach_m) / bin_m), heading % _HEADINGS)
         if cheapest[place] < 0:
@@ -189,7 +203,10 @@ def search(problem: Problem) -> tuple[Floats, bool]:
         tile_x, tile_y = int((x + reach_m) / _TILE_M), int((y + reach_m) / _TILE_M)
         if not tile_numbers[tile_x, tile_y]:
             tile_numbers[tile_x, tile_y] = len(near_tile)
-            middle_x, middle_y = (tile_x + 0.5) * _TILE_M - reach_m, (tile_y + 0.5) * _TILE_M - reach_m
+            middle_x, middle_y = (
+                (tile_x + 0.5) * _TILE_M - reach_m,
+                (tile_y + 0.5) * _TILE_M - reach_m,
+            )
             radius_m = swing_m + step_m + COMFORT_M + 0.71 * _TILE_M
             near_tile.append(_within(problem.points, middle_x, middle_y, radius_m))
         points = near_tile[tile_numbers[tile_x, tile_y]]
@@ -247,7 +264,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             nodes[count, _PARENT], nodes[count, _MOVE], nodes[count, _UNSEEN] = node, move, blind
             if to_go < nearest_to_go:
                 nearest, nearest_to_go = count, to_go
-            # The nose has to get there too, which tells a pose that faces a door from one beside it.
+            # The nose has to get there too, which favours the poses that face a door.
             lead_m = min(nose_m, math.hypot(new_x - target_x, new_y - target_y))
             lead, facing = lead_m / problem.cell_m, guide_yaw + new_yaw
             _, nose_to_go = _guidance(

@@ -14,14 +14,14 @@ from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.eeg.recording import refuse_overlap
 from bci_nodes.paradigms.polar_grid import layout
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
-from navigation.mission import NavigatorSettings
+from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.robot import load_robot
+from p300_sim.readers import load_circuit
 from p300_sim.referee import Score
 from p300_sim.riders.recorded import usable_blocks
 from p300_sim.riders.settings import RiderSettings
 from p300_sim.riders.synthetic import calibration_run
-from p300_sim.sdf import load_circuit
 from p300_tools import arguments as shared
 from p300_tools import recordings
 from p300_tools.graph import Parameters, wheelchair_graph

@@ -7,7 +7,7 @@ from pathlib import Path
 from bci_nodes.decoding.model_file import load_model
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.window import has_screen
-from navigation.mission import NavigatorSettings
+from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.robot import load_robot
 from p300_sim.readers import load_world

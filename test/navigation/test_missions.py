@@ -6,7 +6,8 @@ import pytest
 
 from navigation.control.safety import SafetySettings
 from navigation.failures import Failure, NavigationError
-from navigation.mission import Goal, NavigatorSettings
+from navigation.mission import Goal
+from navigation.settings import NavigatorSettings
 from p300_core.geometry import Pose
 from p300_sim.vehicle import Vehicle
 from support import ROBOT, boxes, chair_in

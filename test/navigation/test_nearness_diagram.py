@@ -12,7 +12,7 @@ from navigation.control.nearness_diagram import (
 from support import ROBOT
 
 AHEAD = np.array([3.0, 0.0])
-motion = NearnessDiagram(ROBOT.footprint, ROBOT.limits, 0.3).motion
+motion = NearnessDiagram(ROBOT, 0.3).motion
 
 
 def wall(x0, y0, x1, y1):

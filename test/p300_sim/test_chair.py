@@ -3,7 +3,8 @@ import pytest
 import shapely
 
 from navigation.control.safety import SafetySettings
-from navigation.mission import Goal, NavigatorSettings
+from navigation.mission import Goal
+from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.geometry import Pose, Velocity
 from p300_core.robot import load_robot

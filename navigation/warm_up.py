@@ -1,0 +1,29 @@
+"""Compiles the hot loops, so that no mission waits for Numba."""
+
+import math
+
+import numpy as np
+
+from navigation.mission import Goal
+from navigation.navigator import Navigator
+from navigation.planning.dstar_lite import DStarLite
+from navigation.sensors import Odometry
+from navigation.settings import NavigatorSettings
+from p300_core.geometry import Pose, Velocity
+from p300_core.robot import load_robot
+from p300_core.scan import Scan
+
+
+def warm_up() -> None:
+    """Drives a few cycles in a round room: for a goal ahead, and for one that needs a manoeuvre."""
+    navigator = Navigator(load_robot("wheelchair"), NavigatorSettings(map_side_m=12))
+    for cycle, goal in enumerate([Pose(2.0), None, Pose(-1.0), None]):
+        now_s = 0.2 * cycle
+        ranges_m = np.full(361, 4.0 - 0.2 * cycle)
+        navigator.sensors.scan = Scan(now_s, -math.pi / 2, math.pi / 360, ranges_m, 20.0)
+        navigator.sensors.add_odometry(Odometry(now_s, Pose(0.05 * cycle), Velocity()))
+        if goal:
+            navigator.start(Goal(goal, any_heading=True), now_s)
+        navigator.cycle(now_s)
+    weights, terminal = np.ones((3, 3), np.float32), np.zeros((3, 3))
+    DStarLite(weights, terminal, (1, 1)).scroll((1, 0), weights, terminal)
