@@ -19,11 +19,11 @@ _SEED_STEP_RAD = 0.06
 _MOST_SEEDS_A_SIDE = 5
 _LEARNING_M = 5.0
 _LEAST_SURFACE_M, _GAP_M = 1.2, 0.3
-"""With nothing so large in view, all may be people, who would drag the pose along as they stroll."""
+"""With nothing so large in view, all may be people, who would drag the pose as they stroll."""
 
 
 class Matcher:
-    """It also learns by how much the wheels misjudge distance and veer, for where the scan says nothing."""
+    """It learns how the wheels misjudge distance and veer, for where the scan says nothing."""
 
     def __init__(self, rolling: RollingGrid) -> None:
         self._rolling = rolling

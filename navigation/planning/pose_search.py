@@ -26,7 +26,8 @@ _BLIND = 0.05  # For each unseen point that the chair sweeps.
 _TRAPPED = 4.0
 _MORE_TRIES = 2500  # Expansions spent on a better ending, once there is one.
 _TILE_M = 0.25
-_X, _Y, _YAW, _CLEAR, _COST, _PARENT, _MOVE, _UNSEEN = range(8)
+_X, _Y, _YAW, _CLEAR, _COST, _PARENT, _MOVE, _UNSEEN, _WAITED = range(9)
+_KIN, _KIN_HEADINGS, _WAIT = 3, 4, 1.0
 
 
 class Problem(NamedTuple):
@@ -176,9 +177,10 @@ def search(problem: Problem) -> tuple[Floats, bool]:
 
     bins, tiles = int(2 * reach_m / bin_m) + 1, int(2 * reach_m / _TILE_M) + 1
     cheapest = np.zeros((bins, bins, _HEADINGS), np.float32)  # 0 until reached; -1 once expanded.
+    visits = np.zeros((bins // _KIN + 1, bins // _KIN + 1, _HEADINGS // _KIN_HEADINGS), np.uint8)
     tile_numbers = np.zeros((tiles, tiles), np.int32)
     near_tile = [problem.points]
-    nodes = np.empty((len(_TURNS) * problem.most_expansions + 1, 8))
+    nodes = np.empty((len(_TURNS) * problem.most_expansions + 1, 9))
     nodes[0] = 0
     nodes[0, _CLEAR], nodes[0, _PARENT] = clearance_m(box, 0.0, 0.0, 0.0, problem.points), -1
     queue, count, tries = [(0.0, 0)], 1, problem.most_expansions
@@ -198,7 +200,14 @@ def search(problem: Problem) -> tuple[Floats, bool]:
         place = (int((x + reach_m) / bin_m), int((y + reach_m) / bin_m), heading % _HEADINGS)
         if cheapest[place] < 0:
             continue
-        cheapest[place], tries = -1, tries - 1
+        # Poses much like one that was tried wait their turn, or a room would be filled with them.
+        kin = (place[0] // _KIN, place[1] // _KIN, place[2] // _KIN_HEADINGS)
+        if visits[kin] > nodes[node, _WAITED]:
+            estimate += _WAIT * (visits[kin] - nodes[node, _WAITED])
+            nodes[node, _WAITED] = visits[kin]
+            heapq.heappush(queue, (estimate, node))
+            continue
+        cheapest[place], visits[kin], tries = -1, visits[kin] + 1, tries - 1
 
         tile_x, tile_y = int((x + reach_m) / _TILE_M), int((y + reach_m) / _TILE_M)
         if not tile_numbers[tile_x, tile_y]:
@@ -262,6 +271,8 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             nodes[count, _X], nodes[count, _Y], nodes[count, _YAW] = new_x, new_y, new_yaw
             nodes[count, _CLEAR], nodes[count, _COST] = new_clear_m, cost
             nodes[count, _PARENT], nodes[count, _MOVE], nodes[count, _UNSEEN] = node, move, blind
+            related = (place[0] // _KIN, place[1] // _KIN, place[2] // _KIN_HEADINGS) == kin
+            nodes[count, _WAITED] = nodes[node, _WAITED] + 1 if related else 0
             if to_go < nearest_to_go:
                 nearest, nearest_to_go = count, to_go
             # The nose has to get there too, which favours the poses that face a door.

@@ -49,7 +49,7 @@ def test_a_velocity_that_is_not_renewed_is_dropped(monitor):
 
 
 def test_a_blind_laser_stops_the_chair(monitor):
-    monitor.sensors.scan.ranges_m[:] = np.nan
+    monitor.sensors.scan = replace(monitor.sensors.scan, ranges_m=np.full(361, np.nan))
     assert monitor.verdict(0).velocity == STILL
 
 
