@@ -1,10 +1,13 @@
 """Many whole rides with the nodes' cores, faster than real time. Prints Markdown tables.
 
 Usage: python benchmarks/rides.py COMPETITION_IIB_FOLDER [RIDES]
+       python benchmarks/rides.py --steering
 """
 
 import statistics
 import sys
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +21,8 @@ from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.selector import Stopping
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Recording
+from bci_nodes.paradigms.offer import ERASE, PAUSE, STOP, VALIDATE, Offer, State
+from bci_nodes.paradigms.polar_grid import PolarGrid, layout
 from bci_nodes.paradigms.schedule import Timing
 from p300_core.robot import load_robot
 from p300_sim.readers import load_circuit
@@ -33,6 +38,12 @@ from tables import header, row
 TIMEOUT_S = 1800
 CONTROL = Stopping(rule="fixed", sequences=5)
 CONTROL_SELECTIONS = 20
+MOVES = (
+    "go_8m_ahead", "go_4m_ahead", "go_2m_left30", "go_2m_ahead", "go_2m_right30", "turn_left",
+    "turn_right",
+)  # fmt: skip
+"""What a corridor usually offers."""
+RIDERS, WISHES, LATE_S, REST_S = range(1000, 1005), 70, 5.0, 3600.0
 
 
 def trained(recording: Recording, shuffle_seed: int | None = None) -> Model:
@@ -54,6 +65,49 @@ def ride(
     return Ride(robot, Route(load_circuit(world), robot.footprint), seat, seed).run(
         TIMEOUT_S, selections
     )
+
+
+def at_the_screen(model: Model, seed: int, steered: bool) -> list[float]:
+    """The seconds for a move, a late move and a validation; the wrong and the false selections."""
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
+    seat = Seat(brain, OnlineDecoder(model, Stopping()), Timing(steered=steered), seed)
+    first, second = layout(PolarGrid(), PAUSE), layout(PolarGrid())
+    choice = Offer(0, State.WAITING_COMMAND, first.options, first.groups, (*MOVES, PAUSE), True)
+    icons = (VALIDATE, ERASE, STOP)
+    check = Offer(0, State.WAITING_VALIDATION, second.options, second.groups, MOVES + icons, True)
+    trials, times_s, wrong, false = count(), [], 0, 0
+    for number in range(WISHES):
+        move = MOVES[number % len(MOVES)]
+        for screen, wish, late_s in (
+            (choice, move, 0),
+            (choice, move, LATE_S),
+            (check, VALIDATE, 0),
+        ):
+            offer = replace(screen, trial=next(trials))
+            early = seat.select(offer, None, late_s)
+            began_s = seat.now_s
+            decision = early or seat.select(offer, wish, TIMEOUT_S)
+            times_s.append(seat.now_s - began_s)
+            wrong += decision is None or decision.option != wish
+    end_s = seat.now_s + REST_S
+    while seat.select(replace(choice, trial=next(trials)), None, end_s - seat.now_s):
+        false += 1
+    return [*np.reshape(times_s, (-1, 3)).mean(axis=0), wrong, false]
+
+
+def compare_steering() -> None:
+    parallel = Parallel(n_jobs=-1)
+    models = parallel(delayed(trained)(calibration_run(seed, Timing())) for seed in RIDERS)
+    header(
+        "Flashes", "A move (s)", "A late move (s)", "A validation (s)", "Wrong",
+        f"Selections in {len(RIDERS) * REST_S / 3600:g} h of rest",
+    )  # fmt: skip
+    for name, steered in (("rows and columns", False), ("steered", True)):
+        riders = zip(models, RIDERS, strict=True)
+        found = np.array(parallel(delayed(at_the_screen)(*rider, steered) for rider in riders))
+        wrong, false = found[:, 3:].sum(axis=0).astype(int)
+        times = (f"{time_s:.1f}" for time_s in found[:, :3].mean(axis=0))
+        row(name, *times, f"{wrong} of {3 * WISHES * len(RIDERS)}", false)
 
 
 def main(folder: Path, rides: int) -> None:
@@ -95,9 +149,9 @@ def main(folder: Path, rides: int) -> None:
                 )
                 for s in seeds
             )
-            count = total(scores, "selections")
-            shares = (total(scores, key) / count for key in ("right_selections", "right_by_chance"))
-            row(name, labels, count, *(f"{share:.3f}" for share in shares))
+            made = total(scores, "selections")
+            shares = (total(scores, key) / made for key in ("right_selections", "right_by_chance"))
+            row(name, labels, made, *(f"{share:.3f}" for share in shares))
 
     aucs = [
         evaluate(
@@ -114,4 +168,7 @@ def main(folder: Path, rides: int) -> None:
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) == 3 else 20)
+    if sys.argv[1:] == ["--steering"]:
+        compare_steering()
+    else:
+        main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) == 3 else 20)

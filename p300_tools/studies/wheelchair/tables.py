@@ -38,7 +38,7 @@ _METRICS = {
     "mean_clearance_m": ("Clearance, mean (m)", 2),
     "da": ("DA, discriminant", 2),
     "pm_m": ("PM, path a mission (m)", 2),
-    "tm_s": ("TM, motion a mission (s)", 2),
+    "tm_s": ("TM, time a mission (s)", 2),
     "ca": ("CA, control", 2),
     "sa": ("SA, supervisory", 2),
 }
