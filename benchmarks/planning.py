@@ -13,12 +13,12 @@ from pathlib import Path
 from time import process_time
 
 import numpy as np
+
 import planning_peers as peers
 from movingai import Map, Problem, read_map
-from planning_scenes import CELLS_A_SCAN, Clutter, Discovery, window
-
 from navigation.planning.dstar_lite import DStarLite, Grid
 from navigation.planning.heap import Ints
+from planning_scenes import CELLS_A_SCAN, Clutter, Discovery, window
 from tables import header, row
 
 FIRST_PLANS = 100

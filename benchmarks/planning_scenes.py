@@ -6,8 +6,8 @@ At 5 cm a cell and 5 scans a second, it goes at 1 m/s and maps what is within 2.
 from collections import deque
 
 import numpy as np
-from movingai import Map, Problem
 
+from movingai import Map, Problem
 from navigation.planning.dstar_lite import Cell, Grid
 from navigation.planning.heap import Ints
 
