@@ -82,7 +82,7 @@ class Mission:
         if not wanted.at_rest:
             self._no_way_since_s = math.inf
         self.path, self.remaining_m = self._pilot.path, self._pilot.remaining_m
-        if self._progress.stalled(self.remaining_m, scene.chair, now_s):
+        if self._progress.stalled(self.remaining_m + self._pilot.turning_m, scene.chair, now_s):
             raise NavigationError(Failure.NO_PROGRESS, "the way is blocked")
         return wanted
 

@@ -19,7 +19,7 @@ from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.robot import Robot
 
 _ASTRAY_M = 0.15
-_RETRY_S = 0.6
+_STUCK_S = 1.2
 
 
 def sight_m(robot: Robot, settings: NavigatorSettings) -> float:
@@ -42,16 +42,19 @@ class Pilot:
         self._sight_m = sight_m(robot, settings)
         self._horizon_m = min(_horizon_m(robot), self._sight_m)
         self._within_m = 0.6 * settings.goal_tolerance_m
-        self._margin_m = MARGIN_M + 0.2 * settings.resolution_m
+        self._margin_m = MARGIN_M + 0.3 * settings.resolution_m
         self._planner = Planner(costs, robot.footprint, self._within_m)
         self._nd = NearnessDiagram(robot, settings.security_m)
         self._route: Route | None = None
         self._follower: Follower | None = None
         self._target: Target | None = None
-        self._planned_s = -math.inf
+        self._planned_s = self._moved_s = -math.inf
+        self._moved_to = Pose(math.inf)
         self._struggling = False
         self.path: Floats = np.empty((0, 2))
         self.remaining_m = 0.0
+        self.turning_m = 0.0
+        """As much as the turns of the manoeuvre under way add to the remaining effort."""
 
     def forget(self) -> None:
         self._planner.forget()
@@ -63,6 +66,8 @@ class Pilot:
             points: All obstacles, in base_link.
         """
         chair = scene.chair
+        if not chair.near(self._moved_to, 0.02, 0.03):
+            self._moved_to, self._moved_s = chair, now_s
         try:
             fresh = self._planner.plan(scene.grid, chair.xy, goal.xy)
         except NavigationError:
@@ -108,13 +113,11 @@ class Pilot:
             rerouted = route.nearest(target.pose.xy)[1] > self._robot.footprint.swing_m + 0.3
             if used_up or rerouted or follower.astray_m > _ASTRAY_M or not len(follower.ahead):
                 return None
-            if not follower.still_clear(scene.fixed):
+            stuck = now_s - max(self._planned_s, self._moved_s) > _STUCK_S
+            if stuck or not follower.still_clear(scene.fixed):
                 return None
         choices = (follower.velocity(scene.chair, pace) for pace in PACES)
-        velocity = first_safe(self._robot, choices, points)
-        if velocity is None or velocity.at_rest:
-            return Velocity() if now_s - self._planned_s < _RETRY_S else None
-        return velocity
+        return first_safe(self._robot, choices, points) or Velocity()
 
     def _line_up(self, scene: Scene, route: Route, goal: Target, now_s: float) -> None:
         target, footprint = goal, self._robot.footprint
@@ -147,10 +150,11 @@ class Pilot:
         self._route = None
 
     def _measure(self, route: Route, chair: Pose, goal: Pose) -> None:
-        self.path, self.remaining_m = route.points, route.length_m
+        self.path, self.remaining_m, self.turning_m = route.points, route.length_m, 0.0
         if self._follower and self._target:
             rest = route.onwards(self._target.pose.xy)
             self.path = np.vstack([self._follower.ahead[:, :2], rest.points])
             self.remaining_m = self._follower.remaining_m + rest.length_m
+            self.turning_m = self._follower.turning_rad * self._robot.footprint.swing_m / 2
         self.remaining_m += math.dist(route.points[-1], goal.xy)
         self.remaining_m = max(self.remaining_m, chair.distance_to(goal))

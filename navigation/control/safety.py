@@ -7,9 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from navigation.control.braking import can_stop
+from navigation.mapping.surfaces import smoothed
 from navigation.sensors import Sensors
 from p300_core.geometry import Velocity
 from p300_core.robot import Robot, RobotSettings
+from p300_core.scan import Scan
 
 _REACTION_S, _LAG_S = 0.3, 0.1
 
@@ -43,6 +45,8 @@ class SafetyMonitor:
         self._wanted_s = -math.inf
         self.sensors = Sensors(robot)
         self.estopped = False
+        self._raw = Scan(0.0, 0.0, 1.0, np.empty(0), 1.0)
+        self._smoothed = smoothed(self._raw)
         can_stop(robot, Velocity(), np.empty((0, 2)), 0.0, 0.0)  # Compiled now, not on the move.
 
     def request(self, velocity: Velocity, now_s: float) -> None:
@@ -66,7 +70,9 @@ class SafetyMonitor:
         wanted = wanted.scaled(1 / excess)
 
         then = self.sensors.pose_at(now_s).relative(self.sensors.pose_at(scan.stamp_s))
-        points = scan.points(then.compose(self._robot.laser.mount))
+        if scan is not self._raw:
+            self._raw, self._smoothed = scan, smoothed(scan)
+        points = self._smoothed.points(then.compose(self._robot.laser.mount))
         # The chair keeps its present motion for a moment, whatever is asked for.
         present, margin_m = self.sensors.odometry.velocity, self._settings.margin_m
         if not (present.at_rest or can_stop(self._robot, present, points, _LAG_S, margin_m)):

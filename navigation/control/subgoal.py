@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from navigation.mapping.model_builder import Scene
-from navigation.planning.manoeuvre import Target, unseen_beside
+from navigation.planning.manoeuvre import Target
 from navigation.planning.pose_search import can_leave, clearance_m, covered, sweeps_clear
 from navigation.planning.route import Route
 from p300_core.geometry import Floats, wrap
@@ -14,7 +14,7 @@ from p300_core.robot import Footprint
 
 _ROOM_M = 0.2
 """ND steers only where the chair keeps this far from everything."""
-_FEW_UNSEEN = 4
+_FEW_UNSEEN = 12
 _CANDIDATES = 12
 
 
@@ -35,7 +35,7 @@ def subgoal(
         if not sweeps_clear(box, 0.0, 0.0, 0.0, 0.0, turn, _ROOM_M, points):
             return False
         return abs(turn) < 0.1 or (
-            covered(box, 0.0, 0.0, turn, unseen_beside(scene, footprint)) <= _FEW_UNSEEN
+            covered(box, 0.0, 0.0, turn, chair.to_local(scene.unseen)) <= _FEW_UNSEEN
         )
 
     def can_run_to(place: Floats) -> bool:

@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from navigation.mapping import surfaces
+from navigation.mapping.blind_spots import BlindSpots
 from navigation.mapping.detection import detect
 from navigation.mapping.rolling_grid import Mask, RollingGrid
 from navigation.mapping.scan_matching import Matcher
 from navigation.mapping.tracking import Mover, Tracker
 from p300_core.geometry import Floats, Pose
-from p300_core.grid import OCCUPIED, UNKNOWN, Grid
+from p300_core.grid import OCCUPIED, Grid
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
-_BERTH_M = 0.06
+_CLOSE_M = 1.0
+"""Within this of the laser, the latest hits count beside the map's: a cell's mean blunts a corner."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Scene:
     grid: Grid
     fixed: Floats
     """The still obstacles round the chair, of shape (n, 2)."""
+    unseen: Floats
+    """Places in the open that a turn could sweep before the laser has seen them."""
     moving: Floats
     """Where the latest scan hit something that moves."""
     movers: tuple[Mover, ...]
@@ -39,7 +43,8 @@ class ModelBuilder:
         self._matcher = Matcher(self._rolling) if matching else None
         self._tracker = Tracker()
         self._odometry = self._pose = Pose()
-        self._moving = self._presumed = np.empty((0, 2))
+        self._blind_spots = BlindSpots(robot.footprint, self._rolling)
+        self._moving = self._close = np.empty((0, 2))
         self.grid: Grid | None = None
 
     def to_map(self, in_odom: Pose) -> Pose:
@@ -62,17 +67,18 @@ class ModelBuilder:
         self._free_under(pose)
         self.grid = self._rolling.update(scan, pose, mount, moving)
         ends[moving] = np.nan
-        self._presume_walls(self.grid, ends)
+        self._close = pose.to_outer(ends[~moving & (scan.ranges_m < _CLOSE_M)])
+        self._blind_spots.presume_walls(self.grid, pose, ends)
 
     def scene(self, odometry: Pose, now_s: float, reach_m: float) -> Scene:
         assert self.grid is not None
-        chair = self.to_map(odometry)
-        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._presumed])
-        grid = self.grid
-        if len(self._presumed):
+        chair, grid, walls = self.to_map(odometry), self.grid, self._blind_spots.walls
+        shadows, unseen = self._blind_spots.survey(grid, chair)
+        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._close, walls, shadows])
+        if len(walls):
             grid = replace(grid, cells=grid.cells.copy())
-            grid.cells[tuple(grid.index(self._presumed).T)] = OCCUPIED
-        return Scene(chair, grid, fixed, self._moving, self._tracker.movers(now_s))
+            grid.cells[tuple(grid.index(walls).T)] = OCCUPIED
+        return Scene(chair, grid, fixed, unseen, self._moving, self._tracker.movers(now_s))
 
     def _free_under(self, chair: Pose) -> None:
         footprint = self._robot.footprint
@@ -90,27 +96,3 @@ class ModelBuilder:
         for trail in trails:
             self._rolling.erase(trail)
         return beams
-
-    def _presume_walls(self, grid: Grid, ends: Floats) -> None:
-        """A wall that runs out of the laser's view is taken to go on, until that place is seen.
-
-        A chair that is switched on beside a wall has never seen the part that it would swing into.
-        """
-        footprint, presumed = self._robot.footprint, [self._presumed]
-        for beams in (ends, ends[::-1]):
-            if not footprint.distance_m(beams[0]) < footprint.swing_m:
-                continue
-            side_m = (np.sign(beams[0, 1]) * footprint.width_m / 2 + beams[0, 1]) / 2
-            flank = self._pose.to_outer(np.array([-footprint.rear_m, side_m]))
-            if grid.cells[tuple(grid.index(flank))] == UNKNOWN:
-                wall = surfaces.continued(beams, 2 * footprint.swing_m)
-                apart = np.minimum.accumulate(footprint.distance_m(wall)) > _BERTH_M
-                presumed.append(self._pose.to_outer(wall[apart]))
-        points = np.vstack(presumed)
-        if len(points):
-            unseen = grid.sample(grid.cells, points, 0) == UNKNOWN
-            points = points[
-                unseen & (np.hypot(*(points - self._pose.xy).T) < 3 * footprint.swing_m)
-            ]
-            _, first = np.unique(grid.index(points) @ [len(grid.cells), 1], return_index=True)
-            self._presumed = points[first]

@@ -15,11 +15,11 @@ _LEAST_SIDE = 512
 _CELLS_A_WIDTH = 3.5
 _MARGIN_M, _AMPLE_M = 0.025, 0.25
 _NEAR_M, _FAR_EVERY = 4.5, 4
-_CROWDED = 3.0
+_CROWDED = 4.0
 """How much more a cell costs at the least clearance than in the open."""
 _UNSEEN = 0.5
 """How much more an unknown cell costs: most of what is hidden in a building is not a way."""
-_SHADOW = 12.0
+_SHADOW = 30.0
 """And more again beside obstacles: a narrow gap that is not seen through is mostly a shadow."""
 
 
@@ -126,7 +126,9 @@ class CostMap:
         window = np.s_[low[0] : high[0], low[1] : high[1]]
         crowding = (self._ample_m - clearance_m) / (self._ample_m - self._least_m)
         unseen = cells[fine // 2 :: fine, fine // 2 :: fine][inner] == UNKNOWN
-        weights = 1 + (_CROWDED + _SHADOW * unseen) * crowding * crowding * crowding + _UNSEEN * unseen
+        weights = (
+            1 + (_CROWDED + _SHADOW * unseen) * crowding * crowding * crowding + _UNSEEN * unseen
+        )
         weights[(clearance_m < self._least_m) | self._barred[window]] = np.inf
         self.weights[window], self.clearance_m[window] = weights, clearance_m
         return window

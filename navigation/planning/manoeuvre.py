@@ -9,14 +9,12 @@ from navigation.planning.cost_map import CostMap
 from navigation.planning.fast_marching import march
 from navigation.planning.pose_search import Problem, search, tightness
 from p300_core.geometry import Floats, Pose
-from p300_core.grid import OCCUPIED, UNKNOWN
 from p300_core.robot import Footprint
 
 _QUICK, _THOROUGH = (1 / 7, 8_000), (1 / 14, 25_000)
 """The bins' side as a share of the chair's width, and the most expansions."""
 _LEAST_BIN_M = 0.03
 _LINGERING = 3.0
-_UNSEEN_SPACING_M = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +67,7 @@ def plan_manoeuvre(
         bin_m=max(share * footprint.width_m, _LEAST_BIN_M),
         most_expansions=expansions,
         points=chair.to_local(scene.fixed),
-        unseen=unseen_beside(scene, footprint),
+        unseen=chair.to_local(scene.unseen),
         guide=np.stack([weights, to_go]),
         guide_pose=(float(column), float(row), float(chair.yaw)),
         cell_m=costs.cell_m,
@@ -80,19 +78,3 @@ def plan_manoeuvre(
     found, complete = search(problem)
     poses = np.column_stack([chair.to_outer(found[:, :2]), chair.yaw + found[:, 2]])
     return Manoeuvre(poses, found[:, 3], complete)
-
-
-def unseen_beside(scene: Scene, footprint: Footprint) -> Floats:
-    """Places in base_link that a turn could sweep before the laser has seen them."""
-    reach_m = footprint.swing_m + 2 * _UNSEEN_SPACING_M
-    steps = np.arange(-reach_m, reach_m, _UNSEEN_SPACING_M)
-    places = np.stack(np.meshgrid(steps[steps < footprint.front_m], steps), axis=-1).reshape(-1, 2)
-    grid, in_map = scene.grid, scene.chair.to_outer(places)
-    unseen = grid.sample(grid.cells, in_map, UNKNOWN) == UNKNOWN
-    unseen &= footprint.distance_m(places) > 0.03
-    if not unseen.any():
-        return places[unseen]
-    # The rim of a wall that has been seen stays unknown, but hides nothing.
-    rim = grid.resolution_m * np.mgrid[-2:3, -2:3].reshape(2, -1).T
-    walled = (grid.sample(grid.cells, in_map[unseen, None] + rim, UNKNOWN) == OCCUPIED).any(axis=1)
-    return places[unseen][~walled]

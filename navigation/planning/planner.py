@@ -11,7 +11,7 @@ from p300_core.grid import Grid
 from p300_core.robot import Footprint
 
 _EXPANSIONS_A_CYCLE = 25_000
-_SHORT_WEIGHT = 20.0
+_SHORT_WEIGHT = 40.0
 """More than any cell's, so that ending short of the goal never pays."""
 
 
