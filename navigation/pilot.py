@@ -127,9 +127,8 @@ class Pilot:
         reach_m = self._horizon_m + target.within_m + 1
         # A thorough search follows a failed quick one, in the next cycle so that neither is late.
         thorough = self._struggling
-        manoeuvre = plan_manoeuvre(
-            scene, self._costs, footprint, target, reach_m, self._margin_m, thorough
-        )
+        margin_m = MARGIN_M if thorough else self._margin_m
+        manoeuvre = plan_manoeuvre(scene, self._costs, footprint, target, reach_m, margin_m, thorough)
         self._planned_s, self._struggling = now_s, not (manoeuvre.complete or thorough)
         if thorough and not manoeuvre.complete:
             self._give_up_on(manoeuvre, route, target, scene.chair)

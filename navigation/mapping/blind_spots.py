@@ -46,7 +46,7 @@ class BlindSpots:
                 walls.append(chair.to_outer(wall[apart]))
         points = np.vstack(walls)
         if len(points):
-            near = np.hypot(*(points - chair.xy).T) < 3 * footprint.swing_m
+            near = np.hypot(*(points - chair.xy).T) < footprint.swing_m + 2 * _BEYOND_M
             points = points[near & (grid.sample(grid.cells, points, 0) == UNKNOWN)]
             _, first = np.unique(grid.index(points) @ [len(grid.cells), 1], return_index=True)
             self.walls = points[first]

@@ -16,7 +16,7 @@ from p300_core.robot import Robot
 from p300_core.scan import Scan
 
 _CLOSE_M = 1.0
-"""Within this of the laser, the latest hits count beside the map's: a cell's mean blunts a corner."""
+"""The latest hits so near the laser count beside the map's, whose means blunt a corner."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,17 +17,17 @@ _INLIER_M = 0.03
 _ITERATIONS = 12
 _SEED_STEP_RAD = 0.06
 _MOST_SEEDS_A_SIDE = 5
-_LEARNING_M = 5.0
+_LEARNING_M, _LEARNING_RAD = 4.0, 1.5
 _LEAST_SURFACE_M, _GAP_M = 1.2, 0.3
 """With nothing so large in view, all may be people, who would drag the pose as they stroll."""
 
 
 class Matcher:
-    """It learns how the wheels misjudge distance and veer, for where the scan says nothing."""
+    """It learns how the wheels misjudge the motion, for where the scan says nothing."""
 
     def __init__(self, rolling: RollingGrid) -> None:
         self._rolling = rolling
-        self._scale, self._veer_rad_m = 1.0, 0.0
+        self._scale, self._turn_scale, self._veer_rad_m = 1.0, 1.0, 0.0
 
     def match(self, points: Floats, normals: Floats, before: Pose, step: Pose) -> Pose:
         """Where the chair is in the map.
@@ -37,7 +37,7 @@ class Matcher:
             before: Where the chair was at the scan before.
             step: The motion since then, by odometry.
         """
-        yaw = step.yaw + self._veer_rad_m * step.x
+        yaw = self._turn_scale * step.yaw + self._veer_rad_m * step.x
         guess = before.compose(Pose(self._scale * step.x, self._scale * step.y, yaw))
         moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
         usable = np.flatnonzero(np.any(normals != 0, axis=1))
@@ -56,14 +56,18 @@ class Matcher:
             for seed in range(-seeds, seeds + 1)
         ]
         pose = max(fits, key=lambda fit: fit[0])[1]
-        self._learn(guess.relative(pose), step.x)
+        self._learn(guess.relative(pose), step)
         return pose
 
-    def _learn(self, error: Pose, forward_m: float) -> None:
+    def _learn(self, error: Pose, step: Pose) -> None:
         """The limits keep one slip of a wheel from teaching much."""
-        most, sign = abs(forward_m) / 5, math.copysign(1 / _LEARNING_M, forward_m)
-        self._scale = 1 + _within(self._scale - 1 + sign * _within(error.x, most), 0.1)
-        self._veer_rad_m = _within(self._veer_rad_m + sign * _within(error.yaw, most), 0.1)
+        most, rate = abs(step.x) / 5, math.copysign(1 / _LEARNING_M, step.x)
+        self._scale = 1 + _within(self._scale - 1 + rate * _within(error.x, most), 0.1)
+        if abs(step.yaw) < abs(step.x):
+            self._veer_rad_m = _within(self._veer_rad_m + rate * _within(error.yaw, most), 0.1)
+        else:
+            lesson = _within(error.yaw, abs(step.yaw) / 5) / math.copysign(_LEARNING_RAD, step.yaw)
+            self._turn_scale = 1 + _within(self._turn_scale - 1 + lesson, 0.1)
 
 
 def _within(value: float, limit: float) -> float:

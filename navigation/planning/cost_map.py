@@ -126,9 +126,7 @@ class CostMap:
         window = np.s_[low[0] : high[0], low[1] : high[1]]
         crowding = (self._ample_m - clearance_m) / (self._ample_m - self._least_m)
         unseen = cells[fine // 2 :: fine, fine // 2 :: fine][inner] == UNKNOWN
-        weights = (
-            1 + (_CROWDED + _SHADOW * unseen) * crowding * crowding * crowding + _UNSEEN * unseen
-        )
+        weights = 1 + _UNSEEN * unseen + (_CROWDED + _SHADOW * unseen) * crowding**2 * crowding
         weights[(clearance_m < self._least_m) | self._barred[window]] = np.inf
         self.weights[window], self.clearance_m[window] = weights, clearance_m
         return window

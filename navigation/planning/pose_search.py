@@ -22,6 +22,7 @@ _FORWARD = (1, 1, 1, 1, 1, 0, 0)
 _TURNS = (0, 1, -1, 3, -3, 2, -2)
 _GREED = 1.5
 _TIGHT, _TURNING, _STEERING, _STOPPING = 5.0, 0.4, 0.02, 0.3
+_SNUG_M, _SCRAPING = 0.09, 150.0  # So that it goes through the very middle of a door.
 _BLIND = 0.015  # For each unseen point that the chair sweeps.
 _TRAPPED = 4.0
 _MORE_TRIES = 2500  # Expansions spent on a better ending, once there is one.
@@ -237,11 +238,12 @@ def search(problem: Problem) -> tuple[Floats, bool]:
 
         before = int(nodes[node, _MOVE])
         for move in range(len(_TURNS)):
-            length_m, turn = _FORWARD[move] * step_m, _TURNS[move] * _HEADING_RAD
+            notches = _TURNS[move] if _FORWARD[move] or clear_m > _SNUG_M else _TURNS[move] // 2
+            length_m, turn = _FORWARD[move] * step_m, notches * _HEADING_RAD
             new_x, new_y, new_yaw = _arc(x, y, yaw, length_m, turn)
             if max(abs(new_x), abs(new_y)) >= reach_m:
                 continue
-            turned = (heading + _TURNS[move]) % _HEADINGS
+            turned = (heading + notches) % _HEADINGS
             place = (int((new_x + reach_m) / bin_m), int((new_y + reach_m) / bin_m), turned)
             if cheapest[place] < 0:
                 continue
@@ -262,7 +264,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             ):
                 continue
             blind = covered(box, new_x, new_y, new_yaw, unseen)
-            cost += sweep_m * tightness(new_clear_m)
+            cost += sweep_m * (tightness(new_clear_m) + _SCRAPING * max(_SNUG_M - new_clear_m, 0))
             cost += _BLIND * max(blind - nodes[node, _UNSEEN], 0)
             if 0 < cheapest[place] <= cost:
                 continue
