@@ -5,20 +5,23 @@ import math
 import numpy as np
 
 from navigation.control.follower import Follower
-from navigation.control.nearness_diagram import NearnessDiagram
+from navigation.control.nearness_diagram import NearnessDiagram, Situation
 from navigation.control.shape_corrector import MARGIN_M, PACES, first_safe, slowed_to_safe
 from navigation.control.subgoal import subgoal
+from navigation.control.yielding import Course
 from navigation.failures import Failure, NavigationError
 from navigation.mapping.model_builder import Scene
 from navigation.planning.cost_map import CostMap
 from navigation.planning.manoeuvre import Manoeuvre, Target, plan_manoeuvre
 from navigation.planning.planner import Planner
+from navigation.planning.pose_search import TOUCHING_M
 from navigation.planning.route import Route
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.robot import Robot
 
 _ASTRAY_M = 0.15
+_LAST_M = 1.0
 _STUCK_S = 1.2
 
 
@@ -45,6 +48,7 @@ class Pilot:
         self._margin_m = MARGIN_M + 0.3 * settings.resolution_m
         self._planner = Planner(costs, robot.footprint, self._within_m)
         self._nd = NearnessDiagram(robot, settings.security_m)
+        self._course = Course()
         self._route: Route | None = None
         self._follower: Follower | None = None
         self._target: Target | None = None
@@ -81,7 +85,7 @@ class Pilot:
         velocity = self._follow(scene, route, points, now_s)
         if velocity is None:
             self._follower = None
-            velocity = self._react(scene, route, end, points)
+            velocity = self._react(scene, route, end, points, now_s)
         if velocity is None and fresh:
             self._line_up(scene, route, end, now_s)
             velocity = self._follow(scene, route, points, now_s)
@@ -91,7 +95,9 @@ class Pilot:
         gentle_m_s = math.sqrt(self._robot.limits.acceleration_m_s2 * self.remaining_m / 2)
         return velocity.scaled(min(gentle_m_s / max(velocity.speed_m_s, 1e-9), 1))
 
-    def _react(self, scene: Scene, route: Route, goal: Target, points: Floats) -> Velocity | None:
+    def _react(
+        self, scene: Scene, route: Route, goal: Target, points: Floats, now_s: float
+    ) -> Velocity | None:
         near_m, far_m = 0.65 * self._horizon_m, self._sight_m - self._robot.footprint.swing_m
         place = subgoal(scene, route, goal, self._robot.footprint, near_m, max(far_m, near_m))
         motion = (
@@ -99,7 +105,11 @@ class Pilot:
         )
         if motion is None:
             return None
-        velocity = slowed_to_safe(self._robot, motion.velocity, points)
+        wanted = motion.velocity
+        straight = self._course.hold(motion.direction_rad, scene.movers, now_s)
+        if straight and motion.situation is Situation.HSGR and self.remaining_m > _LAST_M:
+            wanted = Velocity(wanted.speed_m_s, 0.0)
+        velocity = slowed_to_safe(self._robot, wanted, points)
         return Velocity() if velocity is None and len(scene.moving) else velocity
 
     def _follow(self, scene: Scene, route: Route, points: Floats, now_s: float) -> Velocity | None:
@@ -128,9 +138,13 @@ class Pilot:
         # A thorough search follows a failed quick one, in the next cycle so that neither is late.
         thorough = self._struggling
         margin_m = MARGIN_M if thorough else self._margin_m
-        manoeuvre = plan_manoeuvre(scene, self._costs, footprint, target, reach_m, margin_m, thorough)
+        manoeuvre = plan_manoeuvre(
+            scene, self._costs, footprint, target, reach_m, margin_m, thorough
+        )
         self._planned_s, self._struggling = now_s, not (manoeuvre.complete or thorough)
-        if thorough and not manoeuvre.complete:
+        if manoeuvre.clearance_m[0] < TOUCHING_M:  # Wait: the way is not at fault.
+            self._struggling = False
+        elif thorough and not manoeuvre.complete:
             self._give_up_on(manoeuvre, route, target, scene.chair)
         elif manoeuvre.complete and len(manoeuvre.poses) > 1:
             self._follower, self._target = Follower(self._robot, manoeuvre), target

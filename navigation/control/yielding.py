@@ -11,8 +11,8 @@ from p300_core.robot import Footprint
 
 _TIMES_S = np.linspace(0, 3.0, 21)
 _BERTH_M = 0.2
-_DOUBT_M_S = 0.12
-"""How fast a person may stray from the prediction."""
+_ON_COURSE_RAD, _OFF_COURSE_RAD = 0.05, 0.3
+_WARY_S = 10.0
 _TURNING_S = 1.0  # A turn does not go on for the whole horizon.
 
 
@@ -31,6 +31,24 @@ def seconds_to_meeting(
     velocities = np.array([mover.velocity_m_s for mover in movers])[:, None]
     x, y = np.moveaxis(chair.to_local(places + velocities * _TIMES_S[:, None]) - own, -1, 0)
     apart_m = footprint.distance_m(np.stack([cos * x + sin * y, cos * y - sin * x], axis=-1))
-    radii_m = np.array([[mover.radius_m + _DOUBT_M_S * mover.unseen_s] for mover in movers])
-    too_near = np.any(apart_m < radii_m + _BERTH_M + _DOUBT_M_S * _TIMES_S, axis=0)
+    radii_m = np.array([mover.radius_m + mover.doubt_m_s * _TIMES_S for mover in movers])
+    too_near = np.any(apart_m < radii_m + _BERTH_M, axis=0)
     return float(_TIMES_S[too_near].min(initial=math.inf))
+
+
+class Course:
+    """Among people the chair keeps straight, and makes its turns seldom and at once.
+
+    A turn swings its side at whoever has come up there unseen, and is hard for others to read.
+    """
+
+    def __init__(self) -> None:
+        self._people_s = -math.inf
+        self._turning = False
+
+    def hold(self, direction_rad: float, movers: Sequence[Mover], now_s: float) -> bool:
+        """Whether to go straight on, although the way lies in `direction_rad`."""
+        if movers:
+            self._people_s = now_s
+        self._turning = abs(direction_rad) > (_ON_COURSE_RAD if self._turning else _OFF_COURSE_RAD)
+        return now_s - self._people_s < _WARY_S and not self._turning

@@ -15,6 +15,7 @@ from p300_core.grid import OCCUPIED, Grid
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
+_ARMS_M = 0.6
 _CLOSE_M = 1.0
 """The latest hits so near the laser count beside the map's, whose means blunt a corner."""
 
@@ -93,6 +94,11 @@ class ModelBuilder:
         moving, trails = self._tracker.update(detections, laser.xy, scan.stamp_s)
         for detection in moving:
             beams[detection.beams] = True
+        # Of someone who is mostly hidden, too few beams are left to make a detection.
+        ends = scan.ends(laser)
+        for mover in self._tracker.movers(scan.stamp_s):
+            near = np.flatnonzero(np.hypot(*(ends - mover.position).T) < _ARMS_M)
+            beams[near[np.isnan(self._rolling.nearest(ends[near], 0.05)[:, 0])]] = True
         for trail in trails:
             self._rolling.erase(trail)
         return beams

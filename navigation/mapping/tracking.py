@@ -16,7 +16,8 @@ _GATE = 11.0
 """Squared standard errors; 99.6% of a two-dimensional normal distribution lie within."""
 _STILL_M_S, _STILL_S = 0.2, 1.0
 _LEAST_RADIUS_M = 0.25
-_MEMORY_S = 4.0
+_DOUBT_M_S, _DOUBT_SHARE = 0.04, 0.07
+_MEMORY_S = 6.0
 """A person who has walked out of the laser's view may still be coming at the chair's side."""
 
 
@@ -25,7 +26,9 @@ class Mover:
     position: Floats
     velocity_m_s: Floats
     radius_m: float
-    unseen_s: float
+    """It grows while the laser does not see it."""
+    doubt_m_s: float
+    """How fast it may stray from the prediction."""
 
 
 class _Track:
@@ -70,9 +73,17 @@ class _Track:
         if speed_m_s > _STILL_M_S:
             self.moved_s = now_s
 
+    def mover(self, now_s: float, ahead_s: float) -> Mover:
+        velocity = self.state[2:]
+        doubt_m_s = _DOUBT_M_S + _DOUBT_SHARE * math.hypot(*velocity)
+        radius_m = max(self.radius_m, _LEAST_RADIUS_M) + doubt_m_s * (now_s - self.seen_s)
+        if self.sightings == 1:
+            doubt_m_s = _WALKING_M_S / 2
+        return Mover(self.state[:2] + velocity * ahead_s, velocity, radius_m, doubt_m_s)
+
     def lives(self, now_s: float) -> bool:
         """A glimpse is forgotten soon. What has come to rest is left to the map."""
-        memory_s = min(0.3 * self.sightings, _MEMORY_S) if self.moves else 0.0
+        memory_s = min(0.3 + 0.7 * (self.sightings - 1), _MEMORY_S) if self.moves else 0.0
         return now_s - self.seen_s <= memory_s and self.seen_s - self.moved_s < _STILL_S
 
 
@@ -109,14 +120,7 @@ class Tracker:
 
     def movers(self, now_s: float) -> tuple[Mover, ...]:
         return tuple(
-            Mover(
-                track.state[:2] + track.state[2:] * (now_s - self._now_s),
-                track.state[2:],
-                max(track.radius_m, _LEAST_RADIUS_M),
-                now_s - track.seen_s,
-            )
-            for track in self._tracks
-            if track.moves and track.sightings >= 2
+            track.mover(now_s, now_s - self._now_s) for track in self._tracks if track.moves
         )
 
     def _associate(self, detections: list[Detection]) -> dict[int, _Track]:

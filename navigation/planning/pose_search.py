@@ -16,6 +16,7 @@ Box = tuple[float, float, float]
 
 COMFORT_M = 0.25
 """Nearer than this to an obstacle, the way costs more."""
+TOUCHING_M = 0.002
 _HEADINGS = 72
 _HEADING_RAD = math.tau / _HEADINGS
 _FORWARD = (1, 1, 1, 1, 1, 0, 0)
@@ -221,7 +222,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
             near_tile.append(_within(problem.points, middle_x, middle_y, radius_m))
         points = near_tile[tile_numbers[tile_x, tile_y]]
         # A chair that stands within the margin may leave, if it gets no nearer.
-        least_m = min(problem.margin_m, max(min(clear_m, nodes[0, _CLEAR] - 0.005), 0.01))
+        least_m = min(problem.margin_m, max(min(clear_m, nodes[0, _CLEAR] - 0.005), TOUCHING_M))
 
         short_m = math.hypot(x - target_x, y - target_y)
         if short_m <= problem.within_m:
