@@ -57,6 +57,11 @@ class OnlineDecoder:
         return self._model.preprocessing.epoch_s
 
     @property
+    def sequences_in_full(self) -> int:
+        """So many are always shown whole before a decision."""
+        return self._stopping.sequences - 1 if self._stopping.rule == "fixed" else 0
+
+    @property
     def belief(self) -> Belief | None:
         """For the screen to steer by. Fixed stopping needs whole sequences, and gives none."""
         if self.selector is None or self._stopping.rule == "fixed":

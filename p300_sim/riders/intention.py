@@ -1,9 +1,13 @@
 """What a simulated rider wants next."""
 
-from bci_nodes.paradigms.offer import ERASE, VALIDATE, WAKE, Offer, Option, State
+from bci_nodes.paradigms.offer import ERASE, GO_TO, VALIDATE, WAKE, Offer, Option, State
 from p300_core.geometry import Pose
 from p300_sim.riders.lookahead import best_move
 from p300_sim.riders.route import Route
+
+_SAME_PLACE_M = 0.3
+_MOST_TURNS = 3
+"""A rider who keeps hoping for a move that the screen never offers would turn for ever."""
 
 
 class Intention:
@@ -12,7 +16,7 @@ class Intention:
     def __init__(self, route: Route) -> None:
         self._route = route
         self._failed: list[tuple[str, Pose]] = []
-        self._seen_sequence = 0
+        self._seen_sequence = self._missions_here = 0
         self._planned_among: list[Option] = []
         self._planned_at = Pose()
         self.aim: str | None = None
@@ -26,8 +30,11 @@ class Intention:
             return offer.cue
         if offer.state is State.PAUSED:
             return VALIDATE if offer.pending else WAKE
-        if offer.command_sequence != self._seen_sequence and offer.mission_failed and self.aim:
-            self._failed.append((self.aim, chair))
+        if offer.command_sequence != self._seen_sequence:
+            moved = chair.distance_to(self._planned_at) > _SAME_PLACE_M
+            self._missions_here = 0 if moved else self._missions_here + 1
+            if offer.mission_failed and self.aim:
+                self._failed.append((self.aim, chair))
         self._seen_sequence = offer.command_sequence
 
         self._plan(offer, chair)
@@ -37,10 +44,13 @@ class Intention:
 
     def _plan(self, offer: Offer, chair: Pose) -> None:
         """While the chair stands and the same moves are on offer, the rider keeps to one aim."""
-        tried = {name for name, pose in self._failed if pose.near(chair, 0.3, 0.3)}
+        tried = {name for name, pose in self._failed if pose.near(chair, _SAME_PLACE_M, 0.3)}
         screen = [option for option in offer.options if option.magnitude]
         moves = [move for move in screen if move.name in set(offer.offered) - tried]
+        if self._missions_here >= _MOST_TURNS:
+            moves = [move for move in moves if move.verb == GO_TO] or moves
         if moves == self._planned_among and chair.near(self._planned_at, 0.05, 0.05):
             return
         self._planned_among, self._planned_at = moves, chair
-        self.aim = best_move(self._route, chair, screen, moves).name if moves else None
+        first = not offer.command_sequence
+        self.aim = best_move(self._route, chair, screen, moves, first).name if moves else None

@@ -17,6 +17,8 @@ from p300_sim.riders.synthetic import SyntheticBrain
 _REFRESH_HZ = 60
 _LATENCY_S = 0.05
 """From the last sample of an epoch to its effect on screen and protocol."""
+_BATCH = 10
+"""Epochs that are handed over together while none of them can decide, which is cheaper."""
 _RECORDED_STEP_S = 2 * _LATENCY_S
 
 
@@ -35,6 +37,7 @@ class Seat:
         self._frames: Iterator[tuple[tuple[str, ...], bool]] = iter(())
         self._due_s: deque[float] = deque()
         """When epochs end. Only then can the decoder act, so only then is EEG made for it."""
+        self._ended = 0
         self.now_s = 0.0
 
     @property
@@ -48,6 +51,7 @@ class Seat:
             self._decoder.offer(offer)
             self._frames = self._schedule.frames(offer)
             self._due_s.clear()
+            self._ended = 0
             self._steer()
             if isinstance(brain, RecordedBrain):
                 brain.attend(offer, wanted)
@@ -55,7 +59,7 @@ class Seat:
             if isinstance(brain, RecordedBrain):
                 self._play(brain)
             else:
-                self._flash(brain, offer.trial, wanted, deadline_s)
+                self._flash(brain, offer, wanted, deadline_s)
             start_s, samples = brain.until(self.now_s)
             frame = Frame(start_s, brain.rate_hz, brain.labels, samples)
             if decision := self._decoder.add_frame(frame, self.now_s):
@@ -73,16 +77,19 @@ class Seat:
             self._decoder.add_flash(flash)
 
     def _flash(
-        self, brain: SyntheticBrain, trial: int, wanted: str | None, deadline_s: float
+        self, brain: SyntheticBrain, offer: Offer, wanted: str | None, deadline_s: float
     ) -> None:
-        """Shows frames until the next epoch has reached the decoder."""
+        """Shows frames until the next epoch that could decide has reached the decoder."""
+        undecided = self._decoder.sequences_in_full * len(offer.groups)
         while self.now_s < deadline_s:
             self.now_s += 1 / _REFRESH_HZ
             lit, begins = next(self._frames)
             if begins:
-                brain.see(flash := Flash(trial, self.now_s, lit), wanted)
+                brain.see(flash := Flash(offer.trial, self.now_s, lit), wanted)
                 self._decoder.add_flash(flash)
                 self._due_s.append(self.now_s + self._decoder.epoch_s + _LATENCY_S)
             if self.now_s > (self._due_s[0] if self._due_s else math.inf) - 0.5 / _REFRESH_HZ:
                 self._due_s.popleft()
-                return
+                self._ended += 1
+                if self._ended >= undecided or self._ended % _BATCH == 0:
+                    return

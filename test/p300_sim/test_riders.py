@@ -19,7 +19,7 @@ from p300_sim.riders.intention import Intention
 from p300_sim.riders.recorded import RecordedBrain, usable_blocks
 from p300_sim.riders.route import Route
 from p300_sim.riders.synthetic import LABELS, SyntheticBrain, calibration_run
-from support import ROBOT, data
+from support import ROBOT, boxes, data
 
 SCREEN = layout(PolarGrid())
 NAMES = tuple(option.name for option in SCREEN.options)
@@ -111,6 +111,27 @@ def test_the_rider_validates_a_right_choice_and_replaces_a_wrong_one():
     assert intention.wanted(replace(OFFER, pending="turn_left"), Pose()) == "go_8m_ahead"
     few = replace(OFFER, offered=("go_2m_ahead", "turn_left", "turn_right"))
     assert intention.wanted(few, Pose(3, 0, 2.0)) == "turn_right"
+
+
+def test_the_rider_takes_the_fewest_missions_that_do_not_overshoot():
+    intention = Intention(Route(load_circuit("corridor"), ROBOT.footprint))
+    assert intention.wanted(OFFER, Pose(30.5)) == "go_2m_ahead"
+    assert intention.wanted(OFFER, Pose(28.5)) == "go_4m_ahead"
+
+
+def test_the_rider_goes_on_when_the_finish_is_many_missions_away():
+    hall = boxes((-2, 1.5, 200, 2), (-2, -2, 200, -1.5), (10, 0.45, 11, 2), (10, -2, 11, -0.45))
+    hall.frames.update(start=Pose(), finish=Pose(190))
+    intention = Intention(Route(hall, ROBOT.footprint))
+    few = replace(OFFER, offered=("go_4m_ahead", "turn_left", "turn_right"))
+    assert intention.wanted(few, Pose(8)) == "go_4m_ahead", "although the door is tight"
+
+
+def test_the_rider_does_not_turn_for_ever_after_a_move_that_is_never_offered():
+    intention, chair = Intention(Route(load_circuit("corridor"), ROBOT.footprint)), Pose(3, 0, 3.0)
+    few = replace(OFFER, offered=("go_2m_ahead", "turn_left", "turn_right"))
+    aims = [intention.wanted(replace(few, command_sequence=n), chair) for n in range(4)]
+    assert [aim.startswith("turn") for aim in aims] == [True, True, True, False]
 
 
 @pytest.mark.parametrize(

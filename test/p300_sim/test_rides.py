@@ -33,7 +33,7 @@ def test_the_synthetic_rider_finishes(synthetic_model, world, best_m):
     brain = SyntheticBrain(np.random.default_rng(0), 0)
     score = ride(world, brain, OnlineDecoder(synthetic_model, Stopping()), 0).run(900)
     assert (score.success, score.collisions, score.wrong_missions) == (True, 0, 0)
-    assert best_m < score.path_length_m < 1.5 * best_m
+    assert best_m < score.path_length_m < 1.2 * best_m
 
 
 def test_the_recorded_rider_finishes(real_model, real_test):
