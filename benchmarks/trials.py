@@ -72,6 +72,13 @@ def survey(file: Path) -> tuple[World, Floats, Floats]:
     return world, places, world.clearance_m(places.reshape(-1, 2)).reshape(places.shape[:2])
 
 
+def ways_m(clearance_m: Floats, places: Floats, start: Floats) -> Floats:
+    """From `start` to each place, for a disc as wide as the doorway; infinite if there is none."""
+    cell = np.rint((start - places[0, 0]) / SURVEY_M).astype(int)[::-1]
+    passable = np.where(clearance_m >= DOOR_M / 2, SURVEY_M, np.inf)
+    return MCP_Geometric(passable).find_costs([tuple(cell)])[0]
+
+
 def building(file: Path, seed: int) -> Trial:
     """A start with room to turn, and any goal 5 m or more away that is 0.6 m clear of walls.
 
@@ -82,8 +89,7 @@ def building(file: Path, seed: int) -> Trial:
     roomy = np.argwhere(clearance_m >= load_robot("wheelchair").footprint.swing_m + 0.1)
     while True:
         start = tuple(random.choice(roomy))
-        passable = np.where(clearance_m >= DOOR_M / 2, SURVEY_M, np.inf)
-        way_m = MCP_Geometric(passable).find_costs([start])[0]
+        way_m = ways_m(clearance_m, places, places[start])
         goals = np.argwhere(np.isfinite(way_m) & (way_m >= 5) & (clearance_m >= 0.6))
         if len(goals):
             break

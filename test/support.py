@@ -46,6 +46,12 @@ def boxes(*bounds):
     return World(tuple(Obstacle(f"box{n}", shapely.box(*box)) for n, box in enumerate(bounds)))
 
 
+def room(x0, y0, x1, y1, *contents):
+    """Four walls round a floor, and boxes on it."""
+    sides = ((x0 - 0.2, y0, x0, y1), (x1, y0, x1 + 0.2, y1))
+    return boxes(*sides, (x0, y0 - 0.2, x1, y0), (x0, y1, x1, y1 + 0.2), *contents)
+
+
 def chair_in(world, pose=None, **settings):
     return Chair(ROBOT, world, pose or Pose(), ChairSettings(**settings), 0.0)
 

@@ -1,16 +1,39 @@
 """The navigator and the safety monitor, driving the simulated chair."""
 
 import math
+import tarfile
+from itertools import islice
 
+import numpy as np
 import pytest
+import shapely
 
 from navigation.control.safety import SafetySettings
 from navigation.failures import Failure, NavigationError
 from navigation.mission import Goal
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Pose
+from p300_core.robot import load_robot
+from p300_sim.chair import Chair, ChairSettings
+from p300_sim.readers import load_world
 from p300_sim.vehicle import Vehicle
-from support import ROBOT, boxes, chair_in
+from p300_sim.world import Obstacle, World
+from support import ROBOT, boxes, chair_in, data, room
+
+DOORWAY = room(-5, -4, 5, 4, (0, 0.45, 0.15, 4), (0, -4, 0.15, -0.45))
+
+
+def commands_of(vehicle):
+    """A list that fills with the speed and turn rate of each cycle."""
+    sent, cycle = [], vehicle.navigator.cycle
+
+    def recording(now_s):
+        velocity = cycle(now_s)
+        sent.append((velocity.speed_m_s, velocity.turn_rad_s))
+        return velocity
+
+    vehicle.navigator.cycle = recording
+    return sent
 
 
 def vehicle_in(world, pose=None, **settings):
@@ -37,9 +60,91 @@ def test_it_goes_round_a_u_shaped_trap():
     )
 
 
-def test_it_passes_a_doorway():
-    vehicle = vehicle_in(boxes((3, 0.55, 3.2, 30), (3, -30, 3.2, -0.55)), Pose(0, 0.8))
-    assert_arrives(vehicle, 6, 0)
+def test_it_leaves_a_trap_that_is_larger_than_its_map():
+    trap = boxes((0, 1.5, 9, 1.7), (9, -1.7, 9.2, 1.7), (0, -1.7, 9, -1.5))
+    assert_arrives(vehicle_in(trap, Pose(4), map_side_m=8), 11, 0)
+
+
+@pytest.mark.parametrize(
+    "start",
+    [Pose(-3, 2, -2.5), Pose(-0.55, 2.5, -math.pi / 2), Pose(-1.2, -0.3, math.pi)],
+    ids=["from afar", "along the wall", "facing away"],
+)
+def test_it_lines_up_for_a_doorway_gently_and_without_weaving(start):
+    vehicle = vehicle_in(DOORWAY, start)
+    sent = commands_of(vehicle)
+    assert_arrives(vehicle, 2.5, 1)
+    assert np.all(np.abs(np.diff(sent, 2, axis=0)) / 0.2**2 <= np.array([1.0, 3.0]) + 1e-6)
+    turns = np.array([turn for _, turn in sent if abs(turn) > 0.08])
+    assert np.count_nonzero(np.diff(np.sign(turns))) <= 4
+
+
+def test_it_does_not_swing_into_a_wall_that_it_was_switched_on_beside():
+    vehicle = vehicle_in(boxes((-5, 0.55, 5, 0.7)), patience_s=4)
+    assert failure_of(vehicle, Goal(Pose(yaw=math.pi / 2))) is Failure.NO_ROOM_TO_TURN
+
+
+def test_it_does_not_swing_into_the_hidden_side_of_a_door_frame():
+    frame = shapely.Polygon([(2, 0.5), (2.1, 0.5), (2.45, 0.85), (2.45, 4), (2, 4)])
+    vehicle = vehicle_in(World((Obstacle("frame", frame),)), patience_s=4)
+    assert_arrives(vehicle, 2.05, -0.1)
+    here = vehicle.navigator.pose
+    assert failure_of(vehicle, Goal(Pose(here.x, here.y, 2.5))) is Failure.NO_ROOM_TO_TURN
+
+
+def test_it_waits_for_someone_who_is_about_to_cross(tmp_path):
+    # They cross x = 3 at 7.2 s, when the chair's front would be there.
+    rows = (f"{10 * n} 1 3 0 {0.5 * (n - 18)} 0 0 1.25" for n in range(36))
+    (tmp_path / "walker.txt").write_text("\n".join(rows))
+    chair = chair_in(boxes(), pedestrians=str(tmp_path / "walker.txt"))
+    vehicle, gaps_m = Vehicle(ROBOT, chair, NavigatorSettings(), SafetySettings()), []
+    vehicle.on_tick = lambda: gaps_m.extend(
+        ROBOT.footprint.distance_m(chair.pose.to_local(chair.crowd.at(vehicle.now_s)[:, 1:])) - 0.25
+    )
+    assert_arrives(vehicle, 5, 0)
+    assert min(gaps_m) > 0.3
+
+
+@pytest.mark.parametrize(("in_odom", "matching"), [(False, True), (True, True), (False, False)])
+def test_a_goal_is_reached_in_its_own_frame(in_odom, matching):
+    chair, goal = chair_in(room(-2, -3, 8, 3), odometry_drift=0.08), Pose(5, 0)
+    vehicle = Vehicle(ROBOT, chair, NavigatorSettings(scan_matching=matching), SafetySettings())
+    assert vehicle.drive(Goal(goal, True, in_odom), 60)
+    assert chair.pose.distance_to(chair.odometry.pose) > 0.4
+    reached = chair.pose if matching and not in_odom else chair.odometry.pose
+    assert reached.distance_to(goal) < 0.22
+
+
+def test_the_jackal_crosses_barn_worlds(tmp_path):
+    jackal = load_robot("jackal")
+    with tarfile.open(data("nav/barn/worlds.tar.xz")) as archive:
+        for member in islice(filter(tarfile.TarInfo.isfile, archive), 3):
+            (file := tmp_path / "barn.world").write_bytes(archive.extractfile(member).read())
+            chair = Chair(jackal, load_world(str(file)), Pose(-2.25, 3, 1.57), ChairSettings(), 0)
+            settings = NavigatorSettings(goal_tolerance_m=1)
+            vehicle = Vehicle(jackal, chair, settings, SafetySettings())
+            assert vehicle.drive(Goal(Pose(-2.25, 13), True), 15)
+            assert chair.pose.distance_to(Pose(-2.25, 13)) < 1
+            assert chair.collisions == 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "settings"),
+    [
+        ({"footprint": {"front_m": 0.3, "rear_m": 0.7}, "laser": {"x_m": 0.3}}, {}),
+        ({"limits": {"speed_m_s": 1.2, "acceleration_m_s2": 0.3, "jerk_m_s3": 0.3}}, {}),
+        ({"laser": {"x_m": 0.0, "field_deg": 360.0, "rate_hz": 2.0}}, {}),
+        ({}, {"resolution_m": 0.1}),
+        ({}, {"resolution_m": 0.03, "map_side_m": 8}),
+    ],
+    ids=["front drive", "fast and sluggish", "slow round laser", "coarse", "fine and small"],
+)
+def test_other_robots_and_maps_get_through_too(changes, settings):
+    parts = {name: getattr(ROBOT, name).model_copy(update=new) for name, new in changes.items()}
+    robot = ROBOT.model_copy(update=parts)
+    world = room(-5, -4, 5, 4, (0, 0.55, 0.15, 4), (0, -4, 0.15, -0.55))
+    chair = Chair(robot, world, Pose(-3, 1.5), ChairSettings(), 0)
+    assert_arrives(Vehicle(robot, chair, NavigatorSettings(**settings), SafetySettings()), 2.5, 1)
 
 
 def test_it_reaches_a_goal_beyond_the_edge_of_its_map():
@@ -52,9 +157,9 @@ def test_it_comes_straight_at_a_goal_beside_a_wall():
     assert_arrives(vehicle_in(boxes((-2, 1.5, 12, 1.7))), 7, 0.85)
 
 
-def test_after_stopping_at_a_wall_it_can_still_turn_away():
+def test_at_a_goal_before_a_wall_it_parks_so_that_it_can_leave():
     vehicle = vehicle_in(boxes((3, -9, 3.2, 9)), patience_s=4)
-    assert failure_of(vehicle, Goal(Pose(2.45, 0), any_heading=True)) is Failure.NO_PROGRESS
+    assert_arrives(vehicle, 2.45, 0)
     assert_arrives(vehicle, 0, 2)
 
 
@@ -68,7 +173,7 @@ def test_it_turns_on_the_spot(yaw):
 def test_it_does_not_swing_a_corner_into_a_wall_that_it_no_longer_sees():
     vehicle = vehicle_in(boxes((1.5, 0.6, 2.9, 0.8), (1.5, -0.8, 2.9, -0.6)), patience_s=4)
     assert_arrives(vehicle, 2.4, 0)
-    here = vehicle.chair.odometry.pose
+    here = vehicle.navigator.pose
     assert failure_of(vehicle, Goal(Pose(here.x, here.y, math.pi / 2))) is Failure.NO_ROOM_TO_TURN
 
 
@@ -88,8 +193,7 @@ def test_a_bad_goal_fails_by_name_and_the_chair_stays_still(goal, failure):
 
 
 def test_in_a_closed_room_there_is_no_path():
-    room = boxes((-2.2, -2, -2, 2), (2, -2, 2.2, 2), (-2.2, 2, 2.2, 2.2), (-2.2, -2.2, 2.2, -2))
-    assert failure_of(vehicle_in(room), Goal(Pose(5, 0))) is Failure.NO_PATH
+    assert failure_of(vehicle_in(room(-2, -2, 2, 2)), Goal(Pose(5, 0))) is Failure.NO_PATH
 
 
 def test_silent_sensors_end_the_mission_for_good():

@@ -58,6 +58,14 @@ def test_an_odometry_jump_stops_the_chair(monitor):
     assert monitor.verdict(0.05).reason == "the odometry jumped"
 
 
+def test_a_chair_that_is_already_rushing_at_a_wall_may_only_brake(monitor):
+    monitor.sensors.scan = chair_in(boxes((0.98, -5, 2, 5))).scan()
+    monitor.request(Velocity(0.05, 0), 0)
+    assert monitor.verdict(0).velocity == Velocity(0.05, 0)
+    monitor.sensors.add_odometry(Odometry(0, Pose(), FORWARD))
+    assert monitor.verdict(0).velocity == STILL
+
+
 def test_releasing_an_emergency_stop_resumes_nothing(monitor):
     monitor.estopped = True
     assert monitor.verdict(0.05).velocity == STILL

@@ -1,0 +1,143 @@
+"""Seeded trials of navigation alone, in the built-in simulator. Prints Markdown tables.
+
+Usage: python benchmarks/driving.py NAV_FOLDER [barn] [doorway] [buildings] [crowds]
+"""
+
+import collections
+import logging
+import math
+import sys
+import tarfile
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import trials
+from navigation.control.safety import SafetySettings
+from navigation.failures import NavigationError
+from navigation.mission import Goal
+from navigation.settings import NavigatorSettings
+from p300_core.robot import Robot, load_robot
+from p300_sim.chair import Chair
+from p300_sim.contacts import ContactKind
+from p300_sim.vehicle import Vehicle
+from tables import header, row
+
+SEEDS = range(100)
+DRIFT_M = 0.3
+"""As in `navigate`: how much further than the tolerance the chair may truly end."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    failure: str
+    """Empty if it arrived."""
+    bumps: int
+    contacts: list[ContactKind]
+    time_s: float
+    detour: float
+    """The path's length over that of the best."""
+    least_gap_m: float
+
+
+def drive(make: Callable[..., trials.Trial], *arguments: object, all_round: bool) -> Outcome:
+    logging.disable(logging.WARNING)
+    trial = make(*arguments)
+    robot = load_robot(trial.chair.robot)
+    robot = with_all_round_laser(robot) if all_round else robot
+    chair = Chair(robot, trial.world, trial.start, trial.chair, 0.0)
+    settings = NavigatorSettings(goal_tolerance_m=trial.tolerance_m)
+    vehicle, gaps_m = Vehicle(robot, chair, settings, SafetySettings()), [math.inf]
+    outlines = trial.world.outlines
+    vehicle.on_tick = lambda: gaps_m.append(outlines.gap_m(robot.footprint, chair.pose, 0.3))
+    try:
+        failure = "" if vehicle.drive(Goal(trial.goal, True), trial.timeout_s) else "TIMEOUT"
+    except NavigationError as error:
+        failure = error.failure.name
+    if not failure and chair.pose.distance_to(trial.goal) > trial.tolerance_m + DRIFT_M:
+        failure = "LOST"
+    kinds, detour = [contact.kind for contact in chair.contacts], chair.path_length_m / trial.best_m
+    return Outcome(failure, chair.bumps, kinds, vehicle.now_s, detour, min(gaps_m))
+
+
+def with_all_round_laser(robot: Robot) -> Robot:
+    laser = robot.laser.model_copy(update={"x_m": 0.3, "field_deg": 359.5, "beams": 720})
+    return robot.model_copy(update={"laser": laser})
+
+
+def run(
+    make: Callable[..., trials.Trial], cases: Iterable[tuple], all_round: bool = False
+) -> list[Outcome]:
+    return Parallel(n_jobs=-1)(delayed(drive)(make, *case, all_round=all_round) for case in cases)
+
+
+def arrivals(outcomes: list[Outcome]) -> tuple[str, str]:
+    failures = collections.Counter(outcome.failure for outcome in outcomes)
+    arrived = failures.pop("", 0)
+    named = ", ".join(f"{count} {name}" for name, count in failures.most_common())
+    return f"{arrived} of {len(outcomes)}", named or "-"
+
+
+COLUMNS = ("Arrived", "Failures", "Collisions", "Least gap (m)", "Mean time (s)")
+
+
+def columns(outcomes: list[Outcome]) -> tuple[object, ...]:
+    return (
+        *arrivals(outcomes),
+        sum(outcome.bumps for outcome in outcomes),
+        f"{min(outcome.least_gap_m for outcome in outcomes):.3f}",
+        f"{np.mean([outcome.time_s for outcome in outcomes if not outcome.failure]):.1f}",
+    )
+
+
+def barn(folder: Path) -> None:
+    optimal_s = np.loadtxt(folder / "barn/optimal_times.csv", delimiter=",", skiprows=1)
+    with tempfile.TemporaryDirectory() as worlds:
+        with tarfile.open(folder / "barn/worlds.tar.xz") as archive:
+            for member in filter(tarfile.TarInfo.isfile, archive):
+                content = archive.extractfile(member).read()
+                Path(worlds, Path(member.name).name).write_bytes(content)
+        files = [(Path(worlds, f"world_{number:.0f}.world"),) for number in optimal_s[:, 0]]
+        outcomes = run(trials.barn, files)
+    scores = [
+        0 if o.failure or o.bumps else best_s / np.clip(o.time_s, 2 * best_s, 8 * best_s)
+        for o, best_s in zip(outcomes, optimal_s[:, 1], strict=True)
+    ]
+    header("BARN", *COLUMNS, "Score")
+    row("`jackal`", *columns(outcomes), f"{np.mean(scores):.3f}")
+
+
+def doorway(_folder: Path) -> None:
+    header("Doorway", *COLUMNS)
+    row(f"{trials.DOOR_M} m", *columns(run(trials.doorway, zip(SEEDS))))
+
+
+def buildings(folder: Path) -> None:
+    header("Building", *COLUMNS, "Longest time (s)", "Median path / best")
+    for name, file in trials.BUILDINGS.items():
+        outcomes = run(trials.building, ((folder / file, seed) for seed in SEEDS))
+        arrived = [outcome for outcome in outcomes if not outcome.failure]
+        longest_s, detour = max(o.time_s for o in arrived), np.median([o.detour for o in arrived])
+        row(name, *columns(outcomes), f"{longest_s:.0f}", f"{detour:.2f}")
+
+
+def crowds(folder: Path) -> None:
+    header("Laser", "Arrived", "Failures", *(f"`{kind.name.lower()}`" for kind in ContactKind))
+    for name, all_round in (("180°, at the front", False), ("360°", True)):
+        cases = ((folder / "pedestrians", seed) for seed in SEEDS)
+        outcomes = run(trials.crossing, cases, all_round)
+        kinds = [kind for outcome in outcomes for kind in outcome.contacts]
+        row(name, *arrivals(outcomes), *map(kinds.count, ContactKind))
+
+
+PARTS = {part.__name__: part for part in (barn, doorway, buildings, crowds)}
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(PARTS):
+        sys.exit(__doc__)
+    for name in sys.argv[2:] or PARTS:
+        PARTS[name](Path(sys.argv[1]))
