@@ -53,7 +53,7 @@ class Mission:
     def step(self, scene: Scene, goal: Pose, measured: Velocity, now_s: float) -> Velocity:
         """`goal` is in the map, with a yaw of NaN for any heading."""
         chair = scene.chair
-        points = chair.to_local(np.vstack([scene.fixed, scene.moving]))
+        points = chair.to_local(np.vstack([scene.fixed, scene.shadows, scene.moving]))
         if not self._in_place and chair.distance_to(goal) <= self._settings.goal_tolerance_m:
             self._in_place, self.path, self.remaining_m = True, np.empty((0, 2)), 0.0
             self._progress = Progress(self._settings.patience_s, chair, now_s)

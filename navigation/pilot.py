@@ -1,6 +1,7 @@
 """The local planner: D* Lite gives the route, and ND or a manoeuvre the motion along it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -92,7 +93,8 @@ class Pilot:
         self._measure(route, chair, goal)
         if velocity is None:
             return Velocity()
-        gentle_m_s = math.sqrt(self._robot.limits.acceleration_m_s2 * self.remaining_m / 2)
+        braking_m = max(self.remaining_m - self._within_m, 0)
+        gentle_m_s = math.sqrt(self._robot.limits.acceleration_m_s2 * braking_m / 2)
         return velocity.scaled(min(gentle_m_s / max(velocity.speed_m_s, 1e-9), 1))
 
     def _react(
@@ -124,7 +126,7 @@ class Pilot:
             if used_up or rerouted or follower.astray_m > _ASTRAY_M or not len(follower.ahead):
                 return None
             stuck = now_s - max(self._planned_s, self._moved_s) > _STUCK_S
-            if stuck or not follower.still_clear(scene.fixed):
+            if stuck or not follower.still_clear(scene.fixed, scene.shadows):
                 return None
         choices = (follower.velocity(scene.chair, pace) for pace in PACES)
         return first_safe(self._robot, choices, points) or Velocity()
@@ -138,6 +140,8 @@ class Pilot:
         # A thorough search follows a failed quick one, in the next cycle so that neither is late.
         thorough = self._struggling
         margin_m = MARGIN_M if thorough else self._margin_m
+        if thorough:
+            target = replace(target, within_m=1.45 * target.within_m)
         manoeuvre = plan_manoeuvre(
             scene, self._costs, footprint, target, reach_m, margin_m, thorough
         )

@@ -15,9 +15,9 @@ from p300_core.scan import Scan
 
 
 def warm_up() -> None:
-    """Drives a few cycles in a round room: for a goal ahead, and for one that needs a manoeuvre."""
+    """Drives a few cycles in a round room: for a goal ahead, one outside, and one behind."""
     navigator = Navigator(load_robot("wheelchair"), NavigatorSettings(map_side_m=12))
-    for cycle, goal in enumerate([Pose(2.0), None, Pose(-1.0), None]):
+    for cycle, goal in enumerate([Pose(2.0), Pose(9.0), Pose(-1.0), None]):
         now_s = 0.2 * cycle
         ranges_m = np.full(361, 4.0 - 0.2 * cycle)
         navigator.sensors.scan = Scan(now_s, -math.pi / 2, math.pi / 360, ranges_m, 20.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from navigation.control.comfort import response_s
 from navigation.planning.manoeuvre import Manoeuvre
-from navigation.planning.pose_search import COMFORT_M, clearances_m
+from navigation.planning.pose_search import COMFORT_M, any_swings_into, clearances_m
 from p300_core.geometry import Floats, Pose, Velocity, wrap
 from p300_core.robot import Robot
 
@@ -56,10 +56,13 @@ class Follower:
         self._index += int(errors_m.argmin())
         self.astray_m = float(errors_m.min())
 
-    def still_clear(self, points: Floats) -> bool:
+    def still_clear(self, points: Floats, shadows: Floats) -> bool:
         """Whether nothing has turned up that takes much of the room that the rest was given."""
+        box = self._robot.footprint.box
+        if any_swings_into(box, self.ahead, shadows):
+            return False
         planned_m = self._manoeuvre.clearance_m[self._index // _SUBSTEPS + 1 :]
-        now_m = clearances_m(self._robot.footprint.box, self.ahead, points)
+        now_m = clearances_m(box, self.ahead, points)
         return bool(np.all(now_m >= 0.5 * planned_m + np.minimum(0.02, 0.3 * planned_m)))
 
     def velocity(self, chair: Pose, pace: float) -> Velocity:

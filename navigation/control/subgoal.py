@@ -26,7 +26,10 @@ def subgoal(
     None if the way there is too tight for ND, which takes no thought for what comes next.
     """
     chair, box, swing_m = scene.chair, footprint.box, footprint.swing_m
-    points, end = chair.to_local(scene.fixed), chair.to_local(goal.pose.xy)
+    points, end = (
+        chair.to_local(np.vstack([scene.fixed, scene.shadows])),
+        chair.to_local(goal.pose.xy),
+    )
     distance_m, bearing = math.hypot(*end), math.atan2(end[1], end[0])
     ends_near = route.length_m <= near_m
 
@@ -56,7 +59,9 @@ def subgoal(
 
     picks = np.searchsorted(route.along_m, np.linspace(near_m, far_m, _CANDIDATES))
     picks = np.unique(np.minimum(picks, len(route.points) - 1))
-    places = chair.to_local(route.points[picks])
+    # Averaged, or the steering would follow the steps from cell to cell.
+    around = np.clip(picks[:, None] + np.arange(-2, 3), 0, len(route.points) - 1)
+    places = chair.to_local(route.points[around].mean(axis=1))
     # A short cut may not give away the clearance that the planner paid for.
     paid_m = np.minimum.accumulate(route.clearance_m)[picks]
     enough_m = np.maximum(np.minimum(paid_m, swing_m) - 0.1, footprint.width_m / 2 + _ROOM_M)

@@ -11,7 +11,7 @@ from p300_core.robot import Footprint
 _SPACING_M = 0.05
 _BEYOND_M = 0.2
 _BERTH_M = 0.05
-_RIM_M, _SHADOW_M = 0.06, 0.35
+_RIM_M, _SHADOW_M = 0.06, 0.3
 
 
 class BlindSpots:
@@ -23,8 +23,7 @@ class BlindSpots:
         places = np.stack(np.meshgrid(steps[steps < footprint.front_m], steps), -1).reshape(-1, 2)
         beside = (footprint.distance_m(places) > _BERTH_M) & (np.hypot(*places.T) < reach_m)
         self._flanks = places[beside]
-        self.walls = np.empty((0, 2))
-        """Points of the walls that are presumed."""
+        self._walls = np.empty((0, 2))
 
     def presume_walls(self, grid: Grid, chair: Pose, ends: Floats) -> None:
         """A wall that runs out of the laser's view is taken to go on, until that place is seen.
@@ -34,7 +33,7 @@ class BlindSpots:
         Args:
             ends: Of the scan's beams, in base_link.
         """
-        footprint, walls = self._footprint, [self.walls]
+        footprint, walls = self._footprint, [self._walls]
         for beams in (ends, ends[::-1]):
             if not footprint.distance_m(beams[0]) < footprint.swing_m:
                 continue
@@ -49,14 +48,14 @@ class BlindSpots:
             near = np.hypot(*(points - chair.xy).T) < footprint.swing_m + 2 * _BEYOND_M
             points = points[near & (grid.sample(grid.cells, points, 0) == UNKNOWN)]
             _, first = np.unique(grid.index(points) @ [len(grid.cells), 1], return_index=True)
-            self.walls = points[first]
+            self._walls = points[first]
 
     def survey(self, grid: Grid, chair: Pose) -> tuple[Floats, Floats]:
         """The unseen places within reach of a turn: those by an obstacle, and those in the open.
 
-        The far side of a door's frame is never seen, so the former count as solid.
+        The former may hide the far side of a door's frame. The presumed walls are added to them.
         """
         places = chair.to_outer(self._flanks)
         places = places[grid.sample(grid.cells, places, UNKNOWN) == UNKNOWN]
         apart_m = np.hypot(*(self._rolling.nearest(places, _SHADOW_M) - places).T)
-        return places[apart_m > _RIM_M], places[np.isnan(apart_m)]
+        return np.vstack([places[apart_m > _RIM_M], self._walls]), places[np.isnan(apart_m)]

@@ -1,6 +1,6 @@
 """The model builder (Iturrate et al., section III-B): the chair's pose, the map and what moves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from navigation.mapping.rolling_grid import Mask, RollingGrid
 from navigation.mapping.scan_matching import Matcher
 from navigation.mapping.tracking import Mover, Tracker
 from p300_core.geometry import Floats, Pose
-from p300_core.grid import OCCUPIED, Grid
+from p300_core.grid import Grid
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
@@ -28,6 +28,8 @@ class Scene:
     grid: Grid
     fixed: Floats
     """The still obstacles round the chair, of shape (n, 2)."""
+    shadows: Floats
+    """Unseen places by an obstacle, beside the chair, which it must not swing into."""
     unseen: Floats
     """Places in the open that a turn could sweep before the laser has seen them."""
     moving: Floats
@@ -73,13 +75,10 @@ class ModelBuilder:
 
     def scene(self, odometry: Pose, now_s: float, reach_m: float) -> Scene:
         assert self.grid is not None
-        chair, grid, walls = self.to_map(odometry), self.grid, self._blind_spots.walls
+        chair, grid = self.to_map(odometry), self.grid
         shadows, unseen = self._blind_spots.survey(grid, chair)
-        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._close, walls, shadows])
-        if len(walls):
-            grid = replace(grid, cells=grid.cells.copy())
-            grid.cells[tuple(grid.index(walls).T)] = OCCUPIED
-        return Scene(chair, grid, fixed, unseen, self._moving, self._tracker.movers(now_s))
+        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._close])
+        return Scene(chair, grid, fixed, shadows, unseen, self._moving, self._tracker.movers(now_s))
 
     def _free_under(self, chair: Pose) -> None:
         footprint = self._robot.footprint

@@ -11,8 +11,8 @@ from navigation.planning.pose_search import Problem, search, tightness
 from p300_core.geometry import Floats, Pose
 from p300_core.robot import Footprint
 
-_QUICK, _THOROUGH = (1 / 7, 8_000), (1 / 14, 25_000)
-"""The bins' side as a share of the chair's width, and the most expansions."""
+_QUICK, _THOROUGH = (1 / 7, 6_000, 1.8), (1 / 14, 25_000, 3.0)
+"""The bins' side as a share of the chair's width, the most expansions, and the greed."""
 _LEAST_BIN_M = 0.03
 _LINGERING = 3.0
 
@@ -59,14 +59,16 @@ def plan_manoeuvre(
     to_go = march((weights + tight) * costs.cell_m, seeds)
     column, row = (chair.xy - centres[0, 0]) / costs.cell_m + 0.5
     x, y = chair.to_local(target.pose.xy)
-    share, expansions = _THOROUGH if thorough else _QUICK
+    share, expansions, greed = _THOROUGH if thorough else _QUICK
 
     problem = Problem(
         box=footprint.box,
         margin_m=margin_m,
         bin_m=max(share * footprint.width_m, _LEAST_BIN_M),
         most_expansions=expansions,
+        greed=greed,
         points=chair.to_local(scene.fixed),
+        shadows=chair.to_local(scene.shadows),
         unseen=chair.to_local(scene.unseen),
         guide=np.stack([weights, to_go]),
         guide_pose=(float(column), float(row), float(chair.yaw)),

@@ -13,6 +13,9 @@ import numpy as np
 from p300_core.geometry import Floats
 
 Box = tuple[float, float, float]
+"""As Footprint.box."""
+Place = tuple[float, float, float]
+"""x, y and yaw."""
 
 COMFORT_M = 0.25
 """Nearer than this to an obstacle, the way costs more."""
@@ -21,15 +24,19 @@ _HEADINGS = 72
 _HEADING_RAD = math.tau / _HEADINGS
 _FORWARD = (1, 1, 1, 1, 1, 0, 0)
 _TURNS = (0, 1, -1, 3, -3, 2, -2)
-_GREED = 1.5
 _TIGHT, _TURNING, _STEERING, _STOPPING = 5.0, 0.4, 0.02, 0.3
-_SNUG_M, _SCRAPING = 0.09, 150.0  # So that it goes through the very middle of a door.
+_SNUG_M, _SCRAPING = 0.09, 400.0  # So that it goes through the very middle of a door.
 _BLIND = 0.015  # For each unseen point that the chair sweeps.
+_SHADOW_BERTH_M = 0.045
 _TRAPPED = 4.0
 _MORE_TRIES = 2500  # Expansions spent on a better ending, once there is one.
 _TILE_M = 0.25
 _X, _Y, _YAW, _CLEAR, _COST, _PARENT, _MOVE, _UNSEEN, _WAITED = range(9)
-_KIN, _KIN_HEADINGS, _WAIT = 3, 4, 1.0
+_KIN, _KIN_HEADINGS, _WAIT = (
+    3,
+    4,
+    1.0,
+)  # Bins that are much alike, and the delay for each one tried.
 
 
 class Problem(NamedTuple):
@@ -38,8 +45,12 @@ class Problem(NamedTuple):
     bin_m: float
     """Poses within one such square and heading count as the same."""
     most_expansions: int
+    greed: float
+    """The weight of the heuristic."""
     points: Floats
     """Obstacles, of shape (n, 2)."""
+    shadows: Floats
+    """Places that the chair may drive at, since it will see them first, but not swing into."""
     unseen: Floats
     """Places beside and behind the chair that the laser has never seen, of shape (n, 2)."""
     guide: Floats
@@ -92,6 +103,34 @@ def covered(box: Box, x: float, y: float, yaw: float, points: Floats) -> int:
         along = cos * dx + sin * dy
         count += (along > -box[1]) & (along < box[0]) & (abs(cos * dy - sin * dx) < box[2])
     return count
+
+
+@numba.njit(cache=True, fastmath=True)
+def swings_into(box: Box, before: Place, after: Place, points: Floats) -> bool:
+    """Whether a step takes the rectangle's side to a point that the laser had not had in view."""
+    cos, sin = math.cos(after[2]), math.sin(after[2])
+    old_cos, old_sin = math.cos(before[2]), math.sin(before[2])
+    # Longer by as much as a corner could slip past a point between the two poses.
+    front_m = box[0] + _SHADOW_BERTH_M + box[2] * abs(after[2] - before[2])
+    for index in range(len(points)):
+        x, y = points[index, 0] - after[0], points[index, 1] - after[1]
+        aside_m = abs(cos * y - sin * x)
+        if -box[1] < cos * x + sin * y < front_m and aside_m < box[2] + _SHADOW_BERTH_M:
+            x, y = points[index, 0] - before[0], points[index, 1] - before[1]
+            was_aside_m = abs(old_cos * y - old_sin * x)
+            if old_cos * x + old_sin * y < box[0] and was_aside_m > max(box[2], aside_m + 1e-3):
+                return True
+    return False
+
+
+@numba.njit(cache=True)
+def any_swings_into(box: Box, poses: Floats, points: Floats) -> bool:
+    """`swings_into` for the steps between rows of (x, y, yaw)."""
+    for index in range(1, len(poses)):
+        before = (poses[index - 1, 0], poses[index - 1, 1], poses[index - 1, 2])
+        if swings_into(box, before, (poses[index, 0], poses[index, 1], poses[index, 2]), points):
+            return True
+    return False
 
 
 @numba.njit(cache=True)
@@ -264,6 +303,8 @@ def search(problem: Problem) -> tuple[Floats, bool]:
                 doubtful and not sweeps_clear(box, x, y, yaw, length_m, turn, least_m, points)
             ):
                 continue
+            if turn and swings_into(box, (x, y, yaw), (new_x, new_y, new_yaw), problem.shadows):
+                continue
             blind = covered(box, new_x, new_y, new_yaw, unseen)
             cost += sweep_m * (tightness(new_clear_m) + _SCRAPING * max(_SNUG_M - new_clear_m, 0))
             cost += _BLIND * max(blind - nodes[node, _UNSEEN], 0)
@@ -285,7 +326,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
                 guide, column + lead * math.cos(facing), row + lead * math.sin(facing)
             )
             nose_to_go = min(nose_to_go, to_go + 2 * lead_m) + lead_m
-            heapq.heappush(queue, (cost + _GREED * (to_go + nose_to_go) / 2, count))
+            heapq.heappush(queue, (cost + problem.greed * (to_go + nose_to_go) / 2, count))
             count += 1
 
     chain = [best if best >= 0 else nearest]
