@@ -141,8 +141,8 @@ class NearnessDiagram:
         return -math.copysign(depth * (math.pi / 2 - abs(offset_rad)) / 2, offset_rad)
 
     def _velocity(self, direction_rad: float, room: float) -> Velocity:
-        # A long chair has to turn before it drives, so speed is gone at 60 degrees, not 90.
-        ahead = max(1 - (direction_rad / (math.pi / 3)) ** 2, 0)
+        # A long chair has to turn before it drives, so speed is gone at 30 degrees, not 90.
+        ahead = max(1 - (direction_rad / (math.pi / 6)) ** 2, 0)
         return Velocity(
             self._limits.speed_m_s * max(room, _SLOWEST) * ahead,
             self._limits.turn_rate_rad_s * min(max(direction_rad / self._full_turn_rad, -1), 1),

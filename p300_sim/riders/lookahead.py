@@ -16,7 +16,7 @@ from p300_sim.riders.route import Route
 _MISSION_M = 1.0
 """The rider would go this much farther to save one mission."""
 _DEPTH, _BEAM = 7, 120
-_SHORT_M, _ROLL_M = 0.11, 0.25
+_SHORT_M, _ROLL_M = 0.09, 0.05
 """The rider knows the chair: it stops a little short, and rolls on a little as it turns."""
 _PAST_M = 0.1
 """A plan counts as finishing only if it ends this far behind the line."""
