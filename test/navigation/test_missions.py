@@ -107,7 +107,7 @@ def test_it_waits_for_someone_who_is_about_to_cross(tmp_path):
 
 @pytest.mark.parametrize(("in_odom", "matching"), [(False, True), (True, True), (False, False)])
 def test_a_goal_is_reached_in_its_own_frame(in_odom, matching):
-    chair, goal = chair_in(room(-2, -3, 8, 3), odometry_drift=0.08), Pose(5, 0)
+    chair, goal = chair_in(room(-2, -3, 8, 3), odometry_drift=0.1), Pose(5, 0)
     vehicle = Vehicle(ROBOT, chair, NavigatorSettings(scan_matching=matching), SafetySettings())
     assert vehicle.drive(Goal(goal, True, in_odom), 60)
     assert chair.pose.distance_to(chair.odometry.pose) > 0.4
