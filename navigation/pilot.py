@@ -73,6 +73,7 @@ class Pilot:
         chair = scene.chair
         if not chair.near(self._moved_to, 0.02, 0.03):
             self._moved_to, self._moved_s = chair, now_s
+        self._planner.suspect(scene.presumed)
         try:
             fresh = self._planner.plan(scene.grid, chair.xy, goal.xy)
         except NavigationError:

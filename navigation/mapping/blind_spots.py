@@ -11,6 +11,7 @@ from p300_core.robot import Footprint
 _SPACING_M = 0.05
 _BEYOND_M = 0.2
 _BERTH_M = 0.05
+_WALL_M = 6.0
 _RIM_M, _SHADOW_M = 0.06, 0.3
 
 
@@ -25,30 +26,34 @@ class BlindSpots:
         self._flanks = places[beside]
         self._walls = np.empty((0, 2))
 
-    def presume_walls(self, grid: Grid, chair: Pose, ends: Floats) -> None:
+    def presume_walls(self, grid: Grid, chair: Pose, ends: Floats) -> Floats:
         """A wall that runs out of the laser's view is taken to go on, until that place is seen.
 
         A chair that is switched on beside a wall has never seen the part that it would swing into.
 
         Args:
             ends: Of the scan's beams, in base_link.
+
+        Returns:
+            Points of the walls that this scan gives reason to presume.
         """
-        footprint, walls = self._footprint, [self._walls]
+        footprint, walls = self._footprint, [np.empty((0, 2))]
         for beams in (ends, ends[::-1]):
             if not footprint.distance_m(beams[0]) < footprint.swing_m:
                 continue
             side_m = (np.sign(beams[0, 1]) * footprint.width_m / 2 + beams[0, 1]) / 2
             flank = chair.to_outer(np.array([0, side_m]))
             if grid.cells[tuple(grid.index(flank))] == UNKNOWN:
-                wall = surfaces.continued(beams, footprint.front_m + footprint.rear_m)
+                wall = surfaces.continued(beams, _WALL_M)
                 apart = np.minimum.accumulate(footprint.distance_m(wall)) > _BERTH_M
                 walls.append(chair.to_outer(wall[apart]))
-        points = np.vstack(walls)
+        points = np.vstack([self._walls, *walls])
         if len(points):
             near = np.hypot(*(points - chair.xy).T) < footprint.swing_m + 2 * _BEYOND_M
             points = points[near & (grid.sample(grid.cells, points, 0) == UNKNOWN)]
             _, first = np.unique(grid.index(points) @ [len(grid.cells), 1], return_index=True)
             self._walls = points[first]
+        return np.vstack(walls)
 
     def survey(self, grid: Grid, chair: Pose) -> tuple[Floats, Floats]:
         """The unseen places within reach of a turn: those by an obstacle, and those in the open.

@@ -32,6 +32,8 @@ class Scene:
     """Unseen places by an obstacle, beside the chair, which it must not swing into."""
     unseen: Floats
     """Places in the open that a turn could sweep before the laser has seen them."""
+    presumed: Floats
+    """Where a wall that runs out of the laser's view is likely to go on."""
     moving: Floats
     """Where the latest scan hit something that moves."""
     movers: tuple[Mover, ...]
@@ -47,7 +49,7 @@ class ModelBuilder:
         self._tracker = Tracker()
         self._odometry = self._pose = Pose()
         self._blind_spots = BlindSpots(robot.footprint, self._rolling)
-        self._moving = self._close = np.empty((0, 2))
+        self._moving = self._close = self._presumed = np.empty((0, 2))
         self.grid: Grid | None = None
 
     def to_map(self, in_odom: Pose) -> Pose:
@@ -71,14 +73,15 @@ class ModelBuilder:
         self.grid = self._rolling.update(scan, pose, mount, moving)
         ends[moving] = np.nan
         self._close = pose.to_outer(ends[~moving & (scan.ranges_m < _CLOSE_M)])
-        self._blind_spots.presume_walls(self.grid, pose, ends)
+        self._presumed = self._blind_spots.presume_walls(self.grid, pose, ends)
 
     def scene(self, odometry: Pose, now_s: float, reach_m: float) -> Scene:
         assert self.grid is not None
         chair, grid = self.to_map(odometry), self.grid
         shadows, unseen = self._blind_spots.survey(grid, chair)
         fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._close])
-        return Scene(chair, grid, fixed, shadows, unseen, self._moving, self._tracker.movers(now_s))
+        movers = self._tracker.movers(now_s)
+        return Scene(chair, grid, fixed, shadows, unseen, self._presumed, self._moving, movers)
 
     def _free_under(self, chair: Pose) -> None:
         footprint = self._robot.footprint

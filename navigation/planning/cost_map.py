@@ -46,6 +46,7 @@ class CostMap:
         self._calls = 0
         self._cells = np.full((self._side * self._fine,) * 2, UNKNOWN, np.int8)
         self._barred = np.zeros((self._side,) * 2, bool)
+        self._suspect = np.zeros((self._side,) * 2, bool)
         self.weights = np.full((self._side,) * 2, 1 + _UNSEEN, np.float32)
         """At least 1; infinite where the chair does not fit."""
         self.clearance_m = np.full((self._side,) * 2, self._ample_m)
@@ -94,6 +95,13 @@ class CostMap:
         self.weights[window][self._barred[window]] = np.inf
         return window
 
+    def suspect(self, points: Floats) -> tuple[slice, slice]:
+        """Makes the cells round `points` dear for as long as they are unknown."""
+        around = np.mgrid[-1:2, -1:2].reshape(2, -1).T
+        cells = (self.index(points)[:, None] + around).reshape(-1, 2).clip(0, self._side - 1)
+        self._suspect[cells[:, 0], cells[:, 1]] = True
+        return self._weigh(cells.min(axis=0), cells.max(axis=0) + 1)
+
     def begin_mission(self) -> None:
         """What was barred from one side may be passable from another."""
         self._calls = 0
@@ -107,6 +115,7 @@ class CostMap:
         if np.abs(shift).max() > self._side // 4:
             self._cells = scrolled(self._cells, shift * self._fine, UNKNOWN)
             self._barred = scrolled(self._barred, shift, False)
+            self._suspect = scrolled(self._suspect, shift, False)
             self.weights = scrolled(self.weights, shift, 1 + _UNSEEN)
             self.clearance_m = scrolled(self.clearance_m, shift, self._ample_m)
             self.corner = self.corner + shift
@@ -127,6 +136,7 @@ class CostMap:
         crowding = (self._ample_m - clearance_m) / (self._ample_m - self._least_m)
         unseen = cells[fine // 2 :: fine, fine // 2 :: fine][inner] == UNKNOWN
         weights = 1 + _UNSEEN * unseen + (_CROWDED + _SHADOW * unseen) * crowding**2 * crowding
+        weights += _SHADOW * (unseen & self._suspect[window])
         weights[(clearance_m < self._least_m) | self._barred[window]] = np.inf
         self.weights[window], self.clearance_m[window] = weights, clearance_m
         return window

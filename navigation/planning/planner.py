@@ -11,7 +11,7 @@ from p300_core.grid import Grid
 from p300_core.robot import Footprint
 
 _EXPANSIONS_A_CYCLE = 25_000
-_SHORT_WEIGHT = 40.0
+_SHORT_WEIGHT = 70.0
 """More than any cell's, so that ending short of the goal never pays."""
 
 
@@ -59,14 +59,19 @@ class Planner:
     def bar(self, point: Floats, radius_m: float, chair: Floats) -> None:
         self._hand_over(self._map.bar(point, radius_m, chair))
 
+    def suspect(self, points: Floats) -> None:
+        """Keeps the route from points where a wall is presumed, unless there is no other way."""
+        if len(points):
+            self._hand_over(self._map.suspect(points))
+
     def forget(self) -> None:
         """Drops all that the rolling map no longer shows, which may have changed since."""
         self._map.forget()
         self._search = None
 
     def _hand_over(self, window: tuple[slice, slice]) -> None:
-        assert self._search is not None
-        self._search.set_weights(self._map.weights[window], (window[0].start, window[1].start))
+        if self._search is not None:
+            self._search.set_weights(self._map.weights[window], (window[0].start, window[1].start))
 
     def _start(self, chair: Floats) -> Cell:
         """The nearest open cell: a chair that stands too near a wall must be able to leave."""

@@ -79,6 +79,12 @@ def test_it_lines_up_for_a_doorway_gently_and_without_weaving(start):
     assert np.count_nonzero(np.diff(np.sign(turns))) <= 4
 
 
+def test_beside_a_wall_it_makes_for_the_door_in_view_and_not_for_the_unseen_wall_behind():
+    vehicle = vehicle_in(DOORWAY, Pose(-0.55, 2.5, -math.pi / 2))
+    assert_arrives(vehicle, 2.5, 1)
+    assert vehicle.now_s < 40
+
+
 def test_it_does_not_swing_into_a_wall_that_it_was_switched_on_beside():
     vehicle = vehicle_in(boxes((-5, 0.55, 5, 0.7)), patience_s=4)
     assert failure_of(vehicle, Goal(Pose(yaw=math.pi / 2))) is Failure.NO_ROOM_TO_TURN

@@ -86,7 +86,7 @@ def manoeuvre_in(world, chair, x, y):
     grid, points = all_seen(world)
     costs = CostMap(FOOTPRINT, 10, 0.05)
     costs.update(grid, chair.xy)
-    scene, target = Scene(chair, grid, points, NOTHING, NOTHING, NOTHING, ()), Pose(x, y, math.nan)
+    scene, target = Scene(chair, grid, points, *[NOTHING] * 4, ()), Pose(x, y, math.nan)
     return plan_manoeuvre(scene, costs, FOOTPRINT, Target(target, 0.12, True), 6, 0.05, True)
 
 
