@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from p300_core.geometry import Floats, Pose
 
+_NEAREST_M = 0.001  # Some drivers leave range_min at 0.
+
 
 @dataclass(frozen=True, eq=False)
 class Scan:
@@ -34,7 +36,7 @@ class Scan:
         too_close = np.isneginf(ranges)
         ranges[(ranges < limits_m[0]) | (ranges <= 0)] = np.nan
         ranges[ranges > limits_m[1]] = np.inf
-        ranges[too_close] = limits_m[0]
+        ranges[too_close] = max(_NEAREST_M, limits_m[0])
         if step_rad < 0:
             first_angle_rad += step_rad * (len(ranges) - 1)
             ranges = ranges[::-1].copy()

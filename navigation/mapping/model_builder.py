@@ -85,6 +85,7 @@ class ModelBuilder:
 
     def _free_under(self, chair: Pose) -> None:
         footprint = self._robot.footprint
+        self._rolling.follow(chair)
         near = self._rolling.points(chair.xy, footprint.swing_m)
         self._rolling.erase(near[footprint.distance_m(chair.to_local(near)) < 0])
         self._rolling.vacate(chair.to_outer(footprint.corners))

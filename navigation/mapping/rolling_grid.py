@@ -43,7 +43,7 @@ class RollingGrid:
         Args:
             moving: For each beam, whether what it hit is to be left out.
         """
-        self._follow(chair)
+        self.follow(chair)
         laser = chair.compose(mount)
         self._mark_free(scan, laser)
         _see_through(
@@ -95,7 +95,7 @@ class RollingGrid:
     def _in_cells(self, points: Floats) -> Floats:
         return points / self._resolution_m - self._corner
 
-    def _follow(self, chair: Pose) -> None:
+    def follow(self, chair: Pose) -> None:
         corner = np.floor(chair.xy / self._resolution_m).astype(int) - self._side // 2
         shift = (corner - self._corner)[::-1]
         if np.abs(shift).max() > _SLACK * self._side:

@@ -151,3 +151,18 @@ def test_every_kind_of_laser_gives_the_same_map(laser, angles):
     ahead = plain.grid.obstacles[plain.grid.obstacles[:, 0] > 3]
     apart_m = model.grid.sample(model.grid.clearance_m, ahead, np.inf)
     assert np.percentile(apart_m, 90) < 0.08
+
+
+def test_too_close_is_an_obstacle_even_if_the_driver_gives_no_least_range():
+    model = builder()
+    model.add(Scan.from_readings(0, -1, 0.1, np.full(21, -np.inf), (0, 20)), Pose())
+    assert ROBOT.footprint.distance_m(model.scene(Pose(), 0, 5).fixed).min() < 0.01
+
+
+def test_odometry_in_utm_coordinates_gives_the_same_map():
+    near, far, origin = builder(), builder(), Pose(4e5, 5e6)
+    near.add(scan_of(HALL, Pose()), Pose())
+    far.add(scan_of(HALL, Pose()), origin)
+    points = origin.to_local(far.scene(origin, 0, 10).fixed)
+    assert len(points) == pytest.approx(len(near.scene(Pose(), 0, 10).fixed), rel=0.1)
+    assert HALL.clearance_m(points).max() < 0.01
