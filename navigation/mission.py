@@ -68,6 +68,7 @@ class Mission:
         return self._command(wanted, measured, scene, points)
 
     def _drive(self, scene: Scene, goal: Pose, points: Floats, now_s: float) -> Velocity:
+        self.path, self.remaining_m = np.empty((0, 2)), scene.chair.distance_to(goal)
         try:
             wanted = self._pilot.steer(scene, goal, points, now_s)
         except NavigationError:
@@ -81,7 +82,10 @@ class Mission:
             return Velocity()
         if not wanted.at_rest:
             self._no_way_since_s = math.inf
-        self.path, self.remaining_m = self._pilot.path, self._pilot.remaining_m
+        self.path, self.remaining_m = (
+            self._pilot.path,
+            max(self._pilot.remaining_m, self.remaining_m),
+        )
         if self._progress.stalled(self.remaining_m + self._pilot.turning_m, scene.chair, now_s):
             raise NavigationError(Failure.NO_PROGRESS, "the way is blocked")
         return wanted

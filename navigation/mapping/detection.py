@@ -43,7 +43,8 @@ def detect(scan: Scan, laser: Pose, rolling: RollingGrid, grid: Grid) -> list[De
         radius_m = math.dist(points[0], points[-1]) / 2
         outwards = points.mean(axis=0) - laser.xy
         # The laser sees the near half of a body, whose mean lies pi / 4 of the radius out.
-        centre = laser.xy + outwards * (1 + math.pi / 4 * radius_m / math.hypot(*outwards))
+        stretch = 1 + math.pi / 4 * radius_m / max(math.hypot(*outwards), radius_m, 1e-3)
+        centre = laser.xy + stretch * outwards
         found.append(Detection(slice(first, stop), points, centre, radius_m, bool(intruding)))
     return found
 

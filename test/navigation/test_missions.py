@@ -198,6 +198,13 @@ def test_a_bad_goal_fails_by_name_and_the_chair_stays_still(goal, failure):
     assert vehicle.chair.path_length_m == 0
 
 
+def test_a_mission_without_a_route_does_not_claim_to_be_there():
+    vehicle = vehicle_in(boxes((3, -2, 3.2, 2)))
+    vehicle.navigator.start(Goal(Pose(3.1, 0)), vehicle.now_s)
+    vehicle.navigator.cycle(vehicle.now_s)
+    assert vehicle.navigator.mission.remaining_m == pytest.approx(3.1)
+
+
 def test_in_a_closed_room_there_is_no_path():
     assert failure_of(vehicle_in(room(-2, -2, 2, 2)), Goal(Pose(5, 0))) is Failure.NO_PATH
 
