@@ -61,7 +61,7 @@ def drive(make: Callable[..., trials.Trial], *arguments: object, all_round: bool
     if not failure and chair.pose.distance_to(trial.goal) > trial.tolerance_m + DRIFT_M:
         failure = "LOST"
     kinds, detour = [contact.kind for contact in chair.contacts], chair.path_length_m / trial.best_m
-    return Outcome(failure, chair.bumps, kinds, vehicle.now_s, detour, min(gaps_m))
+    return Outcome(failure, len(chair.bumps), kinds, vehicle.now_s, detour, min(gaps_m))
 
 
 def with_all_round_laser(robot: Robot) -> Robot:
