@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s
-from p300_nav.msg import Command, Flash, ProtocolState
+from p300_nav.msg import Command, Evidence, Flash, ProtocolState
 from support import ROOT, competition, missing
 
 NODES = {"eeg", "display", "decoder", "protocol", "navigator", "safety", "chair", "rider"}
@@ -22,6 +22,11 @@ def alive(pid):
         return "\nState:\tZ" not in Path(f"/proc/{pid}/status").read_text()
     except OSError:
         return False
+
+
+def out_of_line(flash, states):
+    groups = [group for state in states if state.trial == flash.trial for group in state.groups]
+    return groups and not any(set(flash.options) <= set(group.options) for group in groups)
 
 
 def test_real_eeg_drives_the_chair_and_a_separate_program_gets_each_command(lab):
@@ -50,9 +55,12 @@ def test_without_a_screen_it_runs_headless_and_ctrl_c_ends_every_node(lab):
     (lab.folder / "navigation.py").write_text("raise SystemExit('the user has one too')")
     reports = lab.record(DiagnosticArray, "/diagnostics")
     states = lab.record(ProtocolState, "bci/state", qos.LATCHED)
+    flashes, steering = lab.record(Flash, "bci/flash"), lab.record(Evidence, "bci/steering")
     demo = lab.p300_nav("demo")
     lab.until(lambda: states and states[-1].flashing)
     lab.until(lambda: {report.status[0].name[1:] for report in reports} == NODES)
+    # The decoder steers the display, so not every flash is a row or a column.
+    lab.until(lambda: steering and any(out_of_line(flash, states) for flash in flashes))
     nodes = demo.nodes()
     assert set(nodes) == NODES
     assert [info.node_name for info in lab.node.get_publishers_info_by_topic("/cmd_vel")] == [
