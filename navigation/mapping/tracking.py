@@ -7,13 +7,15 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from navigation.mapping.detection import Detection
-from p300_core.geometry import Floats, wrap
+from p300_core.geometry import Floats
 
 _ACCELERATION_M2_S3 = 0.25
 _CENTRE_SIGMA_M = 0.07
 _WALKING_M_S = 1.2
 _GATE = 11.0
 """Squared standard errors; 99.6% of a two-dimensional normal distribution lie within."""
+_FARTHEST_M = 1.0
+"""Or a track that has long been out of view would claim every newcomer."""
 _STILL_M_S, _STILL_S = 0.2, 1.0
 _LEAST_RADIUS_M = 0.25
 _DOUBT_M_S, _DOUBT_SHARE = 0.04, 0.07
@@ -52,14 +54,11 @@ class _Track:
         self.covariance = motion @ self.covariance @ motion.T + _ACCELERATION_M2_S3 * noise
 
     def correct(self, detection: Detection, laser: Floats, now_s: float) -> None:
-        x, y = self.state[:2] - laser
-        seen_x, seen_y = detection.centre - laser
+        # Linearised where the object was seen: close by, the prediction's bearing can be far out.
+        x, y = detection.centre - laser
         range_m = max(math.hypot(x, y), 0.05)
-        innovation = [
-            math.hypot(seen_x, seen_y) - range_m,
-            wrap(math.atan2(seen_y, seen_x) - math.atan2(y, x)),
-        ]
         jacobian = np.array([[x, y, 0, 0], [-y / range_m, x / range_m, 0, 0]]) / range_m
+        innovation = jacobian[:, :2] @ (detection.centre - self.state[:2])
         noise = np.diag([_CENTRE_SIGMA_M**2, (_CENTRE_SIGMA_M / range_m) ** 2])
         shared = jacobian @ self.covariance
         gain = np.linalg.solve(shared @ jacobian.T + noise, shared).T
@@ -131,7 +130,8 @@ class Tracker:
         variances = np.array([track.covariance[0, 0] for track in self._tracks])[:, None]
         variances += _CENTRE_SIGMA_M**2
         centres = np.array([detection.centre for detection in detections])
-        errors = np.sum((places[:, None] - centres) ** 2, axis=-1) / variances
+        apart_m = np.linalg.norm(places[:, None] - centres, axis=-1)
+        errors = np.where(apart_m < _FARTHEST_M, apart_m**2 / variances, np.inf)
         costs = np.where(errors < _GATE, errors + 2 * np.log(variances), 1e3)
         pairs = zip(*linear_sum_assignment(costs), strict=True)
         return {int(d): self._tracks[t] for t, d in pairs if errors[t, d] < _GATE}

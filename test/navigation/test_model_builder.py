@@ -115,6 +115,17 @@ def test_someone_who_walks_out_of_view_is_still_expected():
     assert math.dist(mover.position, (-0.8, -1.5)) < mover.radius_m + 0.25
 
 
+def test_a_newcomer_is_not_taken_for_someone_who_left():
+    model = builder()
+    for step in range(35):
+        world = with_person(HALL, 3 - 0.2 * step, -3) if step < 15 else HALL
+        model.add(scan_of(world, Pose(), 0.2 * step), Pose())
+    model.add(scan_of(with_person(HALL, 1.5, 1), Pose(), 7), Pose())
+    left, newcomer = model.scene(Pose(), 7, 10).movers
+    assert left.position[1] < -2
+    np.testing.assert_allclose(newcomer.position, [1.5, 1], atol=0.08)
+
+
 @pytest.mark.parametrize(
     ("no_return", "expected"), [(np.inf, FREE), (25, FREE), (np.nan, UNKNOWN), (0, UNKNOWN)]
 )
