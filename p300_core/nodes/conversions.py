@@ -6,14 +6,14 @@ import math
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose as PoseMsg
-from geometry_msgs.msg import PoseStamped, Twist
+from geometry_msgs.msg import PoseStamped, Quaternion, Twist
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
 
 from p300_core.geometry import Pose, Velocity
 from p300_core.grid import Grid
 
-MAP, ODOM, BASE = "map", "odom", "base_link"
+MAP, ODOM, BASE, LASER = "map", "odom", "base_link", "laser"
 
 
 def to_header(time_s: float, frame: str = "") -> Header:
@@ -36,11 +36,13 @@ def to_pose_stamped(pose: Pose, time_s: float, frame: str = MAP) -> PoseStamped:
     return PoseStamped(header=to_header(time_s, frame), pose=to_pose_msg(pose))
 
 
-def from_pose_msg(message: PoseMsg) -> Pose:
+def yaw_of(q: Quaternion) -> float:
     """The quaternion need not be normalised."""
-    q = message.orientation
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
-    return Pose(message.position.x, message.position.y, yaw)
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def from_pose_msg(message: PoseMsg) -> Pose:
+    return Pose(message.position.x, message.position.y, yaw_of(message.orientation))
 
 
 def to_twist(velocity: Velocity) -> Twist:
