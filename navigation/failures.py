@@ -15,6 +15,7 @@ class Failure(Enum):
     EMERGENCY_STOP = auto()
     CANCELLED = auto()
     PREEMPTED = auto()
+    LINK_LOST = auto()
 
 
 class NavigationError(Exception):

@@ -38,6 +38,10 @@ class Navigator:
         """The chair in the map."""
         return self._model.to_map(self.sensors.odometry.pose)
 
+    @property
+    def odom_in_map(self) -> Pose:
+        return self._model.to_map(Pose())
+
     def start(self, goal: Goal, now_s: float) -> None:
         """Replaces the mission. If this raises NavigationError, there is no mission."""
         self.mission = None

@@ -4,13 +4,21 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+from pydantic import Field
+
 from p300_core.geometry import Pose, Velocity
-from p300_core.robot import Robot
+from p300_core.robot import Robot, RobotSettings
 from p300_core.scan import Scan
 
 _MAX_AGE_S = 0.5
 _JUMP_M, _JUMP_RAD = 0.3, 0.3
 _DISTRUST_AFTER_JUMP_S = 1.0
+
+
+class SensingSettings(RobotSettings):
+    use_tf: bool = Field(
+        True, description="Take the laser's mount from TF when it is there, not from the robot."
+    )
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ class Sensors:
         self._history: deque[Odometry] = deque(maxlen=256)
         self._jumped_s = -math.inf
         self.jumps = 0
+        self.mount_fault = ""
+        """Set it while the laser is known to be mounted so that its scans are of no use."""
         self._upside_down = robot.laser.upside_down
         self._scan: Scan | None = None
 
@@ -81,6 +91,8 @@ class Sensors:
                 return f"the {name} has stopped, or its clock is behind"
             if stamp_s - now_s > limit_s:
                 return f"the {name}'s clock is ahead"
+        if self.mount_fault:
+            return self.mount_fault
         if self.scan.blind:
             return "the laser gives no valid readings"
         if abs(now_s - self._jumped_s) < _DISTRUST_AFTER_JUMP_S:

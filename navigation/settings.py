@@ -2,12 +2,12 @@
 
 from pydantic import Field, model_validator
 
-from p300_core.robot import RobotSettings
+from navigation.sensors import SensingSettings
 
 _MOST_CELLS_A_SIDE = 1500
 
 
-class NavigatorSettings(RobotSettings):
+class NavigatorSettings(SensingSettings):
     map_side_m: float = Field(20.0, ge=8, le=100, description="Side of the rolling map.")
     resolution_m: float = Field(0.05, ge=0.02, le=0.1, description="Side of a map cell.")
     goal_tolerance_m: float = Field(0.2, ge=0.1, le=5, description="Near enough to the goal.")
@@ -22,6 +22,13 @@ class NavigatorSettings(RobotSettings):
     )
     scan_matching: bool = Field(
         True, description="Correct the odometry by the laser. If not, `map` coincides with `odom`."
+    )
+
+    heartbeat_timeout_s: float = Field(
+        0.35, ge=0.15, le=2, description="The rider's mission ends when the BCI is silent so long."
+    )
+    publish_tf: bool = Field(
+        True, description="Publish `map` to `odom` on TF. Turn it off beside SLAM or AMCL."
     )
 
     @model_validator(mode="after")

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import shapely
 from pydantic import Field
 
 from navigation.sensors import Odometry
@@ -11,18 +10,18 @@ from p300_core.errors import InputError
 from p300_core.geometry import Pose, Velocity
 from p300_core.robot import Robot, RobotSettings
 from p300_core.scan import Scan
+from p300_sim.base import beam_angles_rad, driver_scan, require_room
 from p300_sim.contacts import RELEASE_M, Contact, ContactKind, ContactWatch
 from p300_sim.crowd import Crowd
+from p300_sim.drive import REST, Motors, Odometer
 from p300_sim.readers.tracks import load_crowd
 from p300_sim.world import World
 
 _STEP_S = 0.025
-_COMMAND_TIMEOUT_S = 0.3
 _LOOK_M = 0.3
 """How far round itself the chair looks for obstacles, to skip the test while it has room."""
 _GRAZE_M = 0.001
 """No point of the chair goes further than this beyond known room without a test for contact."""
-_REST = Velocity()
 
 
 class ChairSettings(RobotSettings):
@@ -56,7 +55,7 @@ def crowd_of(settings: ChairSettings) -> Crowd | None:
 
 
 class Chair:
-    """Brakes by itself when commands stop, as a real base must.
+    """The built-in simulator's Base.
 
     Obstacles stop it dead. Pedestrians pass through it, as their recording leaves them no choice.
     """
@@ -64,61 +63,44 @@ class Chair:
     def __init__(
         self, robot: Robot, world: World, start: Pose, settings: ChairSettings, now_s: float
     ) -> None:
-        if obstacle := world.touching(shapely.Polygon(start.to_outer(robot.footprint.corners))):
-            raise InputError(
-                f"start ({start.x:g}, {start.y:g}): the chair would touch '{obstacle.name}'"
-            )
+        require_room(robot, world, start)
         self._robot = robot
         self._outlines = world.outlines
         self._settings = settings
         self._random = np.random.default_rng([settings.seed, 1])
-        self._distance_error, self._angle_error, self._veer = self._random.normal(
-            0, settings.odometry_drift * np.array([1, 1, 0.5])
-        ).tolist()
-        half_field_rad = math.radians(robot.laser.field_deg / 2)
-        self._angles_rad = np.linspace(-half_field_rad, half_field_rad, robot.laser.beams)
+        self._odometer = Odometer(settings.odometry_drift, self._random)
+        self._motors = Motors(robot.limits)
+        self._angles_rad = beam_angles_rad(robot.laser)
         self._swing_m = robot.footprint.swing_m
-        self._wanted, self._wanted_s = _REST, -math.inf
         self._room_m = self._outlines.gap_m(robot.footprint, start, _LOOK_M)
         self._in_contact = False
         self.pose = start
-        self.velocity = _REST
-        """The true one, like `pose`."""
-        self.odometry = Odometry(now_s, start, _REST)
+        self.velocity = REST
+        self.odometry = Odometry(now_s, start, REST)
         self.path_length_m = 0.0
         self.bumps: list[Pose] = []
-        """Where it stood each time that it ran into an obstacle."""
         self.contacts: list[Contact] = []
-        """With pedestrians."""
         self.crowd = crowd_of(settings)
         self.recording_ahead_s = settings.pedestrians_from_s - now_s
-        """Takes the chair's clock to the crowd's."""
         self._watch = None
         if self.crowd:
             self._watch = ContactWatch(self.crowd, robot.footprint, self.recording_ahead_s)
-            self.contacts += self._watch.begun(now_s, start, _REST)
+            self.contacts += self._watch.begun(now_s, start, REST)
 
     @property
     def collisions(self) -> int:
-        """The contacts that were the chair's doing."""
         moved_into = sum(contact.kind is ContactKind.MOVED_INTO for contact in self.contacts)
         return len(self.bumps) + moved_into
 
     def command(self, velocity: Velocity, now_s: float) -> None:
-        if math.isfinite(velocity.speed_m_s + velocity.turn_rad_s):
-            limits = self._robot.limits
-            self._wanted_s = now_s
-            self._wanted = Velocity(
-                _within(velocity.speed_m_s, limits.speed_m_s),
-                _within(velocity.turn_rad_s, limits.turn_rate_rad_s),
-            )
+        self._motors.command(velocity, now_s)
 
     def advance(self, now_s: float) -> None:
         then_s = self.odometry.stamp_s
         steps = math.ceil((now_s - then_s) / _STEP_S - 1e-6)
         for step in range(1, steps + 1):
             if self._idle():  # A clock that starts late may leap by years.
-                self.odometry = Odometry(now_s, self.odometry.pose, _REST)
+                self.odometry = Odometry(now_s, self.odometry.pose, REST)
                 return
             self._step(then_s + (now_s - then_s) * step / steps)
 
@@ -130,48 +112,28 @@ class Chair:
         if self.crowd:
             self.crowd.shorten(ranges, now_s + self.recording_ahead_s, origin, angles)
         ranges += self._random.normal(0, self._settings.laser_noise_m, laser.beams)
-        ranges[ranges < laser.min_range_m] = -np.inf
-        first_rad, second_rad = self._angles_rad[:2].tolist()
-        limits = (laser.min_range_m, laser.max_range_m)
-        scan = Scan.from_readings(now_s, first_rad, second_rad - first_rad, ranges, limits)
-        return scan.mirrored() if laser.upside_down else scan
+        return driver_scan(laser, now_s, ranges)
 
     def _idle(self) -> bool:
         """Whether nothing more can happen until the next command."""
         now_s = self.odometry.stamp_s
-        if now_s - self._wanted_s <= _COMMAND_TIMEOUT_S or self.velocity != _REST:
+        if self._motors.commanded(now_s) or self.velocity != REST:
             return False
         return not self.crowd or now_s + self.recording_ahead_s > self.crowd.end_s
 
     def _step(self, now_s: float) -> None:
         step_s = now_s - self.odometry.stamp_s
-        wanted = self._wanted if now_s - self._wanted_s <= _COMMAND_TIMEOUT_S else _REST
-        self.velocity = self._accelerated(wanted, step_s)
-        speed, turn = self.velocity.speed_m_s, self.velocity.turn_rad_s
-        measured = Velocity(
-            speed * (1 + self._distance_error), turn * (1 + self._angle_error) + speed * self._veer
-        )
+        self.velocity = self._motors.accelerated(self.velocity, now_s, step_s)
+        measured = self._odometer.measure(self.velocity)
         moved_s, reckoned = step_s, self.odometry.pose
-        if speed or turn:
+        if self.velocity != REST:
             moved_s = self._move(step_s)
             reckoned = reckoned.advanced(measured, moved_s)
         if moved_s < step_s:
-            self.velocity = measured = _REST
+            self.velocity = measured = REST
         self.odometry = Odometry(now_s, reckoned, measured)
         if self._watch:
             self.contacts += self._watch.begun(now_s, self.pose, self.velocity)
-
-    def _accelerated(self, wanted: Velocity, step_s: float) -> Velocity:
-        """Towards `wanted`, with both wheels arriving together so that braking keeps the arc."""
-        limits, now = self._robot.limits, self.velocity
-        speed, turn = wanted.speed_m_s - now.speed_m_s, wanted.turn_rad_s - now.turn_rad_s
-        needed_s = max(
-            abs(speed) / limits.acceleration_m_s2, abs(turn) / limits.turn_acceleration_rad_s2
-        )
-        if needed_s <= step_s:
-            return wanted
-        share = step_s / needed_s
-        return Velocity(now.speed_m_s + speed * share, now.turn_rad_s + turn * share)
 
     def _move(self, step_s: float) -> float:
         """Drives until the step ends or it touches something, and returns for how long.
@@ -197,7 +159,3 @@ class Chair:
             self.pose, self._room_m, moved_s = pose, room_m, until_s
         self.path_length_m += abs(velocity.speed_m_s) * moved_s
         return moved_s
-
-
-def _within(value: float, limit: float) -> float:
-    return min(max(float(value), -limit), limit)

@@ -5,11 +5,11 @@ from array import array
 import numpy as np
 
 from p300_core.geometry import Floats
-from p300_sim.chair import Chair
+from p300_sim.base import Base
 
 
 class Trace:
-    def __init__(self, chair: Chair) -> None:
+    def __init__(self, chair: Base) -> None:
         self.chair = chair
         self._numbers = array("d")
         self.record()

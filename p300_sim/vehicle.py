@@ -8,37 +8,22 @@ from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Velocity
 from p300_core.robot import Robot
-from p300_sim.chair import Chair
+from p300_sim.base import Base
+from p300_sim.periods import Periods
 
 _ODOMETRY_HZ = 20.0
-
-
-class _Timer:
-    """Counts its periods, so that rounding never moves two timers apart."""
-
-    def __init__(self, first_s: float, rate_hz: float) -> None:
-        self._first_s, self._rate_hz, self._count = first_s, rate_hz, 0
-        self.next_s = first_s
-
-    def take(self, now_s: float) -> bool:
-        """Whether it is due. If so, its next period begins."""
-        if now_s < self.next_s - 1e-6:
-            return False
-        self._count += 1
-        self.next_s = self._first_s + self._count / self._rate_hz
-        return True
 
 
 class Vehicle:
     """Joins the cores as the topics join their nodes: only scans and odometry leave the chair."""
 
     def __init__(
-        self, robot: Robot, chair: Chair, navigator: NavigatorSettings, safety: SafetySettings
+        self, robot: Robot, chair: Base, navigator: NavigatorSettings, safety: SafetySettings
     ) -> None:
         self._safety = SafetyMonitor(robot, safety)
         self.now_s = chair.odometry.stamp_s
         self._odometry, self._scans, self._cycles = (
-            _Timer(self.now_s + 1 / _ODOMETRY_HZ, rate_hz)
+            Periods(self.now_s + 1 / _ODOMETRY_HZ, rate_hz)
             for rate_hz in (_ODOMETRY_HZ, robot.laser.rate_hz, robot.control_rate_hz)
         )
         self.on_tick: Callable[[], None] | None = None

@@ -7,20 +7,29 @@ from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.task import Future
+from unique_identifier_msgs.msg import UUID
 
+from p300_core.nodes import qos
 from p300_core.nodes.runtime import StackNode
 from p300_nav.action import Navigate
 
 _ANSWER_S = 5.0
+_HEARTBEAT_S = 0.05
 
 
 class MissionClient:
-    """`ended` gets the reason for a failure, or an empty string; once for each mission."""
+    """`ended` gets the reason for a failure, or an empty string; once for each mission.
+
+    The navigator drives only while it hears the heartbeat, so a mission cannot outlive this node,
+    the link to it, or a cancel that is lost on the way.
+    """
 
     def __init__(self, node: StackNode, ended: Callable[[str], None]) -> None:
         self._node = node
         self._ended = ended
-        self._client = ActionClient(node, Navigate, "navigate")
+        self._client = ActionClient(node, Navigate, node.resolve_topic_name("navigate"))
+        self._heartbeat = node.create_publisher(UUID, "navigate_heartbeat", qos.NEWEST)
+        node.create_wall_timer(_HEARTBEAT_S, self._beat)
         self._goal: Navigate.Goal | None = None
         self._handle: ClientGoalHandle | None = None
         self._sent_s = 0.0
@@ -33,6 +42,7 @@ class MissionClient:
         return ""
 
     def send(self, goal: Navigate.Goal) -> None:
+        goal.needs_heartbeat = True
         self._goal, self._handle, self._sent_s = goal, None, self._node.now_s
         self._client.send_goal_async(goal).add_done_callback(partial(self._on_answer, goal))
 
@@ -43,6 +53,10 @@ class MissionClient:
         if self._goal:
             self._end("cancelled")
 
+    def _beat(self) -> None:
+        if self._handle:
+            self._heartbeat.publish(self._handle.goal_id)
+
     def _on_answer(self, goal: Navigate.Goal, answer: Future) -> None:
         handle = answer.result()
         if goal is not self._goal:
@@ -50,6 +64,7 @@ class MissionClient:
                 handle.cancel_goal_async()
         elif handle.accepted:
             self._handle = handle
+            self._beat()
             handle.get_result_async().add_done_callback(partial(self._on_result, goal))
         else:
             self._end("the navigator refused the goal")

@@ -8,15 +8,15 @@ from pydantic import Field
 
 from navigation.control.braking import can_stop
 from navigation.mapping.surfaces import smoothed
-from navigation.sensors import Sensors
+from navigation.sensors import SensingSettings, Sensors
 from p300_core.geometry import Velocity
-from p300_core.robot import Robot, RobotSettings
+from p300_core.robot import Robot
 from p300_core.scan import Scan
 
 _REACTION_S, _LAG_S = 0.3, 0.1
 
 
-class SafetySettings(RobotSettings):
+class SafetySettings(SensingSettings):
     margin_m: float = Field(
         0.03, ge=0.01, le=0.5, description="The chair must be able to stop this far from anything."
     )

@@ -1,5 +1,6 @@
 """The `navigate` action server; it also publishes the map, the pose and the plan."""
 
+import time
 from dataclasses import dataclass
 
 from geometry_msgs.msg import PoseStamped, Twist
@@ -9,11 +10,14 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.duration import Duration
 from rclpy.task import Future
 from std_msgs.msg import Bool
+from unique_identifier_msgs.msg import UUID
 
 from navigation.failures import Failure, NavigationError
+from navigation.heartbeat import Heartbeat
 from navigation.mission import Goal, Mission
 from navigation.navigator import Navigator
-from navigation.nodes.sensor_topics import subscribe_sensors
+from navigation.nodes.sensor_topics import SensorTopics
+from navigation.sensors import Sensors
 from navigation.settings import NavigatorSettings
 from navigation.warm_up import warm_up
 from p300_core.geometry import Pose
@@ -29,10 +33,14 @@ from p300_core.nodes.conversions import (
     to_twist,
 )
 from p300_core.nodes.runtime import Health, StackNode, run_node
-from p300_core.robot import load_robot
+from p300_core.nodes.transforms import TransformWriter
+from p300_core.robot import Robot, load_robot
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
+_WATCH_S = 0.025
+_TF_VALID_S = 0.5
+"""The correction is dated ahead, as AMCL's is, so that newer odometry can be looked up in it."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,7 @@ class _Client:
     handle: ServerGoalHandle
     outcome: Future
     started_s: float
+    heartbeat: Heartbeat | None
 
 
 class NavigatorNode(StackNode[NavigatorSettings]):
@@ -58,14 +67,18 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._map = self.create_publisher(OccupancyGrid, "map", qos.LATCHED)
         self._pose = self.create_publisher(PoseStamped, "pose", qos.NEWEST)
         self._plan = self.create_publisher(Path, "plan", qos.NEWEST)
-        subscribe_sensors(self, self._navigator.sensors)
+        self._tf = TransformWriter(self, self.settings.publish_tf)
+        self._topics = SensorTopics(self, self._robot, self._navigator.sensors, self._remount)
+        # Best effort, so that a link that comes back delivers no old beat.
+        self.create_subscription(UUID, "navigate_heartbeat", self._on_heartbeat, qos.SENSOR)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, qos.NEWEST)
         self.create_subscription(Bool, "safety/estopped", self._on_estop, qos.LATCHED_EVENTS)
         self.create_timer(1 / self._robot.control_rate_hz, self._cycle)
+        self.create_wall_timer(_WATCH_S, self._watch_heartbeat)
         self._server = ActionServer(
             self,
             Navigate,
-            "navigate",
+            self.resolve_topic_name("navigate"),  # Jazzy does not remap an action by itself.
             self._execute,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
         )
@@ -77,7 +90,10 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._velocity.publish(Twist())
 
     async def _execute(self, handle: ServerGoalHandle) -> Navigate.Result:
-        client = _Client(handle, Future(), self.now_s)
+        heartbeat = None
+        if handle.request.needs_heartbeat:
+            heartbeat = Heartbeat(self.settings.heartbeat_timeout_s, time.monotonic())
+        client = _Client(handle, Future(), self.now_s, heartbeat)
         self._start(handle.request, client)
         error: NavigationError | None = await client.outcome
         if error is None:
@@ -92,6 +108,21 @@ class NavigatorNode(StackNode[NavigatorSettings]):
 
     def _on_goal_pose(self, message: PoseStamped) -> None:
         self._start(Navigate.Goal(pose=message), None)
+
+    def _on_heartbeat(self, message: UUID) -> None:
+        client = self._client
+        if client and client.heartbeat and message == client.handle.goal_id:
+            client.heartbeat.beat(time.monotonic())
+
+    def _watch_heartbeat(self) -> None:
+        if self._client and self._client.heartbeat and self._client.heartbeat.lost(time.monotonic()):
+            self._end(NavigationError(Failure.LINK_LOST, "the link to the chair was lost"))
+
+    def _remount(self, robot: Robot) -> Sensors:
+        if self._navigator.mission:
+            self._end(NavigationError(Failure.SENSOR_FAULT, "the laser's mount has changed"))
+        self._navigator = Navigator(robot, self.settings)
+        return self._navigator.sensors
 
     def _on_estop(self, message: Bool) -> None:
         self._estopped = message.data
@@ -114,9 +145,13 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         if request.behavior_tree:
             raise NavigationError(Failure.INVALID_GOAL, "behaviour trees are not supported")
         if frame not in (MAP, ODOM, BASE):
-            raise NavigationError(
-                Failure.INVALID_GOAL, f"the goal's frame is '{frame}', not {MAP}, {ODOM} or {BASE}"
-            )
+            origin = self._topics.in_odom(frame)
+            if origin is None:
+                raise NavigationError(
+                    Failure.INVALID_GOAL,
+                    f"the goal's frame is '{frame}', not {MAP}, {ODOM}, {BASE} or one known to TF",
+                )
+            frame, pose = ODOM, origin.compose(pose)
         if frame == BASE:
             self._navigator.require_sensors(self.now_s)
             pose = self._navigator.pose.compose(pose)
@@ -133,10 +168,12 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             self._end(error)
             return
         if navigator.mission:
-            self._velocity.publish(to_twist(velocity))
+            waiting = self._client and self._client.heartbeat and not self._client.heartbeat.heard
+            self._velocity.publish(Twist() if waiting else to_twist(velocity))
             self._report_progress(navigator.mission, now_s)
         if navigator.grid and not navigator.sensors.fault(now_s):
             self._pose.publish(to_pose_stamped(navigator.pose, now_s))
+            self._tf.send(MAP, self._topics.odom_frame, navigator.odom_in_map, now_s + _TF_VALID_S)
             if abs(now_s - self._map_sent_s) >= _MAP_PERIOD_S:
                 self._map_sent_s = now_s
                 self._map.publish(to_grid_msg(navigator.grid, now_s))

@@ -4,12 +4,13 @@ from geometry_msgs.msg import Twist, TwistStamped
 from std_msgs.msg import Bool
 
 from navigation.control.safety import SafetyMonitor, SafetySettings, Verdict
-from navigation.nodes.sensor_topics import subscribe_sensors
+from navigation.nodes.sensor_topics import SensorTopics
+from navigation.sensors import Sensors
 from p300_core.geometry import Velocity
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import BASE, from_twist, to_header, to_twist
+from p300_core.nodes.conversions import from_twist, to_header, to_twist
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
-from p300_core.robot import load_robot
+from p300_core.robot import Robot, load_robot
 
 _PERIOD_S = 0.05
 _LATCH_WATCH_S = 0.25
@@ -20,14 +21,15 @@ _PATIENCE_S, _START_UP_S = 1.5, 15.0
 class SafetyNode(StackNode[SafetySettings]):
     def __init__(self) -> None:
         super().__init__("safety", SafetySettings)
-        self._monitor = SafetyMonitor(load_robot(self.settings.robot), self.settings)
+        robot = load_robot(self.settings.robot)
+        self._monitor = SafetyMonitor(robot, self.settings)
         self._verdict = Verdict(Velocity())
         kind = TwistStamped if self.settings.stamped_cmd_vel else Twist
         self._wheels = self.create_publisher(kind, "cmd_vel", qos.NEWEST)
         self._unheard = Complaint(self)
         self._estopped = self.create_publisher(Bool, "safety/estopped", qos.LATCHED)
         self._estopped.publish(Bool(data=False))
-        subscribe_sensors(self, self._monitor.sensors)
+        self._topics = SensorTopics(self, robot, self._monitor.sensors, self._remount)
         self.create_subscription(Twist, "cmd_vel_nav", self._on_request, qos.NEWEST)
         self.create_subscription(Bool, "estop", self._on_estop, qos.EVENTS)
         # A stop must get through however it is published: best effort, or latched before this
@@ -52,6 +54,11 @@ class SafetyNode(StackNode[SafetySettings]):
 
     def close(self) -> None:
         self._send(Velocity())
+
+    def _remount(self, robot: Robot) -> Sensors:
+        estopped, self._monitor = self._monitor.estopped, SafetyMonitor(robot, self.settings)
+        self._monitor.estopped = estopped
+        return self._monitor.sensors
 
     def _type_mismatch(self) -> str:
         """Said even while another subscriber hears us, since that may be only a recorder."""
@@ -93,7 +100,7 @@ class SafetyNode(StackNode[SafetySettings]):
     def _send(self, velocity: Velocity) -> None:
         message = to_twist(velocity)
         if self.settings.stamped_cmd_vel:
-            message = TwistStamped(header=to_header(self.now_s, BASE), twist=message)
+            message = TwistStamped(header=to_header(self.now_s, self._topics.base_frame), twist=message)
         self._wheels.publish(message)
 
 

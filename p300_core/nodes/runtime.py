@@ -10,19 +10,18 @@ from typing import Generic
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from p300_core.errors import InputError
-from p300_core.settings import S, from_parameters, leaves
+from p300_core.errors import InputError, NodeDiedError
+from p300_core.nodes.parameters import declare
+from p300_core.settings import S
 
 SUPERVISOR_VARIABLE = "P300_NAV_SUPERVISOR"
 """Holds the id of the process that started the graph. A node ends when that process is gone."""
-_OWNED_BY_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 _CLOCK_PATIENCE_S = 1.5
 
 
@@ -56,17 +55,21 @@ class StackNode(Node, Generic[S]):
 
     def __init__(self, name: str, model: type[S]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self.settings = self._declare(model)
+        self.settings = declare(self, model)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._clock_complaint = Complaint(self)
         self._reported_s = 0.0
         # On the node's own clock, a missing /clock would also silence the report of it.
-        self.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.create_wall_timer(1.0, self._report)
         self.ending = False
 
     @property
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9
+
+    def create_wall_timer(self, period_s: float, callback: Callable[[], None]) -> None:
+        """Runs in real time, whatever use_sim_time says."""
+        self.create_timer(period_s, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def health(self) -> Health:
         return Health()
@@ -77,23 +80,6 @@ class StackNode(Node, Generic[S]):
 
     def close(self) -> None:
         """Called once at the end, while publishing still works."""
-
-    def _declare(self, model: type[S]) -> S:
-        given = {
-            name: parameter.value
-            for name, parameter in self.get_parameters_by_prefix("").items()
-            if not name.startswith(_OWNED_BY_ROS)
-        }
-        settings = from_parameters(model, given, self.get_name())
-        for name, setting in leaves(model):
-            descriptor = ParameterDescriptor(
-                description=setting.description, read_only=True, dynamic_typing=True
-            )
-            if name in given:
-                self.set_descriptor(name, descriptor)
-            else:
-                self.declare_parameter(name, setting.default, descriptor)
-        return settings
 
     def _clock_fault(self) -> str:
         before_s, self._reported_s = self._reported_s, self.now_s
@@ -144,6 +130,8 @@ def run_node(make: Callable[[], StackNode]) -> None:
     except InputError as error:
         print(f"p300-nav: {error}", file=sys.stderr)
         sys.exit(2)
+    except NodeDiedError as error:
+        sys.exit(str(error))
     finally:
         if node is not None:
             node.close()

@@ -1,6 +1,7 @@
 """A simulated rider: watches the screen, and streams EEG over LSL. It also keeps the score."""
 
 import json
+import math
 from dataclasses import asdict
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import join
 from bci_nodes.nodes.conversions import from_flash_msg, from_state_msg, to_flash_msg
 from p300_core.nodes import qos
+from p300_core.nodes.company import refuse_company
 from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.robot import load_robot
@@ -30,6 +32,7 @@ from p300_sim.riders.synthetic import SyntheticBrain
 
 _CHUNK_S = 0.04
 _CUE_AHEAD_S = 0.3
+_TRUTH_S = 3.0
 
 
 class RiderNode(StackNode[RiderSettings]):
@@ -42,6 +45,7 @@ class RiderNode(StackNode[RiderSettings]):
         self._referee = Referee(world, settings.missions)
         self._chair, self._collisions = world.frames["start"], 0
         self._wanted: str | None = None
+        self._truth_s = -math.inf
         self._brain = self._make_brain()
         self._outlet: EegOutlet | None = None
 
@@ -55,8 +59,11 @@ class RiderNode(StackNode[RiderSettings]):
         self.create_subscription(Command, "bci/command", self._on_command, qos.EVENTS)
         self.create_timer(_CHUNK_S, self._stream)
         self.create_timer(0.25, self._publish_score)
+        self.create_wall_timer(0.25, lambda: refuse_company(self, ("odom", "scan"), beyond=1))
 
     def health(self) -> Health:
+        if self._unseated():
+            return Health(error="no simulated chair is heard, so this rider gives no EEG")
         reused = self._referee.score.reused_sequences
         return Health(
             warning="the recording has run out; stretches are used again" if reused else ""
@@ -73,19 +80,29 @@ class RiderNode(StackNode[RiderSettings]):
     def _stream(self) -> None:
         brain, now_s = self._brain, self.now_s
         first_s, samples = brain.until(now_s)
-        if self._outlet:
+        if self._outlet and not self._unseated():
             self._outlet.push(first_s + pylsl.local_clock() - self.now_s, samples)
-        elif self.count_publishers("bci/flash"):  # Or the first trial would pass unseen.
+        elif not self._outlet and self._published("bci/flash"):  # Or a trial would pass unseen.
             self._outlet = EegOutlet(self.settings.stream, brain.labels, brain.rate_hz)
         if isinstance(brain, RecordedBrain):
             for flash in brain.flashes(now_s + _CUE_AHEAD_S):
                 self._script.publish(to_flash_msg(flash))
             self._referee.score.reused_sequences = brain.reused_sequences
 
+    def _unseated(self) -> bool:
+        """Whether its EEG could command a vehicle that is not known to be simulated."""
+        return self.now_s - self._truth_s > _TRUTH_S and self._published("bci/command")
+
+    def _published(self, topic: str) -> bool:
+        return self.count_publishers(self.resolve_topic_name(topic)) > 0
+
     def _on_state(self, message: ProtocolState) -> None:
         offer = from_state_msg(message)
         wanted = self._intention.wanted(offer, self._chair)
+        was_over = self._referee.score.over
         self._referee.see_offer(offer, wanted, self.now_s)
+        if self._referee.score.over and not was_over:
+            self.get_logger().info("the ride is over; the rider rests")
         self._wanted = None if self._referee.score.over else wanted
         if isinstance(self._brain, RecordedBrain):
             self._brain.attend(offer, self._wanted)
@@ -95,7 +112,7 @@ class RiderNode(StackNode[RiderSettings]):
             self._brain.see(from_flash_msg(message), self._wanted)
 
     def _on_truth(self, message: PoseStamped) -> None:
-        self._chair = from_pose_msg(message.pose)
+        self._chair, self._truth_s = from_pose_msg(message.pose), self.now_s
         self._referee.see_chair(self._chair, self._collisions, self.now_s)
 
     def _on_collisions(self, message: UInt32) -> None:
