@@ -28,11 +28,33 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.ms
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs)
 
+foreach(node eeg display panel decoder protocol calibrator navigator safety chair gazebo rider)
+  install(PROGRAMS scripts/node.sh DESTINATION lib/${PROJECT_NAME} RENAME ${node})
+endforeach()
+
 if(NOT P300_NAV_INTERFACES_ONLY)
   foreach(package bci_nodes navigation p300_core p300_sim p300_tools)
     ament_python_install_package(${package})
   endforeach()
-  install(DIRECTORY config worlds DESTINATION share/${PROJECT_NAME})
+  install(DIRECTORY config launch worlds DESTINATION share/${PROJECT_NAME})
+
+  function(install_program name module)
+    configure_file(scripts/program.py.in bin/${name} @ONLY
+      FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
+      GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+    install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/${name} DESTINATION bin)
+  endfunction()
+  install_program(p300-nav p300_tools.cli)
+  install_program(p300-nav-node p300_tools.executables)
+  install_program(p300-nav-plan p300_tools.launching.plan)
+
+  if(BUILD_TESTING)
+    find_package(ament_cmake_pytest REQUIRED)
+    ament_add_pytest_test(installed test/system/test_installed.py TIMEOUT 600)
+    foreach(package bci_nodes navigation p300_core p300_sim p300_tools)
+      ament_add_pytest_test(${package} test/${package} TIMEOUT 1800)
+    endforeach()
+  endif()
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

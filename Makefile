@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH RMW_IMPLEMENTATION
 unexport LD_LIBRARY_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint install clean
+.PHONY: demo test lint install gazebo clean
 
 demo: install
 	$(BIN)/p300-nav demo $(ARGS)
@@ -26,9 +26,14 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+gazebo: install
+	sh scripts/install_gazebo.sh
+	$(BIN)/python -m p300_sim.gazebo.install
+
 install: $(VENV)/installed
 
-$(VENV)/installed: pyproject.toml setup.py CMakeLists.txt package.xml $(wildcard msg/* action/*)
+$(VENV)/installed: pyproject.toml setup.py CMakeLists.txt package.xml
+$(VENV)/installed: $(wildcard requirements*.txt msg/* action/* launch/*.py)
 	@sh scripts/prerequisites.sh $(PYTHON)
 	@echo "Installing ROS 2 and building the messages; this takes a few minutes, once."
 	$(PYTHON) -m venv $(VENV)

@@ -13,6 +13,7 @@ from setuptools import Distribution, Extension, setup
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
+BUILT = ("lib/p300_nav", "share/p300_nav/msg", "share/p300_nav/action", "share/ament_index")
 
 
 def as_data(folder: Path, destination: Path) -> list[tuple[str, list[str]]]:
@@ -54,7 +55,7 @@ class BuildInterfaces(build_ext):
         data = self.distribution.data_files
         # The middleware loads these by name, so they belong on the library path.
         data.append(("lib", [os.path.relpath(file, ROOT) for file in stage.glob("lib/*.so")]))
-        for folder in ("share/p300_nav/msg", "share/p300_nav/action", "share/ament_index"):
+        for folder in BUILT:
             data += as_data(stage / folder, Path(folder))
         if self.editable_mode:
             # An editable wheel keeps no built modules, so they go in as data.
@@ -83,6 +84,7 @@ setup(
     data_files=[
         ("share/p300_nav", ["package.xml"]),
         *as_data(ROOT / "config", Path("share/p300_nav/config")),
+        *as_data(ROOT / "launch", Path("share/p300_nav/launch")),
         *as_data(ROOT / "worlds", Path("share/p300_nav/worlds")),
     ],
 )

@@ -30,7 +30,7 @@ from p300_core.nodes import qos
 from p300_nav import msg
 from p300_sim.riders.outlet import EegOutlet
 from p300_tools import recordings
-from p300_tools.graph import Parameters
+from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log
 from p300_tools.watcher import watching

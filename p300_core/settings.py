@@ -104,6 +104,15 @@ def from_parameters(model: type[S], values: Mapping[Any, Any], source: str) -> S
     return validate(model, nested, source)
 
 
+def dotted(values: Mapping[Any, Any], source: str) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for name, value in _flatten(values):
+        if name in flat:
+            raise InputError(f"{source}: '{name}' is given twice")
+        flat[name] = value
+    return flat
+
+
 def _flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
         if isinstance(value, dict) and value and prefix.count(".") < _DEEPEST:

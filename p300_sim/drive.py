@@ -1,4 +1,4 @@
-"""What both simulators put between the topics and the wheels: a motor controller and an odometer."""
+"""What both simulators put between the topics and the wheels: a controller and an odometer."""
 
 import math
 

@@ -66,6 +66,12 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_simulator(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--simulator", choices=["builtin", "gazebo"], default="builtin", help="default: builtin"
+    )
+
+
 def add_live(parser: argparse._ActionsContainer) -> None:
     """For the verbs that start nodes."""
     parser.add_argument("--paradigm", choices=["wheelchair"], default="wheelchair")
@@ -79,6 +85,13 @@ def add_live(parser: argparse._ActionsContainer) -> None:
 
 def add_graph(parser: argparse.ArgumentParser) -> None:
     """For the verbs that start a ride."""
+    parser.add_argument(
+        "--part",
+        choices=["all", "bci", "navigation"],
+        default="all",
+        help="start one half only, while the other runs elsewhere; default: all",
+    )
+    add_simulator(parser)
     add_live(parser)
     add_robot(parser)
     add_params(parser)

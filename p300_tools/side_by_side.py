@@ -3,7 +3,7 @@
 from bci_nodes.display import operator_panel
 from bci_nodes.display.settings import LEAST_WIDTH_PX, DisplaySettings
 from bci_nodes.display.window import has_screen, monitor_widths
-from p300_tools.graph import Parameters
+from p300_tools.parameters import Parameters
 
 
 def arrange_windows(parameters: Parameters, headless: bool = False) -> None:

@@ -3,25 +3,29 @@
 import os
 import signal
 import subprocess
+import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from pathlib import Path
 
 from p300_core.errors import InputError, NodeDiedError
-from p300_core.nodes.runtime import SUPERVISOR_VARIABLE
-from p300_tools.graph import Process
+from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
+from p300_tools.executables import MODULES, ONE_THREAD
+from p300_tools.graph import Graph
 
 _GRACE_S = 8.0
 _COMPLAINT = "p300-nav: "
-# Thread pools in nine processes would only fight over the cores.
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
+_STARTER = Path(__file__).with_name("start_node.py")
 
 
 class Supervisor:
     """A context in which the graph runs. `log` gets each line that a node prints."""
 
-    def __init__(self, processes: Sequence[Process], log: Callable[[str], None]) -> None:
-        self._processes = processes
+    def __init__(self, graph: Graph, folder: Path, log: Callable[[str], None]) -> None:
+        self._names = graph.executables
+        file = graph.parameters.write(folder)
+        self._arguments = ("--ros-args", "--disable-external-lib-logs", "--params-file", str(file))
         self._log = log
         self._children: dict[str, tuple[subprocess.Popen[str], threading.Thread]] = {}
         self._complaints: dict[str, str] = {}
@@ -32,11 +36,11 @@ class Supervisor:
             number: signal.signal(number, self._on_signal)
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
         }
-        environment = dict.fromkeys(_ONE_THREAD, "1") | dict(os.environ)
+        environment = ONE_THREAD | dict(os.environ)
         environment[SUPERVISOR_VARIABLE] = str(os.getpid())
-        for process in self._processes:
+        for name in self._names:
             child = subprocess.Popen(
-                process.command,
+                (sys.executable, str(_STARTER), MODULES[name], *self._arguments),
                 env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
@@ -45,9 +49,9 @@ class Supervisor:
                 errors="replace",
                 start_new_session=True,  # Ctrl-C comes here alone, and is passed on.
             )
-            relay = threading.Thread(target=self._relay, args=(process.name, child), daemon=True)
+            relay = threading.Thread(target=self._relay, args=(name, child), daemon=True)
             relay.start()
-            self._children[process.name] = (child, relay)
+            self._children[name] = (child, relay)
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -1,9 +1,8 @@
 """Follows a running graph from outside, for the terminal."""
 
 import json
-import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import rclpy
@@ -13,17 +12,15 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
-from p300_core.errors import InputError
 from p300_core.nodes import qos
+from p300_core.nodes.company import refuse_company
+from p300_core.nodes.discovery import DISCOVERY_S, set_discovery
 from p300_nav.msg import Command, ProtocolState
 from p300_sim.referee import Score
-from p300_tools.graph import NODES
+from p300_tools.parameters import NODES
 
-_DISCOVERY_S = 3.5
-"""Fast DDS announces a program every 3 s, and a newcomer often hears only the next one."""
 _START_UP_S = 20.0
 """While the nodes find each other, most report something missing; that is not news."""
-_HIGHEST_DOMAIN = 232
 
 
 class Watcher:
@@ -46,24 +43,13 @@ class Watcher:
 
     def listen(self) -> None:
         self._executor.spin_once(timeout_sec=0.1)
-        self._refuse_publishers(beyond=1)  # The graph has its own one by now.
+        refuse_company(self._node, self._guarded, beyond=1)  # The graph has its own one by now.
 
-    def refuse_company(self, simulated_chair: bool) -> None:
-        """A simulated rider must never end up driving a real chair that shares its topics.
-
-        Call it before the graph starts. From then on, `listen` refuses those who come later.
-        """
-        self._guarded = ("bci/state", "cmd_vel_nav", *(("odom", "scan") if simulated_chair else ()))
-        time.sleep(_DISCOVERY_S)
-        self._refuse_publishers(beyond=0)
-
-    def _refuse_publishers(self, beyond: int) -> None:
-        for topic in self._guarded:
-            if self._node.count_publishers(topic) > beyond:
-                raise InputError(
-                    f"another program already publishes {topic} in this ROS domain;"
-                    " stop it, or set another ROS_DOMAIN_ID"
-                )
+    def guard(self, topics: tuple[str, ...]) -> None:
+        """Refuses whoever else publishes these: now, before the graph starts, and in `listen`."""
+        self._guarded = topics
+        time.sleep(DISCOVERY_S)
+        refuse_company(self._node, topics, beyond=0)
 
     def _on_score(self, message: String) -> None:
         self.score = Score(**json.loads(message.data))
@@ -93,17 +79,13 @@ class Watcher:
 
 
 @contextmanager
-def watching(allow_network: bool, log: Callable[[str], None]) -> Iterator[Watcher]:
+def watching(
+    allow_network: bool, log: Callable[[str], None], remaps: Sequence[str] = ()
+) -> Iterator[Watcher]:
     """Also sets the range of discovery for this process, and so for the nodes that it starts."""
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-    if not (domain.isdecimal() and int(domain) <= _HIGHEST_DOMAIN):
-        raise InputError(f"ROS_DOMAIN_ID: '{domain}' is not a number from 0 to {_HIGHEST_DOMAIN}")
-    # Sourcing ROS sets SUBNET for everyone, so the variable alone does not count as asking.
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET" if allow_network else "LOCALHOST"
-    if not allow_network:
-        os.environ.pop("ROS_STATIC_PEERS", None)
-        os.environ.pop("ROS_DISCOVERY_SERVER", None)
+    set_discovery(allow_network)
     arguments = ["--ros-args", "--disable-external-lib-logs"]
+    arguments += [word for rule in remaps for word in ("--remap", rule)]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     node = Node("p300_nav_watcher", start_parameter_services=False)
     try:

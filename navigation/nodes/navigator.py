@@ -115,7 +115,11 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             client.heartbeat.beat(time.monotonic())
 
     def _watch_heartbeat(self) -> None:
-        if self._client and self._client.heartbeat and self._client.heartbeat.lost(time.monotonic()):
+        if (
+            self._client
+            and self._client.heartbeat
+            and self._client.heartbeat.lost(time.monotonic())
+        ):
             self._end(NavigationError(Failure.LINK_LOST, "the link to the chair was lost"))
 
     def _remount(self, robot: Robot) -> Sensors:

@@ -100,7 +100,9 @@ class SafetyNode(StackNode[SafetySettings]):
     def _send(self, velocity: Velocity) -> None:
         message = to_twist(velocity)
         if self.settings.stamped_cmd_vel:
-            message = TwistStamped(header=to_header(self.now_s, self._topics.base_frame), twist=message)
+            message = TwistStamped(
+                header=to_header(self.now_s, self._topics.base_frame), twist=message
+            )
         self._wheels.publish(message)
 
 

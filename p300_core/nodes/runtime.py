@@ -17,11 +17,10 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from p300_core.errors import InputError, NodeDiedError
+from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
 from p300_core.nodes.parameters import declare
 from p300_core.settings import S
 
-SUPERVISOR_VARIABLE = "P300_NAV_SUPERVISOR"
-"""Holds the id of the process that started the graph. A node ends when that process is gone."""
 _CLOCK_PATIENCE_S = 1.5
 
 

@@ -5,6 +5,7 @@ import time
 from rosgraph_msgs.msg import Clock
 
 from p300_core.nodes import qos
+from p300_core.nodes.company import refuse_company
 from p300_core.nodes.conversions import to_header
 from p300_core.nodes.runtime import Health, run_node
 from p300_sim.gazebo.chair import GazeboChair
@@ -28,10 +29,13 @@ class GazeboNode(BaseNode):
         self._scans = Periods(0.0, self.robot.laser.rate_hz)
         self._time = self.create_publisher(Clock, "/clock", qos.NEWEST)
         self.create_wall_timer(_TICK_S, self._catch_up)
+        self.create_wall_timer(1.0, lambda: refuse_company(self, ["/clock"], beyond=1))
 
     def health(self) -> Health:
         factor = self._ticks * _TICK_S / (time.monotonic() - self._began_s)
-        return Health(warning=super().health().warning, values={"real_time_factor": f"{factor:.2f}"})
+        return Health(
+            warning=super().health().warning, values={"real_time_factor": f"{factor:.2f}"}
+        )
 
     def close(self) -> None:
         self.chair.close()

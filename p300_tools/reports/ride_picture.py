@@ -18,7 +18,7 @@ from matplotlib.transforms import Affine2D
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import FREE, OCCUPIED, UNKNOWN
 from p300_core.robot import Footprint
-from p300_sim.chair import Chair
+from p300_sim.base import Base
 from p300_sim.contacts import ContactKind
 from p300_sim.crowd import PERSON_RADIUS_M
 from p300_sim.trace import Trace
@@ -92,7 +92,7 @@ def encode(figure: Figure, kind: str) -> bytes:
     return content.getvalue()
 
 
-def _outcome(chair: Chair, failure: str | None) -> str:
+def _outcome(chair: Base, failure: str | None) -> str:
     ending = f"Failed ({failure})" if failure else "Arrived"
     collisions = f"{chair.collisions or 'no'} collision{'s' * (chair.collisions > 1)}"
     if others := len(chair.bumps) + len(chair.contacts) - chair.collisions:
@@ -183,7 +183,7 @@ def _draw_path(axes: Axes, rows: Floats) -> LineCollection:
     return path
 
 
-def _draw_people(axes: Axes, chair: Chair, rows: Floats) -> None:
+def _draw_people(axes: Axes, chair: Base, rows: Floats) -> None:
     """The tracks of those who came near, during the ride, with an arrow where they were nearest."""
     if not chair.crowd:
         return
@@ -206,7 +206,7 @@ def _draw_people(axes: Axes, chair: Chair, rows: Floats) -> None:
             axes.plot(*walk[nearest], marker=arrow, ms=5, color=_PEOPLE)
 
 
-def _draw_contacts(axes: Axes, footprint: Footprint, chair: Chair) -> None:
+def _draw_contacts(axes: Axes, footprint: Footprint, chair: Base) -> None:
     marks = {("hit an obstacle", "P", _BAD): [(pose.x, pose.y) for pose in chair.bumps]}
     for contact in chair.contacts:
         marks.setdefault(_CONTACTS[contact.kind], []).append(contact.person_xy)

@@ -17,7 +17,8 @@ from p300_core.errors import InputError
 from p300_core.saving import unused_name, write_keeping_earlier
 from p300_tools import arguments as shared
 from p300_tools import recordings
-from p300_tools.graph import Parameters
+from p300_tools.graph import calibration_graph
+from p300_tools.parameters import Parameters
 from p300_tools.reports.calibration import calibration_report, verdict
 from p300_tools.terminal import log
 
@@ -74,15 +75,20 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
 def _record(
     path: Path, arguments: argparse.Namespace, training: Training, parameters: Parameters
 ) -> bool:
-    from p300_tools.live_calibration import record  # Training on files needs no ROS.
+    from p300_tools import live_calibration, setups  # Training on files needs no ROS.
 
     if training.earlier:  # A bad file should not wait to be noticed until the rider is ready.
         join([read_recording(file, training.read_options) for file in training.earlier])
-    parameters.set("eeg", stream=arguments.stream, allow_network=arguments.allow_network or None)
-    parameters.set("display", headless=arguments.headless or None)
+    if arguments.simulate:
+        setups.seat_simulated_rider(parameters, arguments.headless)
+    else:
+        setups.seat_live_rider(
+            parameters, arguments.stream, arguments.headless, arguments.allow_network
+        )
+    graph = calibration_graph(parameters, path, training, arguments.simulate)
     finished = False
     try:
-        finished = record(path, training, parameters, arguments.simulate, arguments.allow_network)
+        finished = live_calibration.record(path, graph, arguments.allow_network)
     finally:
         if path.exists() and not finished:
             log(f"Cut short. {path} is kept: train on it, or give it to a new run as --earlier.")

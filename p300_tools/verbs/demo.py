@@ -3,40 +3,32 @@
 import argparse
 import tempfile
 import time
-import uuid
 from pathlib import Path
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.model_file import save_model
 from bci_nodes.decoding.online import DecoderSettings
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.eeg.recording import refuse_overlap
 from bci_nodes.paradigms.polar_grid import layout
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
-from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
-from p300_core.robot import load_robot
-from p300_sim.readers import load_circuit
 from p300_sim.referee import Score
 from p300_sim.riders.recorded import usable_blocks
 from p300_sim.riders.settings import RiderSettings
 from p300_sim.riders.synthetic import calibration_run
 from p300_tools import arguments as shared
-from p300_tools import recordings
-from p300_tools.graph import Parameters, wheelchair_graph
-from p300_tools.side_by_side import arrange_windows
+from p300_tools import recordings, setups
+from p300_tools.graph import ride_graph
+from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log, progress
 from p300_tools.watcher import Watcher, watching
-
-_RIDER_START_S = 120.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--world", metavar="W", help="s-circuit (default), corridor, or an SDF file")
-    add("--simulator", choices=["builtin"], default="builtin")
     add("--rider-train", type=Path, nargs="+", metavar="FILE", help="recordings to train on")
     add("--rider-test", type=Path, nargs="+", metavar="FILE", help="other recordings, to ride with")
     add("--missions", type=shared.number(1, 10**6, int), metavar="N", help="end after N commands")
@@ -56,39 +48,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = _parameters(arguments)
-    window = not parameters.get(DisplaySettings).headless
-    load_circuit(parameters.get(RiderSettings).world)
-    load_robot(parameters.get(NavigatorSettings).robot)
-    model = _train(arguments, parameters)
+    simulator = None if arguments.part == "bci" else arguments.simulator
+    setups.check_base(parameters, simulator)
+    model = None if arguments.part == "navigation" else _train(arguments, parameters)
     rider = "recorded" if arguments.rider_test else "synthetic"
+    graph = ride_graph(parameters, arguments.part, simulator, simulated_rider=True)
 
     with tempfile.TemporaryDirectory() as folder, watching(arguments.allow_network, log) as watcher:
-        watcher.refuse_company(simulated_chair=True)
-        save_model(model, Path(folder, "rider.model"))
-        parameters.set("decoder", model=str(Path(folder, "rider.model")))
-        nodes = wheelchair_graph(window=window, simulated_chair=True, simulated_rider=True)
-        log(f"Riding with the {rider} rider (calibration AUC {model.auc:.2f}). Ctrl-C ends it.")
-        if window:
+        watcher.guard(graph.own_topics)
+        if model:
+            setups.use_model(parameters, model, Path(folder))
+            log(f"Riding with the {rider} rider (calibration AUC {model.auc:.2f}). Ctrl-C ends it.")
+        else:
+            log("Waiting for demo --part bci. Ctrl-C ends it.")
+        if "panel" in graph.executables:
             log("The screen will flash.")
-        with Supervisor(parameters.processes(nodes, Path(folder)), log) as supervisor:
+        with Supervisor(graph, Path(folder), log) as supervisor:
             score = _follow(supervisor, watcher, arguments.timeout)
     if score.reused_sequences:
         log(f"The recording ran out: {score.reused_sequences} sequences were used a second time.")
-    return {**score.summary(), "rider": rider, "calibration_auc": round(model.auc, 3)}
+    about_rider = {"rider": rider, "calibration_auc": round(model.auc, 3)} if model else {}
+    return score.summary() | about_rider
 
 
 def _parameters(arguments: argparse.Namespace) -> Parameters:
     if bool(arguments.rider_train) != bool(arguments.rider_test):
         raise InputError("--rider-train and --rider-test go together: give both")
     parameters = Parameters(arguments.params)
-    stream = f"p300_nav rider {uuid.uuid4().hex[:8]}"
     parameters.set_everywhere(world=arguments.world, robot=arguments.robot, seed=arguments.seed)
-    parameters.set("eeg", stream=stream, wait_s=_RIDER_START_S)
     parameters.set("display", scripted=bool(arguments.rider_test))
-    arrange_windows(parameters, arguments.headless)
+    setups.seat_simulated_rider(parameters, arguments.headless)
     parameters.set(
         "rider",
-        stream=stream,
         missions=arguments.missions,
         recordings=[str(path.resolve()) for path in arguments.rider_test or ()],
         read_options=recordings.read_options(arguments).model_dump_json(),

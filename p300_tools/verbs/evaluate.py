@@ -10,7 +10,7 @@ from bci_nodes.eeg.quality import faulty_electrodes
 from bci_nodes.eeg.recording import refuse_overlap, split
 from p300_tools import arguments as shared
 from p300_tools import recordings
-from p300_tools.graph import Parameters
+from p300_tools.parameters import Parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

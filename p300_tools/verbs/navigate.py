@@ -1,6 +1,7 @@
 """p300-nav navigate"""
 
 import argparse
+from contextlib import ExitStack
 from pathlib import Path
 
 import shapely
@@ -13,13 +14,15 @@ from p300_core.errors import InputError
 from p300_core.geometry import Pose
 from p300_core.robot import load_robot
 from p300_core.saving import check_writable, write_keeping_earlier
+from p300_sim.base import Base
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.contacts import ContactKind
+from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.readers import load_world
 from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
 from p300_tools import arguments as shared
-from p300_tools.graph import Parameters
+from p300_tools.parameters import Parameters
 from p300_tools.terminal import log
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -44,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the time in that recording at which the run starts; default: 0",
     )
     add("--picture", type=Path, metavar="FILE", help="draw the run, as PNG, SVG or PDF")
+    shared.add_simulator(parser)
     shared.add_robot(parser)
     shared.add_seed(parser)
     shared.add_params(parser)
@@ -53,7 +57,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     if arguments.picture:
         _check_picture(arguments.picture)
     parameters = Parameters(arguments.params)
-    parameters.set_everywhere(robot=arguments.robot, seed=arguments.seed)
+    parameters.set_everywhere(world=arguments.world, robot=arguments.robot, seed=arguments.seed)
     parameters.set("navigator", goal_tolerance_m=arguments.tolerance)
     parameters.set(
         "chair", pedestrians=arguments.pedestrians, pedestrians_from_s=arguments.pedestrians_from
@@ -66,12 +70,18 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     if obstacle := world.touching(shapely.Point(goal.xy)):
         raise InputError(f"goal ({goal.x:g}, {goal.y:g}): it lies inside '{obstacle.name}'")
 
-    chair = Chair(robot, world, Pose(*arguments.start), chair_settings, 0.0)
-    vehicle = Vehicle(robot, chair, settings, parameters.get(SafetySettings))
-    trace = Trace(chair)
-    if arguments.picture:
-        vehicle.on_tick = trace.record
-    failure = _drive(vehicle, goal, settings.goal_tolerance_m, arguments.timeout)
+    with ExitStack() as stack:
+        chair: Base
+        if arguments.simulator == "gazebo":
+            chair = GazeboChair(robot, chair_settings, Pose(*arguments.start))
+            stack.callback(chair.close)
+        else:
+            chair = Chair(robot, world, Pose(*arguments.start), chair_settings, 0.0)
+        vehicle = Vehicle(robot, chair, settings, parameters.get(SafetySettings))
+        trace = Trace(chair)
+        if arguments.picture:
+            vehicle.on_tick = trace.record
+        failure = _drive(vehicle, goal, settings.goal_tolerance_m, arguments.timeout)
     result: dict[str, object] = {
         "success": failure is None and not chair.collisions,
         "failure": failure,
@@ -87,7 +97,8 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         from p300_tools.reports import ride_picture  # Matplotlib is slow to load.
 
         scene = ride_picture.Scene(world, robot.footprint, goal, settings.goal_tolerance_m)
-        title = f"Simulation: {Path(settings.robot).stem} in {Path(arguments.world).stem}"
+        simulator = "Gazebo 11" if arguments.simulator == "gazebo" else "Simulation"
+        title = f"{simulator}: {Path(settings.robot).stem} in {Path(arguments.world).stem}"
         figure = ride_picture.draw(scene, trace, title, failure)
         content = ride_picture.encode(figure, arguments.picture.suffix[1:].lower())
         write_keeping_earlier(arguments.picture, content, private=False)

@@ -5,7 +5,7 @@ from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from navigation.control.safety import SafetySettings
 from p300_core.errors import InputError
 from p300_core.settings import leaves
-from p300_tools.graph import NODES, Parameters
+from p300_tools.parameters import NODES, Parameters
 from support import ROOT
 
 
@@ -74,7 +74,7 @@ def test_every_setting_is_in_the_manual_with_its_default_and_meaning():
         return f"{value:g}" if isinstance(value, float) else repr(value).lower()
 
     manual = (ROOT / "docs/settings.md").read_text()
-    for node, (_, model) in NODES.items():
+    for node, model in NODES.items():
         rows = [f"| `{n}` | `{shown(f.default)}` | {f.description} |\n" for n, f in leaves(model)]
         table = f"### {node}\n\n| Setting | Default | Meaning |\n| --- | --- | --- |\n"
         assert table + "".join(rows) + "\n" in manual + "\n"

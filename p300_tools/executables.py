@@ -1,0 +1,41 @@
+"""The nodes as `ros2 run` knows them. Importing this loads no ROS."""
+
+import os
+import runpy
+import sys
+
+from p300_core.errors import InputError
+from p300_core.nodes.discovery import asks_for_network, set_discovery
+
+MODULES = {
+    "eeg": "bci_nodes.nodes.eeg",
+    "display": "bci_nodes.nodes.display",
+    "panel": "bci_nodes.nodes.panel",
+    "decoder": "bci_nodes.nodes.decoder",
+    "protocol": "bci_nodes.nodes.protocol",
+    "calibrator": "bci_nodes.nodes.calibrator",
+    "navigator": "navigation.nodes.navigator",
+    "safety": "navigation.nodes.safety",
+    "chair": "p300_sim.nodes.chair",
+    "gazebo": "p300_sim.nodes.gazebo",
+    "rider": "p300_sim.nodes.rider",
+}
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1"
+)
+"""Thread pools in nine processes would only fight over the cores."""
+
+
+def main() -> int:
+    """p300-nav-node NAME [--ros-args ...], which the files in lib/p300_nav call."""
+    name = sys.argv.pop(1) if len(sys.argv) > 1 else ""
+    try:
+        if name not in MODULES:
+            raise InputError(f"'{name}' is not a node (known: {', '.join(MODULES)})")
+        set_discovery(asks_for_network(os.environ))
+    except InputError as error:
+        print(f"p300-nav: {error}", file=sys.stderr)
+        return 2
+    os.environ.update(ONE_THREAD | dict(os.environ))
+    runpy.run_module(MODULES[name], run_name="__main__")
+    return 0

@@ -1,0 +1,1 @@
+"""What the files in launch/ do. Only `plan` needs the libraries of the stack."""

@@ -1,0 +1,54 @@
+"""The launch files and their arguments."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Argument:
+    default: str
+    """Empty leaves the matter to the parameter file."""
+    description: str
+    choices: tuple[str, ...] = ()
+
+
+ARGUMENTS = {
+    "model": Argument("", "The rider's model, made by a calibration."),
+    "output": Argument("rider.model", "The model to make. Its recording and report go beside it."),
+    "decoder": Argument("", "The decoder to train; empty for the default one."),
+    "stream": Argument("", "The LSL stream's name; empty for the one of type EEG."),
+    "simulated_rider": Argument("false", "Whether the synthetic rider gives the EEG."),
+    "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
+    "world": Argument("", "To simulate: s-circuit, corridor or a file; empty for s-circuit."),
+    "seed": Argument("", "Of all simulated noise; empty for the defaults."),
+    "robot": Argument("", "wheelchair, jackal or a YAML file; empty for wheelchair."),
+    "stamped_cmd_vel": Argument("", "Whether the base wants TwistStamped; empty for false."),
+    "use_sim_time": Argument("", "Whether navigation follows /clock; empty for false."),
+    "headless": Argument("false", "Whether to open no window."),
+    "rviz": Argument("false", "Whether to start RViz."),
+    "params": Argument("", "A ROS parameter file; empty for none."),
+    "namespace": Argument("", "Of every node, and of TF; empty for none."),
+    "remap": Argument("", "Rules for every node, as in 'scan:=/front/scan odom:=/base/odom'."),
+    "allow_network": Argument("false", "Whether other machines may join, and so drive the chair."),
+}
+
+_ANY = ("params", "namespace", "remap", "allow_network")
+_RIDER = ("stream", "simulated_rider", "headless")
+_BASE = ("robot", "stamped_cmd_vel", "use_sim_time", "rviz")
+_SIMULATION = ("world", "seed", "robot", "model", *_RIDER, "rviz", *_ANY)
+_NAMES = {
+    "simulation": _SIMULATION,
+    "gazebo": _SIMULATION,
+    "gazebo_harmonic": _SIMULATION,
+    "hardware": ("model", "stream", "headless", *_BASE, *_ANY),
+    "calibration": ("output", "decoder", *_RIDER, *_ANY),
+    "bci": ("model", *_RIDER, "world", "seed", "robot", *_ANY),
+    "navigation": ("simulator", "world", "seed", *_BASE, *_ANY),
+}
+LAUNCH_FILES = tuple(_NAMES)
+
+
+def arguments_of(launch_file: str) -> dict[str, Argument]:
+    chosen = {name: ARGUMENTS[name] for name in _NAMES[launch_file]}
+    if _NAMES[launch_file] is _SIMULATION:
+        chosen["simulated_rider"] = Argument("true", chosen["simulated_rider"].description)
+    return chosen

@@ -1,0 +1,111 @@
+"""A plan as launch actions. `ros2` may run another Python, which lacks the stack's libraries."""
+
+import atexit
+import difflib
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ament_index_python import get_package_prefix, get_package_share_directory
+from launch import Action, LaunchContext, LaunchDescription, actions, logging
+from launch_ros.actions import Node
+
+from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
+from p300_tools.launching.arguments import arguments_of
+from p300_tools.launching.steps import NodeStep, Plan
+
+
+def describe(launch_file: str) -> LaunchDescription:
+    declared = [
+        actions.DeclareLaunchArgument(
+            name,
+            default_value=argument.default,
+            description=argument.description,
+            choices=list(argument.choices) or None,
+        )
+        for name, argument in arguments_of(launch_file).items()
+    ]
+    start = actions.OpaqueFunction(function=_start, args=[launch_file])
+    return LaunchDescription([*declared, start])
+
+
+def _program(name: str) -> str:
+    return str(Path(get_package_prefix("p300_nav"), "bin", name))
+
+
+def _start(context: LaunchContext, launch_file: str) -> list[Action]:
+    _warn_of_misspellings(context, launch_file)
+    plan = _ask_for_plan(context, launch_file)
+    environment = dict(plan.environment)
+    if not context.launch_configurations.get("launch-prefix"):  # Or it would not be their parent.
+        environment[SUPERVISOR_VARIABLE] = str(os.getpid())
+    group = [
+        actions.UnsetEnvironmentVariable(name)
+        if value is None
+        else actions.SetEnvironmentVariable(name, value)
+        for name, value in environment.items()
+    ]
+    if plan.harmonic_arguments:
+        file = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
+        given = {"gz_args": plan.harmonic_arguments, "on_exit_shutdown": "true"}
+        group.append(actions.IncludeLaunchDescription(str(file), launch_arguments=given.items()))
+    return [actions.GroupAction([*group, *(_node(step, plan) for step in plan.nodes)])]
+
+
+def _warn_of_misspellings(context: LaunchContext, launch_file: str) -> None:
+    """No more than a warning: the name may be meant for a launch file that includes this one."""
+    known = arguments_of(launch_file)
+    for name in context.launch_configurations.keys() - known:
+        for close in difflib.get_close_matches(name, known, n=1, cutoff=0.75):
+            logging.get_logger("p300_nav").warning(f"'{name}' is ignored (did you mean '{close}'?)")
+
+
+def _ask_for_plan(context: LaunchContext, launch_file: str) -> Plan:
+    folder, given = Path(tempfile.mkdtemp(prefix="p300_launch_")), context.launch_configurations
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    question = {
+        "launch_file": launch_file,
+        "arguments": {name: given[name] for name in arguments_of(launch_file)},
+        "namespace": given.get("ros_namespace", ""),
+        "remappings": given.get("ros_remaps", []),
+    }
+    (folder / "question.json").write_text(json.dumps(question), encoding="utf-8")
+    if status := subprocess.run([_program("p300-nav-plan"), folder]).returncode:
+        complaint = folder / "complaint"
+        cause = complaint.read_text("utf-8") if complaint.exists() else f"status {status}"
+        raise RuntimeError(f"p300_nav was not started: {cause}")
+    return Plan.from_json((folder / "plan.json").read_text(encoding="utf-8"))
+
+
+def _node(step: NodeStep, plan: Plan) -> Node:
+    return Node(
+        package=step.package,
+        executable=step.executable,
+        namespace=plan.namespace or None,
+        parameters=step.parameters,
+        arguments=step.arguments,
+        remappings=[tuple(rule) for rule in plan.remappings],
+        output="both",
+        on_exit=_ending(step.executable, step.then) if step.vital else None,
+    )
+
+
+def _ending(name: str, then: list[str]) -> Callable[[Any, LaunchContext], Action | None]:
+    """`then` holds the words for a last run of p300-nav, if there is one."""
+
+    def on_exit(event: Any, context: LaunchContext) -> Action | None:
+        if context.is_shutdown:
+            return None
+        if event.returncode:  # Only an exception gives `ros2 launch` a status other than 0.
+            raise RuntimeError(f"{name} ended with status {event.returncode}, so all nodes stop")
+        if not then:
+            return actions.Shutdown(reason=f"{name} ended")
+        command = [_program("p300-nav"), *then]
+        return actions.ExecuteProcess(cmd=command, output="both", on_exit=_ending(then[0], []))
+
+    return on_exit

@@ -1,0 +1,130 @@
+"""The settings of all nodes, from a ROS parameter file and the command line."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from bci_nodes.decoding.live_training import CalibratorSettings
+from bci_nodes.decoding.online import DecoderSettings
+from bci_nodes.display.settings import DisplaySettings, PanelSettings
+from bci_nodes.eeg.inlet import EegSettings
+from bci_nodes.paradigms.wheelchair import ProtocolSettings
+from navigation.control.safety import SafetySettings
+from navigation.settings import NavigatorSettings
+from p300_core.errors import InputError
+from p300_core.settings import (
+    S,
+    Settings,
+    dotted,
+    from_parameters,
+    leaves,
+    read_yaml,
+    unknown,
+    validate,
+)
+from p300_sim.chair import ChairSettings
+from p300_sim.riders.settings import RiderSettings
+
+NODES: dict[str, type[Settings]] = {
+    "eeg": EegSettings,
+    "display": DisplaySettings,
+    "panel": PanelSettings,
+    "decoder": DecoderSettings,
+    "protocol": ProtocolSettings,
+    "calibrator": CalibratorSettings,
+    "navigator": NavigatorSettings,
+    "safety": SafetySettings,
+    "chair": ChairSettings,
+    "rider": RiderSettings,
+}
+_SHARED = ("robot", "world")
+"""Nodes that disagreed on these would steer one vehicle by the shape of another."""
+_ON_SIM_TIME = ("navigator", "safety", "chair")
+"""The others keep real time, as the brain and the screen do."""
+_ALL = "/**"
+
+
+class Parameters:
+    def __init__(self, path: Path | None) -> None:
+        self._values: dict[str, dict[str, Any]] = {name: {} for name in NODES}
+        self.use_sim_time = False
+        if path is not None:
+            self._read(path)
+
+    def set(self, node: str, **values: object) -> None:
+        """None leaves a setting as it is."""
+        self._values[node] |= {name: value for name, value in values.items() if value is not None}
+        validate(NODES[node], self._values[node], node)
+
+    def set_everywhere(self, **values: object) -> None:
+        for node, model in NODES.items():
+            self.set(node, **{name: v for name, v in values.items() if name in model.model_fields})
+
+    def get(self, model: type[S]) -> S:
+        node = next(node for node in NODES if NODES[node] is model)
+        return validate(model, self._values[node], node)
+
+    def write(self, folder: Path) -> Path:
+        """As one parameter file, which holds in any namespace."""
+        sections = {}
+        for node, model in NODES.items():
+            values = self.get(model).model_dump(mode="json", exclude_defaults=True)
+            values["use_sim_time"] = self.use_sim_time and node in _ON_SIM_TIME
+            sections[f"{_ALL}/{node}"] = {"ros__parameters": values}
+        # JSON is YAML in which every string is quoted, so ROS cannot take one for a number.
+        file = folder / "parameters.yaml"
+        file.write_text(json.dumps(sections, ensure_ascii=False), encoding="utf-8")
+        return file
+
+    def _read(self, path: Path) -> None:
+        sections = _read_sections(path)
+        self._take_sim_time(sections, path)
+        common = sections.pop(_ALL, {})
+        known = sorted({name for model in NODES.values() for name, _ in leaves(model)})
+        for name in common.keys() - known:
+            raise InputError(f"{path}: {_ALL}: {unknown('setting', name, known)}")
+        for node, model in NODES.items():
+            inherited = {name: common[name] for name, _ in leaves(model) if name in common}
+            settings = from_parameters(model, inherited | sections.get(node, {}), f"{path}: {node}")
+            self._values[node] = settings.model_dump(exclude_unset=True)
+        for name in _SHARED:
+            given = {values[name] for values in self._values.values() if name in values}
+            if len(given) > 1:
+                raise InputError(
+                    f"{path}: the nodes disagree on {name}: {', '.join(sorted(given))}"
+                )
+            self.set_everywhere(**{name: next(iter(given), None)})
+
+    def _take_sim_time(self, sections: dict[str, dict[str, Any]], path: Path) -> None:
+        given = set()
+        for node, values in sections.items():
+            if "use_sim_time" not in values:
+                continue
+            if not isinstance(wanted := values.pop("use_sim_time"), bool):
+                raise InputError(f"{path}: {node}: use_sim_time: expected true or false")
+            if node in (_ALL, *_ON_SIM_TIME):
+                given.add(wanted)
+            elif wanted:
+                raise InputError(f"{path}: {node}: use_sim_time: the BCI must keep real time")
+        if len(given) > 1:
+            raise InputError(f"{path}: the nodes disagree on use_sim_time")
+        self.use_sim_time = True in given
+
+
+def _read_sections(path: Path) -> dict[str, dict[str, Any]]:
+    """The values of each node, under their dotted names."""
+    content = read_yaml(path)
+    sections: dict[str, dict[str, Any]] = {}
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: expected node names, each with ros__parameters beneath")
+    for key, section in content.items():
+        node = _ALL if key in (_ALL, "**") else str(key).removeprefix(_ALL).removeprefix("/")
+        if node not in (*NODES, _ALL):
+            raise InputError(f"{path}: {unknown('node', key, list(NODES))}")
+        only_parameters = isinstance(section, dict) and list(section) == ["ros__parameters"]
+        if not (only_parameters and isinstance(section["ros__parameters"], dict)):
+            raise InputError(f"{path}: {node}: its settings belong beneath ros__parameters")
+        if sections.get(node):
+            raise InputError(f"{path}: {node} is given twice")
+        sections[node] = dotted(section["ros__parameters"], f"{path}: {node}")
+    return sections
