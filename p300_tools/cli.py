@@ -16,7 +16,8 @@ _VERBS = {
     "calibrate": "train a model, from recordings or a guided live run",
     "evaluate": "train on some recordings and replay others",
     "inspect": "say what a recording holds",
-    "navigate": "drive to a goal in the built-in simulator, without the BCI",
+    "doctor": "check the installation, the base, the laser and the amplifier",
+    "navigate": "drive to a goal in a simulator, without the BCI",
     "study": "repeat a paper's experiment with simulated riders, and print its tables",
 }
 

@@ -19,7 +19,7 @@ from p300_nav.msg import Command, ProtocolState
 from p300_sim.referee import Score
 from p300_tools.parameters import NODES
 
-_START_UP_S = 20.0
+_START_UP_S, _GAZEBO_START_UP_S = 20.0, 60.0
 """While the nodes find each other, most report something missing; that is not news."""
 
 
@@ -48,6 +48,8 @@ class Watcher:
     def guard(self, topics: tuple[str, ...]) -> None:
         """Refuses whoever else publishes these: now, before the graph starts, and in `listen`."""
         self._guarded = topics
+        if "/clock" in topics:
+            self._quiet_until_s = time.monotonic() + _GAZEBO_START_UP_S
         time.sleep(DISCOVERY_S)
         refuse_company(self._node, topics, beyond=0)
 

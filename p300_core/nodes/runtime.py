@@ -21,7 +21,9 @@ from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
 from p300_core.nodes.parameters import declare
 from p300_core.settings import S
 
-_CLOCK_PATIENCE_S = 1.5
+_STOPPED_S, _ABSENT_S, _LOADING_S = 1.5, 10.0, 60.0
+"""How long /clock may be silent before it is logged: once it has run, if nobody offers it, and
+if a simulator that offers it is still loading its world."""
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,14 @@ class StackNode(Node, Generic[S]):
             return "use_sim_time is set, and /clock has stopped"
         return "use_sim_time is set, but no /clock has arrived; publish it, or unset use_sim_time"
 
+    def _clock_patience_s(self) -> float:
+        if self._reported_s:
+            return _STOPPED_S
+        return _LOADING_S if self.count_publishers("/clock") else _ABSENT_S
+
     def _report(self) -> None:
         health, clock_fault = self.health(), self._clock_fault()
-        self._clock_complaint.update(clock_fault, _CLOCK_PATIENCE_S)
+        self._clock_complaint.update(clock_fault, self._clock_patience_s())
         error = "; ".join(filter(None, (clock_fault, health.error)))
         level = DiagnosticStatus.WARN if health.warning else DiagnosticStatus.OK
         status = DiagnosticStatus(

@@ -22,12 +22,12 @@ class GazeboNode(BaseNode):
 
     def __init__(self) -> None:
         super().__init__()
+        self._time = self.create_publisher(Clock, "/clock", qos.NEWEST)
         self.chair = GazeboChair(self.robot, self.settings)
         self._ticks = 0
         self._began_s = self._due_s = time.monotonic()
         self._odometries = Periods(0.0, 1 / ODOMETRY_PERIOD_S)
         self._scans = Periods(0.0, self.robot.laser.rate_hz)
-        self._time = self.create_publisher(Clock, "/clock", qos.NEWEST)
         self.create_wall_timer(_TICK_S, self._catch_up)
         self.create_wall_timer(1.0, lambda: refuse_company(self, ["/clock"], beyond=1))
 

@@ -102,7 +102,11 @@ class RiderNode(StackNode[RiderSettings]):
         was_over = self._referee.score.over
         self._referee.see_offer(offer, wanted, self.now_s)
         if self._referee.score.over and not was_over:
-            self.get_logger().info("the ride is over; the rider rests")
+            score = self._referee.score
+            self.get_logger().info(
+                f"the ride is over: {score.path_length_m:.1f} m in {score.time_s:.0f} s,"
+                f" with {score.collisions} collisions"
+            )
         self._wanted = None if self._referee.score.over else wanted
         if isinstance(self._brain, RecordedBrain):
             self._brain.attend(offer, self._wanted)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 import rclpy
+from ament_index_python import get_package_prefix
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -29,7 +30,8 @@ ListenAddress = 127.0.0.1
 KnownPeers = {{127.0.0.1}}
 SessionID = {}
 """
-DOMAINS = (20 + (os.getpid() + count) % 80 for count in itertools.count())
+WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+DOMAINS = (20 + 4 * ((os.getpid() + count) % 20) + WORKER % 4 for count in itertools.count())
 
 
 class Program:
@@ -91,6 +93,11 @@ class Lab:
     def p300_nav(self, *words):
         return self.start(Path(sys.executable).with_name("p300-nav"), *words, "--json")
 
+    def run_node(self, name, *words):
+        """Starts the file that `ros2 run` would."""
+        program = Path(get_package_prefix("p300_nav"), "lib/p300_nav", name)
+        return self.start(program, "--ros-args", *words)
+
     def amplifier(self, name="cap"):
         return self.start(sys.executable, Path(__file__).with_name("amplifier.py"), name)
 
@@ -117,7 +124,8 @@ class Lab:
 
     def close(self):
         for program in reversed(self._programs):
-            program.process.terminate()
+            if not program.ended:
+                os.killpg(program.process.pid, signal.SIGTERM)
             try:
                 program.process.wait(20)
             except subprocess.TimeoutExpired:

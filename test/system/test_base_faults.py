@@ -25,7 +25,6 @@ def test_a_stamped_base_is_named_or_driven_and_a_missing_clock_is_reported(lab):
     lab.record(TwistStamped, "/wrong/cmd_vel")
     odometry = lab.record(Odometry, "/right/odom")
     request = lab.node.create_publisher(Twist, "/right/cmd_vel_nav", 1)
-    clock = lab.node.create_publisher(Clock, "/clock", 1)
     wrong = start(SAFETY, "wrong", "use_sim_time:=true")
     start(SAFETY, "right", "stamped_cmd_vel:=true")
     chair = start(CHAIR, "right")
@@ -35,6 +34,7 @@ def test_a_stamped_base_is_named_or_driven_and_a_missing_clock_is_reported(lab):
         lab.until(lambda text=complaint: text in wrong.err)
     assert status("/wrong/safety").level == DiagnosticStatus.ERROR
 
+    clock = lab.node.create_publisher(Clock, "/clock", 1)
     forward, tick = Twist(), Clock()
     forward.linear.x = 0.2
 

@@ -1,0 +1,1 @@
+"""Checks an installation and its devices. The listeners gather; the other modules judge."""
