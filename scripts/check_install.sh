@@ -1,27 +1,53 @@
 #!/bin/sh
-# Installs the committed project outside the checkout, and rides one mission with it.
-# Usage: scripts/check_install.sh wheel|git [PYTHON]
+# Installs the committed project outside the checkout, in each of the ways named, and tries it.
+# Usage: [PYTHON=python3.12] scripts/check_install.sh wheel|git|colcon...
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+"${PYTHON:-python3}" -m venv venv
 
-"${2:-python3}" -m venv venv
-case $1 in
-git) venv/bin/pip install --quiet "git+file://$checkout" ;;
-wheel)
+ride_and_uninstall() {
+    # The ride does not open this, so it would not be missed.
+    ls venv/lib/*/site-packages/p300_tools/reports/calibration.html >/dev/null
+    ROS_DOMAIN_ID=$((1 + $$ % 19)) venv/bin/p300-nav demo --headless --missions 1 --timeout 300 --json |
+        tee result.json
+    grep -q '"success": true, "missions": 1,' result.json
+    venv/bin/pip uninstall --quiet --yes p300_nav
+}
+
+with_git() {
+    venv/bin/pip install --quiet "git+file://$checkout"
+    ride_and_uninstall
+}
+
+with_wheel() {
     git clone --quiet "$checkout" source
     venv/bin/pip wheel --quiet --no-deps --wheel-dir dist ./source
     rm -rf source
     venv/bin/pip install --quiet dist/*.whl
-    ;;
-*) exit 2 ;;
-esac
+    ride_and_uninstall
+}
 
-# The ride does not open this, so it would not be missed.
-ls venv/lib/*/site-packages/p300_tools/reports/calibration.html >/dev/null
+# The ROS wheels take the place of /opt/ros/jazzy.
+with_colcon() (
+    package=src/p300_nav
+    git clone --quiet "$checkout" $package
+    sed -n '/^requires = \[/,/^\]/s/^ *"\(.*\)",$/\1/p' $package/pyproject.toml >build.txt
+    venv/bin/pip install --quiet -r build.txt -r $package/requirements.txt \
+        -r $package/requirements-ros.txt hypothesis pytest \
+        colcon-cmake colcon-library-path colcon-recursive-crawl colcon-ros colcon-test-result
+    export PATH="$work/venv/bin:$PATH" AMENT_PREFIX_PATH="$work/venv" CMAKE_PREFIX_PATH="$work/venv"
+    export COLCON_HOME="$work/colcon"
+    colcon build --base-paths src --event-handlers console_cohesion+ >build.log 2>&1 ||
+        { tail -n 50 build.log; exit 1; }
+    # The other tests that it would run are those of make test.
+    colcon test --base-paths src --ctest-args --tests-regex installed --no-tests=error
+    colcon test-result --verbose
+)
 
-ROS_DOMAIN_ID=$((1 + $$ % 19)) venv/bin/p300-nav demo --headless --missions 1 --timeout 300 --json |
-    tee result.json
-grep -q '"success": true, "missions": 1,' result.json
+[ $# -gt 0 ] || { sed -n 's/^# Usage/Usage/p' "$checkout/scripts/check_install.sh" >&2; exit 2; }
+for way in "$@"; do
+    "with_$way"
+done

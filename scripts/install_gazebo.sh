@@ -11,7 +11,7 @@ as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
 
 if [ ! -d "$folder/root" ]; then
-    echo "Installing Gazebo 11 into $folder; this takes a few minutes and 2.3 GB, once."
+    echo "Installing Gazebo 11 into $folder; this takes a few minutes and 2.2 GB, once."
     PATH=$PATH:/usr/sbin
     if ! command -v debootstrap >/dev/null; then
         $as_root apt-get update -qq

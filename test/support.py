@@ -13,6 +13,7 @@ from navigation.mapping.rolling_grid import RollingGrid
 from p300_core.geometry import Pose
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair, ChairSettings
+from p300_sim.gazebo.install import find_gzserver
 from p300_sim.world import Obstacle, World
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -22,6 +23,11 @@ ROBOT = load_robot("wheelchair")
 def missing(what):
     """In CI nothing may be missing."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
+
+
+def needs_gazebo():
+    if not find_gzserver():
+        missing("Gazebo")
 
 
 def data(name):

@@ -1,6 +1,6 @@
 import pytest
 
-from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.display.settings import DisplaySettings, PanelSettings
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from navigation.control.safety import SafetySettings
 from p300_core.errors import InputError
@@ -42,6 +42,14 @@ def test_a_robot_named_for_one_node_holds_for_all(read):
     assert read(section("navigator", "robot: wide.yaml")).get(SafetySettings).robot == "wide.yaml"
 
 
+def test_a_wildcard_reaches_the_nodes_that_have_the_setting_and_their_own_section_wins(read):
+    parameters = read(
+        section("/**", "{screen: 1, use_sim_time: true}") + section("panel", "screen: 2")
+    )
+    assert [parameters.get(model).screen for model in (DisplaySettings, PanelSettings)] == [1, 2]
+    assert parameters.use_sim_time
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -56,6 +64,13 @@ def test_a_robot_named_for_one_node_holds_for_all(read):
         (section("display", "timing.gap_s: 1\n    timing: {gap_s: 2}"), "gap_s.* is given twice"),
         (section("protocol", "grid.ranges_m: [2, 2]"), "given twice"),
         (section("safety", "robot: a") + section("navigator", "robot: b"), "disagree on robot"),
+        (section("/**", "margn_m: 1"), "unknown setting 'margn_m'"),
+        (section("display", "use_sim_time: true"), "the BCI must keep real time"),
+        (section("safety", "use_sim_time: 1"), "expected true or false"),
+        (
+            section("safety", "use_sim_time: true") + section("navigator", "use_sim_time: false"),
+            "disagree on use_sim_time",
+        ),
         ("display:\n  screen: 1", "beneath ros__parameters"),
         ("display: [", "malformed YAML"),
         (section("display", "screen:\N{NO-BREAK SPACE}1\n    seed: 1"), "no-break space"),

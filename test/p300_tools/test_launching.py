@@ -1,0 +1,144 @@
+"""The graph that each launch file starts. It needs no `launch`."""
+
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+import yaml
+
+from bci_nodes.decoding.model_file import save_model
+from p300_core.errors import InputError
+from p300_tools.launching.arguments import LAUNCH_FILES, arguments_of
+from p300_tools.launching.plan import make_plan
+from p300_tools.launching.request import read_request
+from p300_tools.launching.steps import Plan
+from support import ROOT, needs_gazebo
+
+BCI, NAVIGATION = {"eeg", "display", "decoder", "protocol"}, {"navigator", "safety"}
+HARMONIC = {"parameter_bridge", "robot_state_publisher"}
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch, synthetic_model):
+    monkeypatch.chdir(tmp_path)
+    save_model(synthetic_model, tmp_path / "ann.model")
+
+    def plan(name, **given):
+        usual = {"headless": "true", "model": "ann.model"}
+        given = {key: usual[key] for key in usual.keys() & arguments_of(name)} | given
+        made = make_plan(name, read_request(name, given), tmp_path)[0]
+        return Plan.from_json(made.to_json())
+
+    return plan
+
+
+def settings(plan):
+    sections = json.loads(Path(plan.nodes[0].parameters[0]).read_text())
+    return {
+        name.removeprefix("/**/"): values["ros__parameters"] for name, values in sections.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "nodes", "on_sim_time"),
+    [
+        ("simulation", {}, BCI | NAVIGATION | {"chair", "rider"}, False),
+        ("simulation", {"simulated_rider": "false"}, BCI | NAVIGATION | {"chair"}, False),
+        ("gazebo", {}, BCI | NAVIGATION | {"gazebo", "rider"}, True),
+        ("gazebo_harmonic", {}, BCI | NAVIGATION | HARMONIC | {"rider"}, True),
+        ("hardware", {"rviz": "true"}, BCI | NAVIGATION | {"rviz2"}, False),
+        ("calibration", {}, {"eeg", "display", "calibrator"}, False),
+        ("bci", {}, BCI, False),
+        ("navigation", {}, NAVIGATION, False),
+        ("navigation", {"use_sim_time": "True"}, NAVIGATION, True),
+        ("navigation", {"simulator": "builtin"}, NAVIGATION | {"chair"}, False),
+    ],
+)
+def test_each_starts_its_nodes_and_only_navigation_follows_the_clock(
+    plan, name, given, nodes, on_sim_time
+):
+    if name == "gazebo":
+        needs_gazebo()
+    made = plan(name, **given)
+    assert sorted(step.executable for step in made.nodes) == sorted(nodes)
+    assert all(step.vital == (step.package != "rviz2") for step in made.nodes)
+    following = {node for node, values in settings(made).items() if values["use_sim_time"]}
+    assert following == ({*NAVIGATION, "chair"} if on_sim_time else set())
+    assert made.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert made.environment["ROS_STATIC_PEERS"] is None
+
+
+def test_arguments_override_the_file_and_reach_every_node(plan):
+    Path("my.yaml").write_text("/**: {ros__parameters: {robot: wheelchair, margin_m: 0.1}}")
+    made = plan(
+        "hardware", params="my.yaml", robot="jackal", stream="007", stamped_cmd_vel="true",
+        namespace="/ward/chair", remap="scan:=/front/scan", allow_network="true",
+    )  # fmt: skip
+    values = settings(made)
+    assert {values[node]["robot"] for node in ("protocol", *NAVIGATION)} == {"jackal"}
+    assert (values["safety"]["margin_m"], values["safety"]["stamped_cmd_vel"]) == (0.1, True)
+    assert (values["eeg"]["stream"], values["eeg"]["allow_network"]) == ("007", True)
+    assert made.namespace == "/ward/chair"
+    assert made.remappings == [["scan", "/front/scan"], ["/tf", "tf"], ["/tf_static", "tf_static"]]
+    assert made.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "SUBNET"
+
+
+def test_a_calibration_trains_on_its_recording_and_overwrites_none(plan, tmp_path):
+    Path("bob.model.csv").write_text("earlier")
+    made = plan("calibration", output="bob.model", decoder="lda")
+    (then,) = (step.then for step in made.nodes if step.then)
+    recording, model = (str(tmp_path / name) for name in ("bob.model.1.csv", "bob.model"))
+    assert then == ["calibrate", recording, "--output", model, "--decoder", "lda"]
+    assert settings(made)["calibrator"]["recording"] == recording
+
+
+def test_harmonic_gets_a_scene_and_stays_on_this_machine(plan):
+    made = plan("gazebo_harmonic")
+    *flags, scene = shlex.split(made.harmonic_arguments)
+    assert flags == ["-r", "-s", "--headless-rendering"]
+    assert "gz-sim-diff-drive-system" in Path(scene).read_text()
+    assert made.environment["GZ_IP"] == "127.0.0.1"
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "cause"),
+    [
+        ("hardware", {"model": ""}, "model: none is given"),
+        ("hardware", {"model": "bob.model"}, "bob.model: no such file"),
+        ("hardware", {"headless": "maybe"}, "headless: .*'maybe'"),
+        ("simulation", {"stream": "cap"}, "stream: it is for a live rider"),
+        ("simulation", {"world": "corridr"}, "corridr"),
+        ("simulation", {"seed": "1.5"}, "seed: "),
+        ("navigation", {"world": "corridor"}, "a real base has none"),
+        ("navigation", {"namespace": "my chair"}, "'my chair' is not a ROS name"),
+        ("navigation", {"remap": "scan=/front"}, "not of the form"),
+        ("calibration", {"decoder": "swdla"}, "did you mean 'swlda'"),
+    ],
+)
+def test_a_bad_argument_is_named(plan, name, given, cause):
+    with pytest.raises(InputError, match=cause):
+        plan(name, **given)
+
+
+def test_each_file_describes_itself_and_the_manual_has_every_argument():
+    manual = (ROOT / "docs/launch.md").read_text()
+    for name in LAUNCH_FILES:
+        assert f'describe("{name}")' in (ROOT / f"launch/{name}.launch.py").read_text()
+        assert f"| `{name}` |" in manual
+        for argument in arguments_of(name):
+            assert f"`{argument}`" in manual
+
+
+def test_rviz_shows_only_topics_of_the_interface():
+    def topics(tree):
+        for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
+            if str(key).endswith("Topic"):
+                yield value["Value"]
+            elif isinstance(value, dict | list):
+                yield from topics(value)
+
+    shown = set(topics(yaml.safe_load((ROOT / "config/p300_nav.rviz").read_text())))
+    assert shown >= {"map", "scan", "plan", "goal_pose", "robot_description"}
+    manual = (ROOT / "docs/ros-interface.md").read_text()
+    assert [topic for topic in shown if f"| `{topic}` |" not in manual] == []

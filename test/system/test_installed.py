@@ -1,0 +1,48 @@
+"""The package as the ament index has it, whether pip or colcon put it there."""
+
+import json
+import subprocess
+from pathlib import Path
+
+from ament_index_python import get_package_prefix
+from geometry_msgs.msg import Twist
+from rcl_interfaces.srv import DescribeParameters
+
+from p300_tools.executables import MODULES
+from p300_tools.launching.arguments import LAUNCH_FILES
+from p300_tools.launching.steps import Plan
+
+PREFIX = Path(get_package_prefix("p300_nav"))
+
+
+def test_ros2_run_and_ros2_launch_find_everything():
+    assert {file.name for file in (PREFIX / "lib/p300_nav").iterdir()} == set(MODULES)
+    share = PREFIX / "share/p300_nav"
+    launch_files = {file.name for file in share.glob("launch/*.py")}
+    assert launch_files == {f"{name}.launch.py" for name in LAUNCH_FILES}
+    for name in ("config/p300_nav.rviz", "worlds/chair/wheelchair.urdf", "msg/Command.msg"):
+        assert (share / name).is_file()
+
+
+def test_a_node_starts_as_a_launch_file_plans_it(lab):
+    arguments = {"namespace": "ward", "remap": "cmd_vel:=wheels"}
+    question = {"launch_file": "navigation", "arguments": arguments}
+    question |= {"namespace": "", "remappings": []}
+    (lab.folder / "question.json").write_text(json.dumps(question))
+    subprocess.run([PREFIX / "bin/p300-nav-plan", lab.folder], check=True, cwd=lab.folder)
+    plan = Plan.from_json((lab.folder / "plan.json").read_text())
+    (step,) = (step for step in plan.nodes if step.executable == "safety")
+
+    rules = [f"__ns:=/{plan.namespace}", *map(":=".join, plan.remappings)]
+    words = ["--params-file", *step.parameters, *(w for rule in rules for w in ("-r", rule))]
+    wheels = lab.record(Twist, "/ward/wheels")
+    client = lab.node.create_client(DescribeParameters, "/ward/safety/describe_parameters")
+    lab.run_node(step.executable, *words)
+    lab.until(lambda: wheels and client.service_is_ready())
+    assert wheels[-1] == Twist()
+
+    answer = lab.finish(client.call_async(DescribeParameters.Request(names=["margin_m"])))
+    (margin,) = answer.descriptors
+    (bounds,) = margin.floating_point_range
+    assert (bounds.from_value, bounds.to_value, margin.read_only) == (0.01, 0.5, True)
+    assert "able to stop" in margin.description
