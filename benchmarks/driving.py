@@ -9,7 +9,8 @@ import math
 import sys
 import tarfile
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,8 +23,10 @@ from navigation.failures import NavigationError
 from navigation.mission import Goal
 from navigation.settings import NavigatorSettings
 from p300_core.robot import Robot, load_robot
+from p300_sim.base import Base
 from p300_sim.chair import Chair
 from p300_sim.contacts import ContactKind
+from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.vehicle import Vehicle
 from tables import header, row
 
@@ -44,12 +47,20 @@ class Outcome:
     least_gap_m: float
 
 
-def drive(make: Callable[..., trials.Trial], *arguments: object, all_round: bool) -> Outcome:
+def drive(
+    make: Callable[..., trials.Trial], *arguments: object, all_round: bool, gazebo: bool
+) -> Outcome:
     logging.disable(logging.WARNING)
     trial = make(*arguments)
     robot = load_robot(trial.chair.robot)
     robot = with_all_round_laser(robot) if all_round else robot
-    chair = Chair(robot, trial.world, trial.start, trial.chair, 0.0)
+    if not gazebo:
+        return drive_chair(robot, Chair(robot, trial.world, trial.start, trial.chair, 0.0), trial)
+    with closing(GazeboChair(robot, trial.chair, trial.start)) as chair:
+        return drive_chair(robot, chair, trial)
+
+
+def drive_chair(robot: Robot, chair: Base, trial: trials.Trial) -> Outcome:
     settings = NavigatorSettings(goal_tolerance_m=trial.tolerance_m)
     vehicle, gaps_m = Vehicle(robot, chair, settings, SafetySettings()), [math.inf]
     outlines = trial.world.outlines
@@ -70,9 +81,13 @@ def with_all_round_laser(robot: Robot) -> Robot:
 
 
 def run(
-    make: Callable[..., trials.Trial], cases: Iterable[tuple], all_round: bool = False
+    make: Callable[..., trials.Trial],
+    cases: Iterable[tuple],
+    all_round: bool = False,
+    gazebo: bool = False,
 ) -> list[Outcome]:
-    return Parallel(n_jobs=-1)(delayed(drive)(make, *case, all_round=all_round) for case in cases)
+    drives = (delayed(drive)(make, *case, all_round=all_round, gazebo=gazebo) for case in cases)
+    return Parallel(n_jobs=-1)(drives)
 
 
 def arrivals(outcomes: list[Outcome]) -> tuple[str, str]:
@@ -94,21 +109,31 @@ def columns(outcomes: list[Outcome]) -> tuple[object, ...]:
     )
 
 
-def barn(folder: Path) -> None:
+@contextmanager
+def barn_worlds(folder: Path) -> Iterator[dict[Path, float]]:
+    """Each world's file, with its optimal time in seconds."""
     optimal_s = np.loadtxt(folder / "barn/optimal_times.csv", delimiter=",", skiprows=1)
     with tempfile.TemporaryDirectory() as worlds:
         with tarfile.open(folder / "barn/worlds.tar.xz") as archive:
             for member in filter(tarfile.TarInfo.isfile, archive):
                 content = archive.extractfile(member).read()
                 Path(worlds, Path(member.name).name).write_bytes(content)
-        files = [(Path(worlds, f"world_{number:.0f}.world"),) for number in optimal_s[:, 0]]
-        outcomes = run(trials.barn, files)
+        yield {Path(worlds, f"world_{n:.0f}.world"): best_s for n, best_s in optimal_s[:, :2]}
+
+
+def barn_score(outcomes: list[Outcome], optimal_s: Iterable[float]) -> str:
     scores = [
         0 if o.failure or o.bumps else best_s / np.clip(o.time_s, 2 * best_s, 8 * best_s)
-        for o, best_s in zip(outcomes, optimal_s[:, 1], strict=True)
+        for o, best_s in zip(outcomes, optimal_s, strict=True)
     ]
+    return f"{np.mean(scores):.3f}"
+
+
+def barn(folder: Path) -> None:
+    with barn_worlds(folder) as worlds:
+        outcomes = run(trials.barn, zip(worlds))
     header("BARN", *COLUMNS, "Score")
-    row("`jackal`", *columns(outcomes), f"{np.mean(scores):.3f}")
+    row("`jackal`", *columns(outcomes), barn_score(outcomes, worlds.values()))
 
 
 def doorway(_folder: Path) -> None:

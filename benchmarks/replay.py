@@ -30,6 +30,7 @@ from p300_core.nodes import qos
 from p300_nav import msg
 from p300_sim.riders.outlet import EegOutlet
 from p300_tools import recordings
+from p300_tools.graph import Graph
 from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log
@@ -111,12 +112,13 @@ def main() -> int:
     configure_lsl(allow_network=False)
     parameters, stream = Parameters(None), f"replay {uuid.uuid4().hex[:8]}"
     with tempfile.TemporaryDirectory() as folder, watching(False, log) as watcher:
-        watcher.refuse_company(simulated_chair=True)
+        graph = Graph(("eeg", "decoder"), parameters, ("bci/state", "odom", "scan"))
+        watcher.guard(graph.own_topics)
         save_model(model, Path(folder, "model"))
         parameters.set("decoder", model=str(Path(folder, "model")))
         parameters.set("eeg", stream=stream, wait_s=60.0)
         player = Player(test, screen, stream)
-        with Supervisor(parameters.processes(["eeg", "decoder"], Path(folder)), log) as supervisor:
+        with Supervisor(graph, Path(folder), log) as supervisor:
             player.play(supervisor)
         player.destroy_node()
 

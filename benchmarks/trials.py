@@ -37,7 +37,7 @@ class Trial:
 
 
 def barn(file: Path) -> Trial:
-    chair = ChairSettings(robot="jackal", seed=int(file.stem.partition("_")[2]))
+    chair = ChairSettings(robot="jackal", world=str(file), seed=int(file.stem.partition("_")[2]))
     return Trial(load_world(str(file)), Pose(-2.25, 3, 1.57), Pose(-2.25, 13), 100, chair, 1.0)
 
 

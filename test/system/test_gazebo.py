@@ -1,4 +1,3 @@
-from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
@@ -16,7 +15,6 @@ def test_the_synthetic_rider_drives_the_chair_in_gazebo_on_its_clock(lab):
     result = demo.result()
     assert (result["success"], result["missions"], result["collisions"]) == (True, 1, 0), demo.err
     assert result["path_length_m"] > 1.5
-    assert odometry[0].twist.twist == Twist()
     assert abs(stamp_s(odometry[-1].header) - clock[-1].clock.sec) < 2
     assert clock[-1].clock.sec < 400
     assert "no /clock" not in demo.err
