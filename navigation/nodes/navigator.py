@@ -38,7 +38,7 @@ from p300_core.robot import Robot, load_robot
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
-_WATCH_S = 0.025
+_WATCH_S = 0.02
 _TF_VALID_S = 0.5
 """The correction is dated ahead, as AMCL's is, so that newer odometry can be looked up in it."""
 
@@ -115,11 +115,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             client.heartbeat.beat(time.monotonic())
 
     def _watch_heartbeat(self) -> None:
-        if (
-            self._client
-            and self._client.heartbeat
-            and self._client.heartbeat.lost(time.monotonic())
-        ):
+        heartbeat = self._client and self._client.heartbeat
+        if heartbeat and heartbeat.lost(time.monotonic()):
             self._end(NavigationError(Failure.LINK_LOST, "the link to the chair was lost"))
 
     def _remount(self, robot: Robot) -> Sensors:
