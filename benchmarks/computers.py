@@ -39,6 +39,19 @@ class Computer:
         self.enter = ("nsenter", f"--target={self.pid}", "--net", "--mount", f"--wd={Path.cwd()}")
 
 
+class Switch(Computer):
+    """Its `ip` is kept running, so that a cut begins at once and holds nobody up."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        super().__init__(stack)
+        shell = subprocess.Popen([*self.enter, "ip", "-batch", "-"], stdin=subprocess.PIPE)
+        self._orders = stack.enter_context(shell).stdin
+
+    def order(self, command: str) -> None:
+        self._orders.write(f"{command}\n".encode())
+        self._orders.flush()
+
+
 def ip(enter: tuple[str, ...], *commands: str) -> None:
     for command in commands:
         subprocess.run([*enter, "ip", *command.split()], check=True)

@@ -6,7 +6,9 @@ Usage: python benchmarks/link_cut.py [CUT ...] [finish]
 A CUT is cable:SECONDS or radio:SECONDS, or kill as the last word. `finish` rides to the end.
 """
 
+import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -20,7 +22,7 @@ from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 
-from computers import CUTS, Computer, become_chair_computer, ip, wire
+from computers import CUTS, Computer, Switch, become_chair_computer, wire
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s
 from p300_core.nodes.discovery import set_discovery
@@ -40,6 +42,13 @@ def start(stack: ExitStack, enter: tuple[str, ...], part: str) -> subprocess.Pop
     stack.enter_context(half)
     stack.callback(half.terminate)
     return half
+
+
+def kill(half: subprocess.Popen[bytes]) -> None:
+    """With all its nodes, so that none can say goodbye."""
+    nodes = Path(f"/proc/{half.pid}/task/{half.pid}/children").read_text().split()
+    for pid in (*map(int, nodes), half.pid):
+        os.kill(pid, signal.SIGKILL)
 
 
 class Onlooker:
@@ -82,19 +91,19 @@ class Onlooker:
         self.mission = goals[-1].status if goals else self.mission
 
 
-def cut(word: str, switch: Computer, seen: Onlooker) -> None:
+def cut(word: str, switch: Switch, seen: Onlooker) -> None:
     seen.until(lambda: seen.speeds and seen.speeds[-1][1] >= CRUISE_M_S)
     cut_s, speed_m_s = time.time(), seen.speeds[-1][1]
     if word == "kill":
-        seen.halves.pop().kill()
+        kill(seen.halves.pop())
         seen.listen(WATCH_S)
         back_s, outcome = cut_s, seen.mission
     else:
         kind, duration = word.split(":")
-        ip(switch.enter, CUTS[kind][0])
+        switch.order(CUTS[kind][0])
         seen.listen(float(duration))
         back_s, outcome = time.time(), seen.mission
-        ip(switch.enter, CUTS[kind][1])
+        switch.order(CUTS[kind][1])
         seen.until(lambda: seen.commanded_s > back_s)
     if outcome not in (GoalStatus.STATUS_ABORTED, GoalStatus.STATUS_CANCELED):
         sys.exit(f"{word}: the mission was not given up")
@@ -112,7 +121,7 @@ def cut(word: str, switch: Computer, seen: Onlooker) -> None:
 
 def main(words: Sequence[str]) -> None:
     with ExitStack() as stack:
-        switch, other = Computer(stack), Computer(stack)
+        switch, other = Switch(stack), Computer(stack)
         wire(switch, other)
         navigation, bci = start(stack, (), "navigation"), start(stack, other.enter, "bci")
         set_discovery(allow_network=True)

@@ -25,7 +25,7 @@ class NavigatorSettings(SensingSettings):
     )
 
     heartbeat_timeout_s: float = Field(
-        0.35, ge=0.15, le=2, description="The rider's mission ends when the BCI is silent so long."
+        0.3, ge=0.15, le=2, description="The rider's mission ends when the BCI is silent so long."
     )
     publish_tf: bool = Field(
         True, description="Publish `map` to `odom` on TF. Turn it off beside SLAM or AMCL."

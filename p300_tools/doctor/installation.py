@@ -3,7 +3,6 @@
 import importlib.util
 import os
 import platform
-import sys
 from collections.abc import Iterator
 
 from bci_nodes.display.window import has_screen
@@ -14,7 +13,7 @@ from p300_tools.doctor.check import Check, check
 
 def check_installation() -> Iterator[Check]:
     """Call it after `set_discovery`."""
-    yield Check("python", "ok", f"{platform.python_version()}, in {sys.prefix}")
+    yield Check("python", "ok", platform.python_version())
     yield _messages()
 
     screen = has_screen()
