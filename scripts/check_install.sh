@@ -40,7 +40,7 @@ with_colcon() (
         colcon-cmake colcon-library-path colcon-recursive-crawl colcon-ros colcon-test-result
     export PATH="$work/venv/bin:$PATH" AMENT_PREFIX_PATH="$work/venv" CMAKE_PREFIX_PATH="$work/venv"
     export COLCON_HOME="$work/colcon"
-    colcon build --base-paths src --event-handlers console_cohesion+ >build.log 2>&1 ||
+    colcon build --base-paths src --event-handlers console_direct+ >build.log 2>&1 ||
         { tail -n 50 build.log; exit 1; }
     # The other tests that it would run are those of make test.
     colcon test --base-paths src --ctest-args --tests-regex installed --no-tests=error
