@@ -1,6 +1,7 @@
 """What several test modules share."""
 
 import os
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 import shapely
+from ament_index_python import get_package_prefix
 
 from navigation.mapping.rolling_grid import RollingGrid
 from p300_core.geometry import Pose
@@ -18,6 +20,8 @@ from p300_sim.world import Obstacle, World
 
 ROOT = Path(__file__).resolve().parents[1]
 ROBOT = load_robot("wheelchair")
+PREFIX = Path(get_package_prefix("p300_nav") if os.environ.get("AMENT_PREFIX_PATH") else sys.prefix)
+"""Where colcon or pip installed the package."""
 
 
 def missing(what):

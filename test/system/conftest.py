@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pytest
 import rclpy
-from ament_index_python import get_package_prefix
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from bci_nodes.decoding.model_file import save_model
+from support import PREFIX
 
 LSL_CONFIG = """\
 [log]
@@ -95,8 +95,7 @@ class Lab:
 
     def run_node(self, name, *words):
         """Starts the file that `ros2 run` would."""
-        program = Path(get_package_prefix("p300_nav"), "lib/p300_nav", name)
-        return self.start(program, "--ros-args", *words)
+        return self.start(PREFIX / "lib/p300_nav" / name, "--ros-args", *words)
 
     def amplifier(self, name="cap"):
         return self.start(sys.executable, Path(__file__).with_name("amplifier.py"), name)

@@ -1,22 +1,20 @@
-"""The package as the ament index has it, whether pip or colcon put it there."""
+"""The package as it is installed, whether by pip or by colcon."""
 
 import json
 import subprocess
-from pathlib import Path
 
-from ament_index_python import get_package_prefix
 from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import DescribeParameters
 
 from p300_tools.executables import MODULES
 from p300_tools.launching.arguments import LAUNCH_FILES
 from p300_tools.launching.steps import Plan
-
-PREFIX = Path(get_package_prefix("p300_nav"))
+from support import PREFIX
 
 
 def test_ros2_run_and_ros2_launch_find_everything():
     assert {file.name for file in (PREFIX / "lib/p300_nav").iterdir()} == set(MODULES)
+    assert (PREFIX / "share/ament_index/resource_index/packages/p300_nav").exists()
     share = PREFIX / "share/p300_nav"
     launch_files = {file.name for file in share.glob("launch/*.py")}
     assert launch_files == {f"{name}.launch.py" for name in LAUNCH_FILES}

@@ -10,11 +10,11 @@ from rclpy.action import ActionClient
 
 from p300_core.geometry import Pose
 from p300_core.nodes.conversions import to_header, to_pose_stamped
-from p300_core.nodes.transforms import TransformReader, TransformWriter
+from p300_core.nodes.transforms import HAS_TF, TransformReader, TransformWriter, tf2_ros
 from p300_nav.action import Navigate
 from support import ROBOT, ROOT
 
-tf2_ros = pytest.importorskip("tf2_ros")
+pytestmark = pytest.mark.skipif(not HAS_TF, reason="tf2 is not installed")
 
 
 def test_the_mount_and_a_goal_come_from_tf_and_the_chair_is_found_on_it(lab):
