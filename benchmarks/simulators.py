@@ -1,6 +1,6 @@
 """Gazebo 11 beside the built-in simulator. Prints Markdown tables.
 
-Usage: python benchmarks/simulators.py barn NAV_FOLDER
+Usage: python benchmarks/simulators.py barn NAV_FOLDER [EVERY]
        python benchmarks/simulators.py circuits SEED ...
 """
 
@@ -21,10 +21,9 @@ def ending(outcome: Outcome) -> str:
     return outcome.failure or ("collided" if outcome.bumps else f"{outcome.time_s:.1f}")
 
 
-def barn(folder: Path) -> None:
-    """Every 25th world of those at hand."""
+def barn(folder: Path, every: int = 25) -> None:
     with barn_worlds(folder) as worlds:
-        files = list(worlds)[::25]
+        files = list(worlds)[::every]
         found = [run(trials.barn, zip(files), gazebo=name == "gazebo") for name in SIMULATORS]
     header("World, and time (s)", *(file.stem.removeprefix("world_") for file in files))
     for name, outcomes in zip(SIMULATORS, found, strict=True):
@@ -48,8 +47,8 @@ def circuits(seeds: list[str]) -> None:
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["barn", folder]:
-            barn(Path(folder))
+        case ["barn", folder, *every]:
+            barn(Path(folder), *map(int, every))
         case ["circuits", *seeds] if seeds:
             circuits(seeds)
         case _:

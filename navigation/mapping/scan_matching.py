@@ -20,6 +20,8 @@ _MOST_SEEDS_A_SIDE = 5
 _LEARNING_M, _LEARNING_RAD = 4.0, 1.5
 _LEAST_SURFACE_M, _GAP_M = 1.2, 0.3
 """With nothing so large in view, all may be people, who would drag the pose as they stroll."""
+_STILL_SHARE, _CLUTTER_SHARE = 0.8, 0.25
+"""Small things count all the same while they keep fitting so well, and fill so much of the view."""
 
 
 class Matcher:
@@ -28,6 +30,7 @@ class Matcher:
     def __init__(self, rolling: RollingGrid) -> None:
         self._rolling = rolling
         self._scale, self._turn_scale, self._veer_rad_m = 1.0, 1.0, 0.0
+        self._still = False
 
     def match(self, points: Floats, normals: Floats, before: Pose, step: Pose) -> Pose:
         """Where the chair is in the map.
@@ -41,7 +44,10 @@ class Matcher:
         guess = before.compose(Pose(self._scale * step.x, self._scale * step.y, yaw))
         moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
         usable = np.flatnonzero(np.any(normals != 0, axis=1))
-        if moved_m + turned_rad < 1e-4 or _longest_surface_m(points[usable]) < _LEAST_SURFACE_M:
+        if moved_m + turned_rad < 1e-4:
+            return guess
+        self._still &= len(usable) >= _CLUTTER_SHARE * len(points)
+        if not self._still and _longest_surface_m(points[usable]) < _LEAST_SURFACE_M:
             return guess
         usable = usable[:: math.ceil(len(usable) / _MOST_POINTS)]
         points, normals = points[usable], normals[usable]
@@ -55,7 +61,8 @@ class Matcher:
             _fit(self._rolling, points, normals, guess, sigmas, seed * _SEED_STEP_RAD)
             for seed in range(-seeds, seeds + 1)
         ]
-        pose = max(fits, key=lambda fit: fit[0])[1]
+        score, pose = max(fits, key=lambda fit: fit[0])
+        self._still = score >= _STILL_SHARE * len(points)
         self._learn(guess.relative(pose), step)
         return pose
 

@@ -59,6 +59,19 @@ def test_a_bare_corridor_corrects_the_heading_and_leaves_the_distance_to_the_whe
     assert model.to_map(last).near(Pose(0.06 * 59), 0.03, 0.01)
 
 
+def test_a_skid_is_corrected_among_posts_once_the_last_wall_is_out_of_view():
+    places = [(3 + 0.8 * n, side * (0.8 + 0.7 * (n % 2))) for n in range(8) for side in (-1, 1)]
+    posts = (Obstacle("post", shapely.box(x, y - 0.2, x + 0.3, y + 0.2)) for x, y in places)
+    walls = boxes((-1, 1, 2.6, 1.2), (-1, -1.2, 2.6, -1)).obstacles
+    world, model = World((*walls, *posts)), builder()
+    odometry = Pose()
+    for step in range(30):
+        model.add(scan_of(world, Pose(0.1 * step), 0.2 * step), odometry)
+        last, odometry = odometry, odometry.compose(Pose(0.1, 0, 0.04 * (22 <= step < 27)))
+    assert last.yaw == pytest.approx(0.2)
+    assert model.to_map(last).near(Pose(2.9), 0.03, 0.02)
+
+
 def test_on_real_scans_it_is_nearer_the_corrected_poses_than_the_odometry_is():
     def read(name):
         with gzip.open(data(f"nav/laser/intel_{name}.json.gz")) as file:
