@@ -1,12 +1,20 @@
 #!/bin/sh
 # Installs the committed project outside the checkout, in each of the ways named, and tries it.
-# Usage: [PYTHON=python3.12] scripts/check_install.sh wheel|git|colcon...
+# Usage: scripts/check_install.sh wheel|git|colcon... [PYTHON]
 set -eu
 checkout=$(cd "$(dirname "$0")/.." && pwd)
+ways= python=python3
+for word in "$@"; do
+    case $word in
+    wheel | git | colcon) ways="$ways $word" ;;
+    *) python=$word ;;
+    esac
+done
+[ "$ways" ] || { sed -n 's/^# Usage/Usage/p' "$0" >&2; exit 2; }
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-"${PYTHON:-python3}" -m venv venv
+"$python" -m venv venv
 
 ride_and_uninstall() {
     # The ride does not open this, so it would not be missed.
@@ -47,7 +55,6 @@ with_colcon() (
     colcon test-result --verbose
 )
 
-[ $# -gt 0 ] || { sed -n 's/^# Usage/Usage/p' "$checkout/scripts/check_install.sh" >&2; exit 2; }
-for way in "$@"; do
+for way in $ways; do
     "with_$way"
 done
