@@ -10,9 +10,13 @@ from p300_core.geometry import Pose, Velocity
 from p300_core.robot import Robot, RobotSettings
 from p300_core.scan import Scan
 
-_MAX_AGE_S = 0.5
+MAX_AGE_S = 0.5
 _JUMP_M, _JUMP_RAD = 0.3, 0.3
 _DISTRUST_AFTER_JUMP_S = 1.0
+
+
+def max_scan_age_s(robot: Robot) -> float:
+    return max(MAX_AGE_S, 2.5 / robot.laser.rate_hz)
 
 
 class SensingSettings(RobotSettings):
@@ -33,7 +37,7 @@ class Sensors:
 
     def __init__(self, robot: Robot) -> None:
         self._limits = robot.limits
-        self._max_scan_age_s = max(_MAX_AGE_S, 2.5 / robot.laser.rate_hz)
+        self._max_scan_age_s = max_scan_age_s(robot)
         self._history: deque[Odometry] = deque(maxlen=256)
         self._jumped_s = -math.inf
         self.jumps = 0
@@ -85,7 +89,7 @@ class Sensors:
             return "no odometry has arrived"
         for name, stamp_s, limit_s in (
             ("laser", self.scan.stamp_s, self._max_scan_age_s),
-            ("odometry", self.odometry.stamp_s, _MAX_AGE_S),
+            ("odometry", self.odometry.stamp_s, MAX_AGE_S),
         ):
             if now_s - stamp_s > limit_s:
                 return f"the {name} has stopped, or its clock is behind"

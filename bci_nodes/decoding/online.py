@@ -14,7 +14,7 @@ from bci_nodes.paradigms.offer import PAUSE, VALIDATE, WAKE, Belief, Flash, Offe
 from p300_core.errors import InputError
 from p300_core.settings import Settings
 
-_MAX_AGE_S = 1.0
+MAX_AGE_S = 1.0
 _RATE_TOLERANCE = 0.005
 _WEIGHTY = (VALIDATE, PAUSE, WAKE)
 
@@ -118,8 +118,8 @@ class OnlineDecoder:
         """Why the rider cannot be heard; empty if they can."""
         if math.isinf(self._end_s):
             return "no EEG has arrived"
-        if now_s - self._end_s > _MAX_AGE_S:
+        if now_s - self._end_s > MAX_AGE_S:
             return "the EEG has stopped, or its clock is behind"
-        if self._end_s - now_s > _MAX_AGE_S:
+        if self._end_s - now_s > MAX_AGE_S:
             return "the EEG's clock is ahead"
         return ""

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from nav_msgs.msg import Odometry as OdometryMsg
 from sensor_msgs.msg import LaserScan
 
-from navigation.sensors import Odometry, Sensors
+from navigation.nodes.conversions import from_odometry_msg, from_scan_msg
+from navigation.sensors import Sensors
 from p300_core.geometry import Pose
 from p300_core.mount import describe_mount, same_mount
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import BASE, ODOM, from_pose_msg, from_twist, stamp_s
+from p300_core.nodes.conversions import BASE, ODOM
 from p300_core.nodes.runtime import StackNode
 from p300_core.nodes.transforms import TransformReader
 from p300_core.robot import Robot
-from p300_core.scan import Scan
 
 
 class SensorTopics:
@@ -34,19 +34,12 @@ class SensorTopics:
 
     def _on_scan(self, message: LaserScan) -> None:
         self._follow_mount(message.header.frame_id)
-        self._sensors.scan = Scan.from_readings(
-            stamp_s(message.header),
-            message.angle_min,
-            message.angle_increment,
-            message.ranges,
-            (message.range_min, message.range_max),
-        )
+        self._sensors.scan = from_scan_msg(message)
 
     def _on_odometry(self, message: OdometryMsg) -> None:
         self.odom_frame = message.header.frame_id or ODOM
         self.base_frame = message.child_frame_id or BASE
-        pose, velocity = from_pose_msg(message.pose.pose), from_twist(message.twist.twist)
-        self._sensors.add_odometry(Odometry(stamp_s(message.header), pose, velocity))
+        self._sensors.add_odometry(from_odometry_msg(message))
 
     def _follow_mount(self, frame: str) -> None:
         try:

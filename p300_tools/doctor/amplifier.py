@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.online import OnlineDecoder
+from bci_nodes.decoding.online import MAX_AGE_S, OnlineDecoder
 from bci_nodes.decoding.selector import Stopping
 from bci_nodes.eeg.channels import canonical, is_eog, listed
 from bci_nodes.eeg.frame import Frame
@@ -18,7 +18,6 @@ from p300_tools.doctor.check import Check, check
 
 _RATE_TOLERANCE = 0.1
 """A few seconds of chunks tell the rate no better."""
-_MAX_AGE_S = 1.0
 _SMALLEST_UV, _LARGEST_UV = 0.2, 1000.0
 
 
@@ -45,7 +44,7 @@ def check_amplifier(heard: AmplifierHeard, model: Model | None) -> Iterator[Chec
     age_s = float(np.median(np.subtract(heard.arrivals_s, [f.end_s for f in heard.frames])))
     found = f"{abs(age_s):.3f} s {'behind' if age_s >= 0 else 'ahead of'} the LSL clock"
     mend = "have the amplifier's program stamp by LSL's local_clock, in seconds"
-    yield check("stamps", abs(age_s) <= _MAX_AGE_S, found, mend)
+    yield check("stamps", abs(age_s) <= MAX_AGE_S, found, mend)
 
     samples_uv = np.concatenate([frame.samples_uv for frame in heard.frames]).astype(float)
     yield from _units(samples_uv)
@@ -56,7 +55,7 @@ def check_amplifier(heard: AmplifierHeard, model: Model | None) -> Iterator[Chec
 
 def _rate(heard: AmplifierHeard) -> Check:
     nominal_hz = heard.frames[0].rate_hz
-    if heard.end_s - heard.arrivals_s[-1] > _MAX_AGE_S or len(set(heard.arrivals_s)) < 2:
+    if heard.end_s - heard.arrivals_s[-1] > MAX_AGE_S or len(set(heard.arrivals_s)) < 2:
         mend = "check the amplifier's battery and link; have it send several chunks a second"
         return Check("rate", "fault", "the samples stopped coming", mend)
     counts = np.cumsum([len(frame.samples_uv) for frame in heard.frames])

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from navigation.sensors import Odometry
+from navigation.sensors import MAX_AGE_S, Odometry
 from p300_tools.doctor.check import Check, check
-from p300_tools.doctor.topics import MAX_AGE_S, Timing, Topic, check_arrival, check_timing, names
+from p300_tools.doctor.topics import Timing, Topic, check_arrival, check_timing, names
 
 TWIST, STAMPED = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
 

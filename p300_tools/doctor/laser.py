@@ -7,11 +7,12 @@ from statistics import median_low
 
 import numpy as np
 
+from navigation.sensors import max_scan_age_s
 from p300_core.mount import describe_mount, same_mount
 from p300_core.robot import Footprint, Laser, Robot
 from p300_core.scan import Scan
 from p300_tools.doctor.check import Check, check
-from p300_tools.doctor.topics import MAX_AGE_S, Timing, Topic, check_arrival, check_timing
+from p300_tools.doctor.topics import Timing, Topic, check_arrival, check_timing
 
 _RATE_TOLERANCE, _FIELD_TOLERANCE_DEG = 0.2, 5.0
 
@@ -31,7 +32,7 @@ def check_laser(heard: LaserHeard, robot: Robot) -> Iterator[Check]:
         return
     if heard.timing:
         filed_hz, rate_hz = robot.laser.rate_hz, heard.timing.rate_hz
-        yield from check_timing(heard.timing, max(MAX_AGE_S, 2.5 / filed_hz))
+        yield from check_timing(heard.timing, max_scan_age_s(robot))
         if rate_hz >= 1 and not math.isclose(rate_hz, filed_hz, rel_tol=_RATE_TOLERANCE):
             found = f"the robot file expects {filed_hz:g} Hz"
             yield Check("rate_hz", "warning", found, f"set its laser.rate_hz to {rate_hz:.0f}")

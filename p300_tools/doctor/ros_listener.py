@@ -17,13 +17,12 @@ from rclpy.topic_endpoint_info import TopicEndpointInfo
 from sensor_msgs.msg import LaserScan
 
 from navigation.control.safety import SafetySettings
-from navigation.sensors import Odometry
+from navigation.nodes.conversions import from_odometry_msg, from_scan_msg
 from p300_core.errors import InputError
-from p300_core.nodes.conversions import BASE, from_pose_msg, from_twist, stamp_s
+from p300_core.nodes.conversions import BASE, stamp_s
 from p300_core.nodes.discovery import DISCOVERY_S
 from p300_core.nodes.transforms import TransformReader
 from p300_core.robot import Laser
-from p300_core.scan import Scan
 from p300_tools.doctor.base import STAMPED, TWIST, BaseHeard
 from p300_tools.doctor.laser import LaserHeard
 from p300_tools.doctor.topics import Peer, Timing, Topic
@@ -58,10 +57,7 @@ def listen_to_ros(node: Node, safety: SafetySettings, laser: Laser) -> tuple[Bas
     tf = TransformReader(node, safety.use_tf)
     clock_runs = _spin(node)
 
-    readings = tuple(
-        Odometry(stamp_s(m.header), from_pose_msg(m.pose.pose), from_twist(m.twist.twist))
-        for m in odom.messages
-    )
+    readings = tuple(map(from_odometry_msg, odom.messages))
     frames = next(((m.header.frame_id, m.child_frame_id) for m in odom.messages), ("", ""))
     base = BaseHeard(
         _topic(node, "odom", _ODOMETRY),
@@ -72,12 +68,7 @@ def listen_to_ros(node: Node, safety: SafetySettings, laser: Laser) -> tuple[Bas
         clock_runs if node.get_parameter("use_sim_time").value else None,
     )
 
-    scans = tuple(
-        Scan.from_readings(
-            stamp_s(m.header), m.angle_min, m.angle_increment, m.ranges, (m.range_min, m.range_max)
-        )
-        for m in scan.messages
-    )
+    scans = tuple(map(from_scan_msg, scan.messages))
     on_tf, tf_fault = None, ""
     try:
         if scans:

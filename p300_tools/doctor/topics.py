@@ -7,9 +7,6 @@ import numpy as np
 
 from p300_tools.doctor.check import Check, check
 
-MAX_AGE_S = 0.5
-"""The safety node stops the chair on a stamp that is older."""
-
 
 @dataclass(frozen=True)
 class Peer:
