@@ -28,12 +28,12 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.ms
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs)
 
-foreach(node eeg display panel decoder protocol calibrator navigator safety chair gazebo rider)
+foreach(node eeg display panel decoder protocol calibrator navigator safety bridge chair gazebo rider)
   install(PROGRAMS scripts/node.sh DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 
 if(NOT P300_NAV_INTERFACES_ONLY)
-  foreach(package bci_nodes navigation p300_core p300_sim p300_tools)
+  foreach(package bci_nodes drone_bridge navigation p300_core p300_sim p300_tools)
     ament_python_install_package(${package})
   endforeach()
   install(DIRECTORY config launch worlds DESTINATION share/${PROJECT_NAME})
@@ -53,7 +53,7 @@ if(NOT P300_NAV_INTERFACES_ONLY)
     foreach(name installed launch tf)
       ament_add_pytest_test(system_${name} test/system/test_${name}.py TIMEOUT 1800)
     endforeach()
-    foreach(package bci_nodes navigation p300_core p300_sim p300_tools)
+    foreach(package bci_nodes drone_bridge navigation p300_core p300_sim p300_tools)
       ament_add_pytest_test(${package} test/${package} TIMEOUT 1800)
     endforeach()
   endif()

@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+FIRMWARE := ../../build/firmware
 
 # The environment brings its own ROS 2, which must not meet a sourced one.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH RMW_IMPLEMENTATION
 unexport LD_LIBRARY_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint install gazebo clean
+.PHONY: demo test lint install gazebo firmware upload clean
 
 demo: install
 	$(BIN)/p300-nav demo $(ARGS)
@@ -29,6 +30,13 @@ lint: install
 gazebo: install
 	sh scripts/install_gazebo.sh
 	$(BIN)/python -m p300_sim.gazebo.install
+
+# For the drone model's Arduino. PORT=/dev/ttyUSB0 names another port than /dev/ttyACM0.
+firmware:
+	@$(MAKE) --no-print-directory -C drone_bridge/firmware BUILD=$(FIRMWARE)
+
+upload:
+	@$(MAKE) --no-print-directory -C drone_bridge/firmware BUILD=$(FIRMWARE) upload
 
 install: $(VENV)/installed
 

@@ -2,7 +2,12 @@
 
 string GO_TO=go_to  # magnitude: distance in metres
 string TURN=turn    # magnitude: angle in radians, counter-clockwise
-string STOP=stop    # the rider cancelled the mission under way
+string STOP=stop    # the rider cancelled the mission or move under way
+# The drone's; magnitude: distance in metres.
+string UP=up
+string DOWN=down
+string FORWARD=forward
+string BACKWARD=backward
 
 std_msgs/Header header
 uint64 sequence  # 1 for the first command after the protocol node starts, then rising by 1
@@ -12,4 +17,4 @@ string verb
 float64 magnitude
 bool has_goal
 geometry_msgs/PoseStamped goal  # where the command ends, if has_goal
-float64 confidence              # the lower of the probabilities of the choice and its validation
+float64 confidence              # the lowest probability among the selections that made it

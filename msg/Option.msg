@@ -1,7 +1,8 @@
 # One thing that the rider can attend to.
 
 string name          # unique within the paradigm
-string verb          # what it does: a Command verb, "validate", "erase", "pause", "wake" or "nothing"
+string verb          # what it does: a Command verb, "validate", "erase", "pause", "wake", "nothing",
+                     # or the drone's "direction" and "repeat"
 float64 magnitude    # as in Command
 float64 bearing_rad  # of a destination: counter-clockwise from straight ahead
 bool offered         # whether it can be selected in this trial

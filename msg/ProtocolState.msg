@@ -2,6 +2,7 @@
 
 string WAITING_COMMAND=waiting_command
 string WAITING_VALIDATION=waiting_validation
+string WAITING_MAGNITUDE=waiting_magnitude  # the drone's second stage
 string MOVING=moving
 string PAUSED=paused  # by the rider; only waking is possible
 string HALTED=halted  # something that a ride needs is missing; reason says what
@@ -17,7 +18,8 @@ uint64 trial             # changes whenever a new selection begins
 bool flashing            # whether the screen is to flash in this trial
 Option[] options
 FlashGroup[] groups
-string pending           # the option that awaits validation or is being executed; or empty
+string pending           # the option that awaits validation or a magnitude, is being executed,
+                         # or would be repeated; or empty
 string reason            # why it is halted, or why the last choice came to nothing; or empty
 uint64 command_sequence  # of the latest Command; 0 before the first
 bool mission_failed      # whether the latest mission ended short of its goal

@@ -92,16 +92,20 @@ def leaves(model: type[Settings], prefix: str = "") -> Iterator[tuple[str, Field
 
 def from_parameters(model: type[S], values: Mapping[Any, Any], source: str) -> S:
     """As `validate`, but names may also be dotted, as ROS spells them."""
-    nested: dict[str, Any] = {}
+    return validate(model, nested(values, source), source)
+
+
+def nested(values: Mapping[Any, Any], source: str) -> dict[str, Any]:
+    outer: dict[str, Any] = {}
     for name, value in _flatten(values):
         *groups, last = name.split(".")
-        inner = nested
+        inner = outer
         for group in groups:
             inner = inner.setdefault(group, {}) if isinstance(inner, dict) else inner
         if not isinstance(inner, dict) or last in inner:
             raise InputError(f"{source}: '{name}' is given twice")
         inner[last] = value
-    return validate(model, nested, source)
+    return outer
 
 
 def dotted(values: Mapping[Any, Any], source: str) -> dict[str, Any]:

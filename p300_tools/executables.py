@@ -16,6 +16,7 @@ MODULES = {
     "calibrator": "bci_nodes.nodes.calibrator",
     "navigator": "navigation.nodes.navigator",
     "safety": "navigation.nodes.safety",
+    "bridge": "drone_bridge.nodes.bridge",
     "chair": "p300_sim.nodes.chair",
     "gazebo": "p300_sim.nodes.gazebo",
     "rider": "p300_sim.nodes.rider",

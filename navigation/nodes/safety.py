@@ -9,11 +9,11 @@ from navigation.sensors import Sensors
 from p300_core.geometry import Velocity
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import from_twist, to_header, to_twist
+from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
 from p300_core.robot import Robot, load_robot
 
 _PERIOD_S = 0.05
-_LATCH_WATCH_S = 0.25
 _PATIENCE_S, _START_UP_S = 1.5, 15.0
 """How long cmd_vel may go unheard before it is logged: once the base is up, and until then."""
 
@@ -31,11 +31,7 @@ class SafetyNode(StackNode[SafetySettings]):
         self._estopped.publish(Bool(data=False))
         self._topics = SensorTopics(self, robot, self._monitor.sensors, self._remount)
         self.create_subscription(Twist, "cmd_vel_nav", self._on_request, qos.NEWEST)
-        self.create_subscription(Bool, "estop", self._on_estop, qos.EVENTS)
-        # A stop must get through however it is published: best effort, or latched before this
-        # node started. A release counts only on the reliable path, where it cannot be reordered.
-        self.create_subscription(Bool, "estop", self._on_stop_only, qos.SENSOR)
-        self._latch_watch = self.create_timer(_LATCH_WATCH_S, self._subscribe_if_latched)
+        self._estop = EmergencyStop(self, self._on_estop)
         self.create_timer(_PERIOD_S, self._publish)
 
     def health(self) -> Health:
@@ -76,22 +72,10 @@ class SafetyNode(StackNode[SafetySettings]):
         self._monitor.request(from_twist(message), self.now_s)
         self._publish()
 
-    def _subscribe_if_latched(self) -> None:
-        """Not sooner, or every other publisher would be warned of an incompatible subscriber."""
-        publishers = self.get_publishers_info_by_topic(self.resolve_topic_name("estop"))
-        if any(p.qos_profile.durability == qos.LATCHED.durability for p in publishers):
-            self.create_subscription(Bool, "estop", self._on_stop_only, qos.LATCHED)
-            self._latch_watch.cancel()
-
-    def _on_stop_only(self, message: Bool) -> None:
-        if message.data:
-            self._on_estop(message)
-
-    def _on_estop(self, message: Bool) -> None:
-        if message.data != self._monitor.estopped:
-            self._monitor.estopped = message.data
-            self._publish()
-            self._estopped.publish(message)
+    def _on_estop(self) -> None:
+        self._monitor.estopped = self._estop.holds
+        self._publish()
+        self._estopped.publish(Bool(data=self._estop.holds))
 
     def _publish(self) -> None:
         self._verdict = self._monitor.verdict(self.now_s)

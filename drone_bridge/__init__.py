@@ -1,0 +1,1 @@
+"""From commands to the servos of the drone model."""

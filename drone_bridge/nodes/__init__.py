@@ -1,0 +1,1 @@
+"""The ROS adapter of the drone bridge."""
