@@ -27,10 +27,13 @@ class Score:
     time_s: float = 0.0
     reused_sequences: int = 0
 
-    def summary(self) -> dict[str, object]:
+    def summary(self, on_floor: bool = True) -> dict[str, object]:
+        """The drone has no simulated room, and so no path or collisions."""
+
         def per_selection(total: float) -> float | None:
             return round(total / self.selections, 3) if self.selections else None
 
+        driven = {"collisions": self.collisions, "path_length_m": round(self.path_length_m, 2)}
         return {
             "success": self.success,
             "missions": self.missions,
@@ -40,24 +43,43 @@ class Score:
             "accuracy": per_selection(self.right_selections),
             "chance_accuracy": per_selection(self.right_by_chance),
             "mean_flashes": per_selection(self.flashes),
-            "collisions": self.collisions,
-            "path_length_m": round(self.path_length_m, 2),
+            **(driven if on_floor else {}),
             "time_s": round(self.time_s, 1),
             "reused_sequences": self.reused_sequences,
         }
 
 
-class Referee:
+class Scorer:
+    """Sets each selection against the wish of its trial."""
+
+    def __init__(self) -> None:
+        self._wishes: dict[int, tuple[str | None, int]] = {}
+        self._start_s: float | None = None
+        self.score = Score()
+
+    def see_selection(self, trial: int, option: str, flashes: int) -> None:
+        if trial in self._wishes and not self.score.over:
+            wanted, offered = self._wishes.pop(trial)
+            self.score.selections += 1
+            self.score.selected.append(option)
+            self.score.right_selections += option == wanted
+            self.score.right_by_chance += 1 / offered
+            self.score.flashes += flashes
+
+    def _note_wish(self, offer: Offer, wanted: str | None, now_s: float) -> None:
+        self._wishes[offer.trial] = (wanted, len(offer.offered))
+        self._start_s = now_s if self._start_s is None else self._start_s
+
+
+class Referee(Scorer):
     """A ride is over when a mission ends past the finish, or after `missions` of them if not 0."""
 
     def __init__(self, world: World, missions: int) -> None:
+        super().__init__()
         self._world = world
         self._missions = missions
-        self._wishes: dict[int, tuple[str | None, int]] = {}
         self._chair: Pose | None = None
-        self._start_s: float | None = None
         self._ended_sequence = 0
-        self.score = Score()
 
     def see_chair(self, chair: Pose, collisions: int, now_s: float) -> None:
         if self.score.over:
@@ -72,8 +94,7 @@ class Referee:
         if score.over:
             return
         if offer.flashing:
-            self._wishes[offer.trial] = (wanted, len(offer.offered))
-            self._start_s = now_s if self._start_s is None else self._start_s
+            self._note_wish(offer, wanted, now_s)
         if offer.state is State.MOVING or offer.command_sequence == self._ended_sequence:
             return
         self._ended_sequence = offer.command_sequence
@@ -83,15 +104,6 @@ class Referee:
         score.over = finished or score.missions == self._missions
         as_meant = finished or not (score.failed_missions or score.wrong_missions)
         score.success = score.over and as_meant and not score.collisions
-
-    def see_selection(self, trial: int, option: str, flashes: int) -> None:
-        if trial in self._wishes and not self.score.over:
-            wanted, offered = self._wishes.pop(trial)
-            self.score.selections += 1
-            self.score.selected.append(option)
-            self.score.right_selections += option == wanted
-            self.score.right_by_chance += 1 / offered
-            self.score.flashes += flashes
 
     def see_command(self, option: str, aim: str | None) -> None:
         self.score.wrong_missions += not self.score.over and option not in (aim, STOP)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bci_nodes.decoding.decoders import DECODERS, DEFAULT_DECODER
+from bci_nodes.paradigms.catalogue import PARADIGMS
 from p300_core.errors import InputError
 
 WORLDS = "s-circuit, corridor, an SDF file, or a map_server map's YAML file"
@@ -28,9 +29,15 @@ def number(low: float, high: float, kind: type = float) -> Callable[[str], float
 
 
 def add_decoder(parser: argparse.ArgumentParser) -> None:
+    """A verb that also takes a preset gets None for a decoder that was not named."""
+    default = None if parser.get_default("preset") else DEFAULT_DECODER
     parser.add_argument(
-        "--decoder", choices=DECODERS, default=DEFAULT_DECODER, help="default: %(default)s"
+        "--decoder", choices=DECODERS, default=default, help=f"default: {DEFAULT_DECODER}"
     )
+    add_electrode(parser)
+
+
+def add_electrode(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--electrode",
         action="append",
@@ -50,6 +57,21 @@ def stand_ins(arguments: argparse.Namespace) -> dict[str, str]:
             raise InputError(f"--electrode: {word.partition('=')[0]} is given twice")
         chosen[name] = word.partition("=")[2].strip()
     return chosen
+
+
+def add_preset(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--preset",
+        choices=["default", "paper"],
+        default="default",
+        help="paper: calibrate, flash and decode as the paper did",
+    )
+
+
+def add_rider_files(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--rider-train", type=Path, nargs="+", metavar="FILE", help="recordings to train on")
+    add("--rider-test", type=Path, nargs="+", metavar="FILE", help="other recordings, to ride with")
 
 
 def add_params(parser: argparse.ArgumentParser) -> None:
@@ -74,7 +96,7 @@ def add_simulator(parser: argparse.ArgumentParser) -> None:
 
 def add_live(parser: argparse._ActionsContainer) -> None:
     """For the verbs that start nodes."""
-    parser.add_argument("--paradigm", choices=["wheelchair"], default="wheelchair")
+    parser.add_argument("--paradigm", choices=PARADIGMS, help="default: wheelchair")
     parser.add_argument("--headless", action="store_true", help="open no window")
     parser.add_argument(
         "--allow-network",
@@ -91,6 +113,10 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
         default="all",
         help="start one half only, while the other runs elsewhere; default: all",
     )
+    parser.add_argument(
+        "--port", metavar="DEVICE", help="the serial port of the drone model; default: no model"
+    )
+    add_preset(parser)
     add_simulator(parser)
     add_live(parser)
     add_robot(parser)

@@ -13,6 +13,7 @@ _SOLE_PUBLISHER = {
     "protocol": ("bci/state",),
     "calibrator": ("bci/state",),
     "navigator": ("cmd_vel_nav",),
+    "bridge": ("drone/cmd_vel",),
     "chair": ("odom", "scan"),
     "gazebo": ("odom", "scan", "/clock"),
 }
@@ -29,12 +30,17 @@ class Graph:
 def ride_graph(
     parameters: Parameters, part: str, simulator: str | None, simulated_rider: bool
 ) -> Graph:
-    """`part` is all, bci or navigation. `simulator` is None for a real base."""
+    """`part` is all, bci or navigation. `simulator` is None for a real base.
+
+    The drone's bridge takes the place of the navigation, and no simulator is started for it.
+    """
     names: list[str] = []
     publishers = names
     if part != "navigation":
         names += ["decoder", "protocol", *_around_the_rider(parameters, simulated_rider)]
-    if part != "bci":
+    if parameters.paradigm == "drone":
+        names += ["bridge"] * (part != "bci")
+    elif part != "bci":
         names += ["navigator", "safety", *_CHAIRS[simulator]]
         if simulator:
             parameters.use_sim_time = simulator != "builtin"

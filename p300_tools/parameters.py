@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from bci_nodes.decoding.live_training import CalibratorSettings
 from bci_nodes.decoding.online import DecoderSettings
 from bci_nodes.display.settings import DisplaySettings, PanelSettings
 from bci_nodes.eeg.inlet import EegSettings
-from bci_nodes.paradigms.wheelchair import ProtocolSettings
+from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
+from drone_bridge.settings import BridgeSettings
 from navigation.control.safety import SafetySettings
 from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
@@ -16,8 +17,8 @@ from p300_core.settings import (
     S,
     Settings,
     dotted,
-    from_parameters,
     leaves,
+    nested,
     read_yaml,
     unknown,
     validate,
@@ -30,14 +31,15 @@ NODES: dict[str, type[Settings]] = {
     "display": DisplaySettings,
     "panel": PanelSettings,
     "decoder": DecoderSettings,
-    "protocol": ProtocolSettings,
+    "protocol": ProtocolNodeSettings,
     "calibrator": CalibratorSettings,
     "navigator": NavigatorSettings,
     "safety": SafetySettings,
+    "bridge": BridgeSettings,
     "chair": ChairSettings,
     "rider": RiderSettings,
 }
-_SHARED = ("robot", "world")
+_SHARED = ("robot", "world", "paradigm")
 """Nodes that disagreed on these would steer one vehicle by the shape of another."""
 _ON_SIM_TIME = ("navigator", "safety", "chair")
 """The others keep real time, as the brain and the screen do."""
@@ -51,24 +53,33 @@ class Parameters:
         if path is not None:
             self._read(path)
 
+    @property
+    def paradigm(self) -> str:
+        return self.get(ProtocolNodeSettings).paradigm
+
     def set(self, node: str, **values: object) -> None:
         """None leaves a setting as it is."""
-        self._values[node] |= {name: value for name, value in values.items() if value is not None}
+        given = {name: value for name, value in values.items() if value is not None}
+        self._values[node] = _merged(self._values[node], given)
         validate(NODES[node], self._values[node], node)
+
+    def suggest(self, node: str, **values: object) -> None:
+        """Sets what is not set yet."""
+        self._values[node] = _merged(values, self._values[node])
 
     def set_everywhere(self, **values: object) -> None:
         for node, model in NODES.items():
             self.set(node, **{name: v for name, v in values.items() if name in model.model_fields})
 
     def get(self, model: type[S]) -> S:
-        node = next(node for node in NODES if NODES[node] is model)
-        return validate(model, self._values[node], node)
+        node = next(node for node in NODES if issubclass(NODES[node], model))
+        return cast(S, validate(NODES[node], self._values[node], node))
 
     def write(self, folder: Path) -> Path:
         """As one parameter file, which holds in any namespace."""
         sections = {}
         for node, model in NODES.items():
-            values = self.get(model).model_dump(mode="json", exclude_defaults=True)
+            values = _spellable(self.get(model).model_dump(mode="json", exclude_unset=True))
             values["use_sim_time"] = self.use_sim_time and node in _ON_SIM_TIME
             sections[f"{_ALL}/{node}"] = {"ros__parameters": values}
         # JSON is YAML in which every string is quoted, so ROS cannot take one for a number.
@@ -85,8 +96,8 @@ class Parameters:
             raise InputError(f"{path}: {_ALL}: {unknown('setting', name, known)}")
         for node, model in NODES.items():
             inherited = {name: common[name] for name, _ in leaves(model) if name in common}
-            settings = from_parameters(model, inherited | sections.get(node, {}), f"{path}: {node}")
-            self._values[node] = settings.model_dump(exclude_unset=True)
+            self._values[node] = nested(inherited | sections.get(node, {}), f"{path}: {node}")
+            validate(model, self._values[node], f"{path}: {node}")
         for name in _SHARED:
             given = {values[name] for values in self._values.values() if name in values}
             if len(given) > 1:
@@ -109,6 +120,20 @@ class Parameters:
         if len(given) > 1:
             raise InputError(f"{path}: the nodes disagree on use_sim_time")
         self.use_sim_time = True in given
+
+
+def _merged(beneath: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    merged = beneath | above
+    for name in beneath.keys() & above.keys():
+        if isinstance(beneath[name], dict) and isinstance(above[name], dict):
+            merged[name] = _merged(beneath[name], above[name])
+    return merged
+
+
+def _spellable(values: dict[str, Any]) -> dict[str, Any]:
+    """ROS has no empty list or group. Every list that may be empty is so by default."""
+    inner = {name: _spellable(v) if isinstance(v, dict) else v for name, v in values.items()}
+    return {name: value for name, value in inner.items() if value not in ([], {})}
 
 
 def _read_sections(path: Path) -> dict[str, dict[str, Any]]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bci_nodes.eeg.readers import ReadOptions, read_recording
-from bci_nodes.eeg.recording import Recording, join
+from bci_nodes.eeg.recording import Recording, join, refuse_overlap
+from p300_core.errors import InputError
 from p300_tools.arguments import number
 
 
@@ -59,3 +60,15 @@ def read_labelled(
 ) -> Recording:
     """The files as one recording to train or test on, with the channels of `like` or the first."""
     return join([read_recording(path, options) for path in paths], like)
+
+
+def read_rider(arguments: argparse.Namespace) -> tuple[Recording, Recording] | None:
+    """What --rider-train and --rider-test name; None for the synthetic rider."""
+    if bool(arguments.rider_train) != bool(arguments.rider_test):
+        raise InputError("--rider-train and --rider-test go together: give both")
+    if not arguments.rider_train:
+        return None
+    train = read_labelled(arguments.rider_train, read_options(arguments))
+    test = read_labelled(arguments.rider_test, read_options(arguments), like=train)
+    refuse_overlap(train, test)
+    return train, test

@@ -55,6 +55,7 @@ def calibrate(
     decoder: str,
     *,
     earlier: Recording | None = None,
+    earlier_alone: bool = False,
     stand_ins: Mapping[str, str] | None = None,
     without: Collection[str] = (),
     shuffle_seed: int | None = None,
@@ -63,6 +64,7 @@ def calibrate(
     Args:
         earlier: The rider's earlier sittings. They help to train, but only `recording` sets the
             verdict and the likelihood ratios.
+        earlier_alone: Whether `recording` is kept out of the training altogether.
         stand_ins: Electrodes to use in place of those that the decoder names.
         without: Electrodes to leave out, beside those that are faulty here.
         shuffle_seed: Permutes the labels first: a control that must score at chance.
@@ -89,18 +91,26 @@ def calibrate(
     clean = _clean(every, gate)
     _require_both_classes(every.targets[clean & every.attending], recording.source)
     extra = cut_epochs(earlier, eeg + eyes, preprocessing) if earlier else every[clean & False]
+    if earlier_alone and shuffle_seed is not None:
+        extra = replace(
+            extra, targets=np.random.default_rng(shuffle_seed).permutation(extra.targets)
+        )
     helpful = _clean(extra, gate)
     if earlier and helpful.mean() < 0.5:
         _log.warning("%s: mostly unlike the new EEG in size; check the units", earlier.source)
 
     def fit(flashes: NDArray[np.bool_]) -> BaseEstimator:
         flashes = flashes & (clean | bool(eyes))  # EOG regression learns from the blinks.
+        flashes &= not earlier_alone
         data, targets = every.data[flashes], every.targets[flashes]
         if helpful.any():
             data = np.concatenate([extra.data[helpful], data])
             targets = np.concatenate([extra.targets[helpful], targets])
         if min(targets.sum(), (~targets).sum()) < FEWEST_TARGETS // 2:
-            raise InputError(f"{recording.source}: targets and other flashes are not interleaved")
+            cause = "targets and other flashes are not interleaved"
+            if earlier_alone:
+                cause = "the trials to train on have too few flashes that are free of artefacts"
+            raise InputError(f"{recording.source}: {cause}")
         return chosen.estimator(EpochFormat(rate_hz, len(eyes))).fit(data, targets)
 
     scores, estimator = _out_of_fold(fit, every, clean), fit(np.ones_like(clean))

@@ -64,17 +64,27 @@ def evaluate(model: Model, recording: Recording, stopping: Stopping) -> Evaluati
     auc = float(roc_auc_score([target for target, _ in whole], scores))
     if not (screen := screen_of(recording)):
         return Evaluation(auc, ())
+    return Evaluation(auc, outcomes(model, stopping, screen, recording, flashes))
 
+
+def outcomes(
+    model: Model,
+    stopping: Stopping,
+    screen: Screen,
+    recording: Recording,
+    flashes: Sequence[tuple[Label, Epoch | None]],
+) -> tuple[Outcome, ...]:
+    """`flashes` are those of the recording, replayed."""
     by_block = defaultdict(list)
     for label, epoch in flashes:
         by_block[label.block].append((label, epoch))
-    outcomes = []
+    made = []
     for number, block in enumerate(recording.blocks):
         wanted = screen.names.get(block.target_codes)
         if wanted or (set(block.codes) == set(screen.groups) and not block.targets.any()):
             decisions = _decide(model, stopping, screen, by_block[number], once=bool(wanted))
-            outcomes.append(Outcome(wanted, decisions, _duration_s(block, recording.rate_hz)))
-    return Evaluation(auc, tuple(outcomes))
+            made.append(Outcome(wanted, decisions, _duration_s(block, recording.rate_hz)))
+    return tuple(made)
 
 
 def tally(outcomes: Sequence[Outcome]) -> dict[str, Any]:

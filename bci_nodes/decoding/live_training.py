@@ -10,6 +10,7 @@ from bci_nodes.decoding.montage import choose_channels
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import Recording, join
+from bci_nodes.paradigms.catalogue import ParadigmSettings
 from bci_nodes.paradigms.guided_calibration import Course
 from bci_nodes.paradigms.polar_grid import PolarGrid
 from p300_core.errors import InputError
@@ -34,7 +35,7 @@ class Training(Settings):
         return join(files, like) if files else None
 
 
-class CalibratorSettings(Settings):
+class CalibratorSettings(ParadigmSettings):
     course: Course = Course()
     seed: int = Field(-1, ge=-1, lt=2**32, description="Of the cues' order; -1 for a new order.")
     recording: str = Field("", description="The file to record to; `calibrate` sets it.")

@@ -27,6 +27,8 @@ class Model:
     auc: float
     """Single-flash AUC in calibration: out of fold, without artefacts and idle blocks."""
     usable: bool
+    repetitions: int = 0
+    """If not 0, it is usable only with fixed stopping, and was judged after so many sequences."""
 
     def scores(self, epochs: Floats) -> Floats:
         return self.estimator.decision_function(epochs)

@@ -37,6 +37,7 @@ class _Stored(Settings):
     auc: float = Field(ge=0, le=1)
     usable: bool
     fitted: dict[str, Any]
+    repetitions: int = Field(0, ge=0, le=100)
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -56,7 +57,7 @@ def save_model(model: Model, path: Path) -> None:
         **fields,
         **vars(model.preprocessing),
     )
-    write_keeping_earlier(path, stored.model_dump_json() + "\n")
+    write_keeping_earlier(path, stored.model_dump_json(exclude_defaults=True) + "\n")
 
 
 def check_destination(path: Path) -> None:

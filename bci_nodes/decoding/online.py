@@ -10,13 +10,14 @@ from bci_nodes.decoding.selector import Decision, Selector, Stopping
 from bci_nodes.eeg.channels import find_channels
 from bci_nodes.eeg.epochs import EpochCutter
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import PAUSE, VALIDATE, WAKE, Belief, Flash, Offer
+from bci_nodes.paradigms.offer import PAUSE, REPEAT, VALIDATE, WAKE, Belief, Flash, Offer
 from p300_core.errors import InputError
 from p300_core.settings import Settings
 
 MAX_AGE_S = 1.0
 _RATE_TOLERANCE = 0.005
-_WEIGHTY = (VALIDATE, PAUSE, WAKE)
+_WEIGHTY = (VALIDATE, PAUSE, WAKE, REPEAT)
+"""Each acts at once, with no second selection to bear it out."""
 
 
 class DecoderSettings(Settings):
@@ -25,6 +26,14 @@ class DecoderSettings(Settings):
     allow_unusable: bool = Field(
         False, description="Accept a model that is near chance. For simulated controls only."
     )
+
+
+def require_fitting_stopping(model: Model, stopping: Stopping, source: str) -> None:
+    if model.repetitions and stopping.rule != "fixed":
+        raise InputError(
+            f"{source}: it was made by calibrate --preset paper, and needs that preset's fixed"
+            " stopping"
+        )
 
 
 class OnlineDecoder:

@@ -35,7 +35,7 @@ class Stopping(Settings):
         0.9995,
         gt=0.5,
         lt=1,
-        description="Validating, pausing and waking need this probability as well.",
+        description="Validating, pausing, waking and repeating need this probability as well.",
     )
     sequences: int = Field(15, ge=1, le=100, description="After this many, `fixed` decides.")
 

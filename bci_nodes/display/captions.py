@@ -2,16 +2,20 @@
 
 import math
 
-from bci_nodes.paradigms.offer import GO_TO, NOTHING, TURN, Offer, Option, State
+from bci_nodes.paradigms.offer import DIRECTION, GO_TO, NOTHING, TURN, Offer, Option, State
 
 
 def caption(option: Option) -> str:
     angle_rad = option.magnitude if option.verb == TURN else option.bearing_rad
-    angle = f"{abs(math.degrees(angle_rad)):.3g}° {'left' if angle_rad > 0 else 'right'}"
+    angle = f"{abs(math.degrees(angle_rad)):.4g}° {'left' if angle_rad > 0 else 'right'}"
     if option.verb == TURN:
         return f"Turn {angle}"
     if option.verb == GO_TO:
         return f"{option.magnitude:g} m, {angle}" if angle_rad else f"{option.magnitude:g} m ahead"
+    if option.magnitude:
+        return f"{option.verb.capitalize()} {option.magnitude:g} m"
+    if option.verb == DIRECTION:
+        return option.name.capitalize()
     return "" if option.verb == NOTHING else option.verb.capitalize()
 
 
@@ -21,11 +25,12 @@ def headline(offer: Offer) -> str:
     return {
         State.WAITING_COMMAND: "Choose a place or a turn",
         State.WAITING_VALIDATION: f"{pending}? Validate, or choose again",
+        State.WAITING_MAGNITUDE: f"{offer.pending.capitalize()}: how far?",
         State.MOVING: f"Moving: {pending}",
         State.PAUSED: "Wake? Validate to go on" if pending else "Paused. Choose Wake to go on",
         State.HALTED: "Halted",
         State.CHECKING: "Checking the electrodes",
-        State.CALIBRATING: f"Count the flashes of: {cue}",
+        State.CALIBRATING: f"Count the flashes of: {cue}" if cue else "Rest for a while",
         State.FINISHED: "Calibration is over. Thank you",
     }[offer.state]
 

@@ -4,17 +4,18 @@ from collections.abc import Collection
 
 import numpy as np
 
-from bci_nodes.display.captions import caption, headline, remark
+from bci_nodes.display.captions import caption, headline
 from bci_nodes.display.drawing import Image, bgr, blank, circle, mix, polyline, text
 from bci_nodes.display.electrode_view import draw_electrodes
 from bci_nodes.display.eye_view import EyeView
 from bci_nodes.display.icons import draw_icon
 from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.display.top_bar import BAR_HEIGHT, draw_top_bar
 from bci_nodes.paradigms.offer import GO_TO, STOP, VALIDATE, Offer, Option, State
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import FREE, Grid
 
-_VIEW_TOP, _VIEW_BOTTOM, _ICON_ROW, _CAPTION_ROW = 0.09, 0.82, 0.89, 0.968
+_VIEW_BOTTOM, _ICON_ROW, _CAPTION_ROW = 0.82, 0.89, 0.968
 """As shares of the height."""
 _OPEN_FLOOR = Grid(np.full((400, 400), FREE, np.int8), 0.1, (-20.0, -20.0))
 """A calibration has no map, but its screen should look like a ride's."""
@@ -27,7 +28,7 @@ class RiderScreen:
         self.options = options
         self._settings = settings
         self._height = height = settings.height_px
-        self._view_rows = slice(round(_VIEW_TOP * height), round(_VIEW_BOTTOM * height))
+        self._view_rows = slice(round(BAR_HEIGHT * height), round(_VIEW_BOTTOM * height))
         self._ground = bgr(settings.colours.background)
         places = [option for option in options if option.verb == GO_TO]
         self._ranges_m = np.unique([place.magnitude for place in places])
@@ -71,16 +72,10 @@ class RiderScreen:
         colours = settings.colours
         if offer.state in (State.CHECKING, State.FINISHED):
             image = blank(settings.width_px, height, self._ground)
-        row, margin = _VIEW_TOP * height / 2, 0.035 * height
-        tone = colours.pending if offer.pending or offer.cue else colours.text
-        text(image, headline(offer), (margin, row), 0.042 * height, bgr(tone))
-        at = (settings.width_px - margin, row)
-        text(image, remark(offer), at, 0.032 * height, bgr(colours.stop_icon), 1)
+        draw_top_bar(image, headline(offer), bool(offer.pending or offer.cue), offer, colours)
         if offer.state is State.CHECKING:
             draw_electrodes(image[self._view_rows.start :], offer.electrodes, colours)
             return image
-        if offer.cue or offer.progress:
-            self._progress_bar(image, offer.progress, row)
         if offer.state in (State.PAUSED, State.FINISHED):
             middle, faint = (settings.width_px / 2, 0.47 * height), bgr(colours.floor)
             text(image, offer.state.value.capitalize(), middle, 0.14 * height, faint, 0.5)
@@ -110,14 +105,6 @@ class RiderScreen:
             radius = settings.flash_radius * self._height
             circle(image, self.centres[name], radius, bgr(settings.colours.flash))
         return image
-
-    def _progress_bar(self, image: Image, progress: float, row: float) -> None:
-        colours, line = self._settings.colours, 0.016 * self._height
-        right = self._settings.width_px - 0.035 * self._height
-        left = right - 0.25 * self._settings.width_px
-        polyline(image, [(left, row), (right, row)], bgr(colours.floor), line)
-        end = left + progress * (right - left)
-        polyline(image, [(left, row), (end, row)], bgr(colours.validate_icon), line)
 
     def _icon(self, image: Image, icon: Option, offered: bool) -> None:
         colours, centre = self._settings.colours, self.centres[icon.name]

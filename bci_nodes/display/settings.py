@@ -1,10 +1,11 @@
 """How the rider's screen and the operator's panel look."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from bci_nodes.paradigms.catalogue import PARADIGMS, ParadigmSettings
 from bci_nodes.paradigms.schedule import Timing
 from p300_core.robot import RobotSettings
 from p300_core.settings import Settings
@@ -33,7 +34,15 @@ class Colours(Settings):
     stop_icon: Colour = Field("#e5534b", description="The stop icon, and warnings.")
 
 
-class DisplaySettings(Settings):
+class DroneLook(Settings):
+    face: str = Field("", description="A picture to flash; empty for the drawn face.")
+    centre: Literal["feedback", "empty", "camera"] = Field(
+        "feedback", description="What the centre shows: `feedback`, `empty` or `camera`."
+    )
+    camera_topic: str = Field("drone/image_raw", description="Of `sensor_msgs/Image`.")
+
+
+class DisplaySettings(ParadigmSettings):
     headless: bool = Field(False, description="Keep the flash schedule, but open no window.")
     scripted: bool = Field(
         False, description="Show the flashes of `sim/flash_script`, for the recorded rider."
@@ -55,9 +64,18 @@ class DisplaySettings(Settings):
     eye_height_m: float = Field(1.2, ge=0.3, le=2, description="Of the camera above the floor.")
     timing: Timing = Timing()
     colours: Colours = Colours()
+    drone: DroneLook = DroneLook()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _time_by_paradigm(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or not isinstance(own := values.get("timing", {}), dict):
+            return values
+        paradigm = PARADIGMS.get(str(values.get("paradigm")))
+        return values | {"timing": dict(paradigm.timing) | own} if paradigm else values
 
 
-class PanelSettings(RobotSettings):
+class PanelSettings(RobotSettings, ParadigmSettings):
     screen: int = Field(
         -1, ge=-1, description="Which monitor; -1 for the last. Keep it out of the rider's view."
     )

@@ -72,6 +72,8 @@ class Window:
         self._clock = FrameClock(pygame.display.get_current_refresh_rate() or _USUAL_REFRESH_HZ)
         self.vsync = False
         self.closed = False
+        self.pressed: list[str] = []
+        """The names of the keys that went down before the latest `present`."""
 
     @property
     def refresh_hz(self) -> float:
@@ -98,7 +100,9 @@ class Window:
 
     def present(self, image: Image) -> None:
         """Returns as soon as the picture is on the screen, one frame after the last."""
-        events = {event.type for event in pygame.event.get()}
+        happened = pygame.event.get()
+        events = {event.type for event in happened}
+        self.pressed = [pygame.key.name(e.key) for e in happened if e.type == pygame.KEYDOWN]
         self.closed |= pygame.QUIT in events
         changed = image is not self._shown
         if changed:

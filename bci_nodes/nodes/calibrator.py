@@ -1,7 +1,6 @@
 """Takes the protocol's place during a live calibration, and records it."""
 
 import logging
-import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -9,13 +8,15 @@ import numpy as np
 
 from bci_nodes.decoding.live_training import CalibratorSettings, LiveTraining, Training
 from bci_nodes.eeg.calibration_log import CalibrationLog
-from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg, to_state_msg
+from bci_nodes.nodes.announcer import Announcer
+from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
+from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.guided_calibration import GuidedCalibration
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.settings import from_json
-from p300_nav.msg import EegFrame, Flash, ProtocolState
+from p300_nav.msg import EegFrame, Flash
 
 _PERIOD_S = 0.1
 
@@ -30,15 +31,13 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         self._path = Path(settings.recording)
         self._training = from_json(Training, settings.training, "calibrator: training")
         random = np.random.default_rng(None if settings.seed < 0 else settings.seed)
-        self._course = GuidedCalibration(
-            settings.course, self._training.grid, random, time.time_ns() // 10**6
-        )
+        self._announcer = announcer = Announcer(self, settings.paradigm, commands=False)
+        screen = PARADIGMS[settings.paradigm].calibration_screen(self._training.grid)
+        self._course = GuidedCalibration(settings.course, screen, random, announcer.first_trial)
         self._log: CalibrationLog | None = None
         self._trainer: LiveTraining | None = None
         self._worker = ThreadPoolExecutor(1)  # Training takes seconds, and the EEG cannot wait.
         self._verdict: Future[bool] | None = None
-        self._published_trial = -1
-        self._state = self.create_publisher(ProtocolState, "bci/state", qos.LATCHED)
         self.create_subscription(EegFrame, "eeg/frames", self._on_frame, qos.EVENTS)
         self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
         self.create_timer(_PERIOD_S, self._tick)
@@ -70,7 +69,7 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         flash = from_flash_msg(message)
         if self._log and (mark := self._course.add_flash(flash, self.now_s)):
             self._log.add_flash(flash.onset_s, *mark)
-        self._publish()
+        self._announcer.offer(self._course.offer)
 
     def _tick(self) -> None:
         course = self._course
@@ -82,13 +81,8 @@ class CalibratorNode(StackNode[CalibratorSettings]):
             self._log.flush()
             good_auc = self.settings.course.good_auc
             self._verdict = self._worker.submit(self._trainer.good_enough, self._path, good_auc)
-        self._publish()
+        self._announcer.offer(course.offer)
         self.ending = course.over
-
-    def _publish(self) -> None:
-        if self._course.offer.trial != self._published_trial:
-            self._published_trial = self._course.offer.trial
-            self._state.publish(to_state_msg(self._course.offer, "wheelchair", self.now_s))
 
 
 if __name__ == "__main__":

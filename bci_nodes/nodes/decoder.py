@@ -5,7 +5,7 @@ from pathlib import Path
 from std_msgs.msg import String
 
 from bci_nodes.decoding.model_file import load_model
-from bci_nodes.decoding.online import DecoderSettings, OnlineDecoder
+from bci_nodes.decoding.online import DecoderSettings, OnlineDecoder, require_fitting_stopping
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg, from_state_msg
 from p300_core.errors import InputError
 from p300_core.nodes import qos
@@ -22,6 +22,7 @@ class DecoderNode(StackNode[DecoderSettings]):
         if not self.settings.model:
             raise InputError("decoder: model: no model file is given")
         model = load_model(Path(self.settings.model), self.settings.allow_unusable)
+        require_fitting_stopping(model, self.settings.stopping, self.settings.model)
         self._decoder = decoder = OnlineDecoder(model, self.settings.stopping)
         self._reported = (0, 0)
         self._selection = self.create_publisher(Selection, "bci/selection", qos.EVENTS)

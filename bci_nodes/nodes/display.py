@@ -7,20 +7,21 @@ from itertools import repeat
 import numpy as np
 from rclpy.executors import Executor
 
-from bci_nodes.display.compositor import Compositor
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.window import FrameClock, Window
+from bci_nodes.nodes.adapters import ADAPTERS
 from bci_nodes.nodes.conversions import (
     from_evidence_msg,
     from_flash_msg,
     from_state_msg,
     to_flash_msg,
 )
+from bci_nodes.nodes.keys import Keys
 from bci_nodes.paradigms.offer import Flash, Offer
 from bci_nodes.paradigms.schedule import FlashScript, RandomSchedule
+from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
-from p300_core.nodes.surroundings import Surroundings
 from p300_nav import msg
 
 
@@ -34,13 +35,15 @@ class DisplayNode(StackNode[DisplaySettings]):
             size = (settings.width_px, settings.height_px)
             self._window = Window("p300_nav", size, settings.screen, 0, settings.fullscreen)
             self._window.seek_vsync()
-            self._compositor = Compositor(settings)
-            self._surroundings = Surroundings(self)
+            self._scene = ADAPTERS[settings.paradigm].scene(self)
+            self._keys = Keys(self, settings.paradigm)
             sys.setswitchinterval(0.0005)  # Or the drawing thread could delay a stamp by 5 ms.
 
         self._refresh_hz = (self._window or self._timer).refresh_hz
         random = np.random.default_rng(None if settings.seed < 0 else [settings.seed, 4])
         self._schedule = RandomSchedule(settings.timing, self._refresh_hz, random)
+        if not settings.scripted:
+            self.get_logger().info(self._schedule.describe())
         self._script = FlashScript(settings.timing.flash_s)
         self._offer: Offer | None = None
         self._frames: Iterator[tuple[tuple[str, ...], bool]] = repeat(((), False))
@@ -89,10 +92,15 @@ class DisplayNode(StackNode[DisplaySettings]):
 
     def close(self) -> None:
         if self._window:
-            self._compositor.close()
+            self._scene.close()
             self._window.close()
 
     def _on_state(self, message: msg.ProtocolState) -> None:
+        if message.paradigm not in (self.settings.paradigm, "") and message.paradigm in ADAPTERS:
+            raise InputError(
+                f"display: paradigm: it is {self.settings.paradigm},"
+                f" but the protocol's is {message.paradigm}"
+            )
         self._offer = from_state_msg(message)
         self._frames = self._schedule.frames(self._offer)
 
@@ -100,8 +108,8 @@ class DisplayNode(StackNode[DisplaySettings]):
         if self._window is None:
             self._timer.wait()
             return
-        grid, chair = self._surroundings.grid, self._surroundings.chair
-        self._window.present(self._compositor.picture(self._offer, lit, grid, chair))
+        self._window.present(self._scene.picture(self._offer, lit))
+        self._keys.report(self._window.pressed)
         self.ending = self._window.closed
 
 

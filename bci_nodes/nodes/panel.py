@@ -1,17 +1,13 @@
 """The operator's window. It is a process of its own, so that it cannot delay a flash."""
 
-import numpy as np
-from nav_msgs.msg import Path
-
-from bci_nodes.display.operator_panel import HEIGHT, WIDTH, OperatorPanel
+from bci_nodes.display.dashboard import HEIGHT, WIDTH
 from bci_nodes.display.settings import PanelSettings
 from bci_nodes.display.window import Window
+from bci_nodes.nodes.adapters import ADAPTERS
 from bci_nodes.nodes.conversions import from_frame_msg, from_state_msg
+from bci_nodes.nodes.keys import Keys
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.runtime import StackNode, run_node
-from p300_core.nodes.surroundings import Surroundings
-from p300_core.robot import load_robot
 from p300_nav.msg import EegFrame, Evidence, ProtocolState
 
 _PERIOD_S = 0.2
@@ -20,18 +16,18 @@ _PERIOD_S = 0.2
 class PanelNode(StackNode[PanelSettings]):
     def __init__(self) -> None:
         super().__init__("panel", PanelSettings)
-        self._panel = panel = OperatorPanel(load_robot(self.settings.robot).footprint)
+        self._overview = ADAPTERS[self.settings.paradigm].overview(self)
+        self._panel = panel = self._overview.dashboard
         self._window = Window("p300_nav operator", (WIDTH, HEIGHT), self.settings.screen, 1)
         if self._window.only_monitor and not self.settings.beside_rider:
             self._window.minimise()
             self.get_logger().info("minimised, because the only monitor is the rider's")
-        self._surroundings = Surroundings(self)
+        self._keys = Keys(self, self.settings.paradigm)
         self.create_subscription(
             EegFrame, "eeg/frames", lambda m: panel.add_frame(from_frame_msg(m)), qos.EVENTS
         )
         self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
         self.create_subscription(Evidence, "bci/evidence", self._on_evidence, qos.NEWEST)
-        self.create_subscription(Path, "plan", self._on_plan, qos.NEWEST)
         self.create_timer(_PERIOD_S, self._draw)
 
     def close(self) -> None:
@@ -45,12 +41,9 @@ class PanelNode(StackNode[PanelSettings]):
         self._panel.probabilities = each | {"": message.idle_probability}
         self._panel.flashes = message.flashes
 
-    def _on_plan(self, message: Path) -> None:
-        self._panel.plan = np.array([from_pose_msg(stamped.pose).xy for stamped in message.poses])
-
     def _draw(self) -> None:
-        grid, chair = self._surroundings.grid, self._surroundings.chair
-        self._window.present(self._panel.draw(grid, chair, self.now_s))
+        self._window.present(self._overview.picture())
+        self._keys.report(self._window.pressed)
         self.ending = self._window.closed
 
 

@@ -9,10 +9,10 @@ from pydantic import Field
 
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.quality import electrode_faults
-from bci_nodes.paradigms.offer import Electrode, Flash, Offer, State
+from bci_nodes.paradigms.offer import Electrode, Flash, Layout, Offer, State
 from bci_nodes.paradigms.polar_grid import PolarGrid, layout
 from p300_core.errors import InputError
-from p300_core.settings import Settings
+from p300_core.settings import Settings, unknown
 
 _CHECKED_S, _RECHECK_S = 3.0, 0.5
 _CUE_S, _TAIL_S, _FAREWELL_S = 2.0, 1.2, 2.0
@@ -23,11 +23,17 @@ class Course(Settings):
     sequences: int = Field(10, ge=2, le=100, description="For each cued target.")
     most_targets: int = Field(20, ge=1, le=500, description="It ends after so many at the latest.")
     good_auc: float = Field(
-        0.85, ge=0.6, le=1, description="It ends early once the AUC is 95% sure to be this high."
+        0.85,
+        ge=0.6,
+        le=1,
+        description="It ends early once the AUC is 95% sure to be this high; 1 for never.",
     )
     check_s: float = Field(
         60.0, ge=3, description="Time to mend faulty electrodes, before it goes on without them."
     )
+    cues: tuple[str, ...] = Field((), description="The options to cue, in turn; none for all.")
+    rests_after: tuple[int, ...] = Field((), description="Numbers of targets that a rest follows.")
+    rest_s: float = Field(60.0, ge=1, le=3600, description="How long a rest lasts.")
 
 
 class GuidedCalibration:
@@ -37,10 +43,17 @@ class GuidedCalibration:
     """
 
     def __init__(
-        self, course: Course, grid: PolarGrid, random: np.random.Generator, first_trial: int
+        self,
+        course: Course,
+        grid: PolarGrid | Layout,
+        random: np.random.Generator,
+        first_trial: int,
     ) -> None:
         self._course, self._random = course, random
-        screen = layout(grid)
+        screen = layout(grid) if isinstance(grid, PolarGrid) else grid
+        names = [option.name for option in screen.options]
+        for cue in set(course.cues) - set(names):
+            raise InputError(f"course.cues: {unknown('option', cue, names)}")
         self._cues: list[str] = []
         self._recent: deque[Frame] = deque()
         self._heard_s = self._due_s = -math.inf
@@ -89,7 +102,7 @@ class GuidedCalibration:
             self._check(now_s)
         elif self._resting:
             self._end_target(now_s)
-        elif state is not State.CALIBRATING:
+        elif state is not State.CALIBRATING or not self.offer.cue:
             self._cue(now_s)
         elif not self.awaits_verdict:
             self._block += 1
@@ -115,13 +128,19 @@ class GuidedCalibration:
         self.targets_done += 1
         if self.targets_done == self._course.most_targets:
             self._finish(now_s)
+            return
+        self.awaits_verdict = self._course.good_auc < 1
+        if self.targets_done in self._course.rests_after:
+            self._due_s = now_s + self._course.rest_s
+            self._show(State.CALIBRATING, offered=(), cue="")
         else:
-            self.awaits_verdict = True
             self._cue(now_s)
 
     def _cue(self, now_s: float) -> None:
         names = [option.name for option in self.offer.options]
-        self._cues = self._cues or self._random.permutation(names).tolist()
+        self._cues = (
+            self._cues or list(self._course.cues[::-1]) or self._random.permutation(names).tolist()
+        )
         self._due_s = now_s + _CUE_S
         self._show(
             State.CALIBRATING,

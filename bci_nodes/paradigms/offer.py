@@ -8,11 +8,13 @@ from p300_core.geometry import Pose
 
 GO_TO, TURN, STOP, VALIDATE, ERASE = "go_to", "turn", "stop", "validate", "erase"
 PAUSE, WAKE, NOTHING = "pause", "wake", "nothing"
+DIRECTION, REPEAT = "direction", "repeat"
 
 
 class State(Enum):
     WAITING_COMMAND = "waiting_command"
     WAITING_VALIDATION = "waiting_validation"
+    WAITING_MAGNITUDE = "waiting_magnitude"
     MOVING = "moving"
     PAUSED = "paused"
     HALTED = "halted"
@@ -34,6 +36,13 @@ class Option:
         if self.verb == TURN:
             return chair.compose(Pose(yaw=self.magnitude))
         return chair.compose(Pose(yaw=self.bearing_rad)).compose(Pose(self.magnitude))
+
+
+@dataclass(frozen=True)
+class Layout:
+    options: tuple[Option, ...]
+    groups: tuple[tuple[str, ...], ...]
+    """What each flash of a sequence lights."""
 
 
 @dataclass(frozen=True)

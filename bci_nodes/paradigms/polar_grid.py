@@ -1,14 +1,23 @@
 """The wheelchair's options: a polar grid of destinations above a row of icons."""
 
 import math
-from dataclasses import dataclass
 from typing import Annotated
 
 import cv2
 import numpy as np
 from pydantic import Field, field_validator
 
-from bci_nodes.paradigms.offer import ERASE, GO_TO, NOTHING, STOP, TURN, VALIDATE, WAKE, Option
+from bci_nodes.paradigms.offer import (
+    ERASE,
+    GO_TO,
+    NOTHING,
+    STOP,
+    TURN,
+    VALIDATE,
+    WAKE,
+    Layout,
+    Option,
+)
 from p300_core.geometry import Pose
 from p300_core.grid import FREE, Grid
 from p300_core.robot import Footprint
@@ -39,13 +48,6 @@ class PolarGrid(Settings):
         return values
 
 
-@dataclass(frozen=True)
-class Layout:
-    options: tuple[Option, ...]
-    groups: tuple[tuple[str, ...], ...]
-    """The rows from the top, then the columns from the left."""
-
-
 def layout(grid: PolarGrid, second_icon: str = ERASE) -> Layout:
     """With nothing to erase, the second icon is free for another verb."""
     rows = [
@@ -74,6 +76,7 @@ def paused_layout(grid: PolarGrid) -> Layout:
 
 
 def _arrange(rows: list[list[Option]], width: int) -> Layout:
+    """The groups are the rows from the top, then the columns from the left."""
     columns: list[list[Option]] = [[] for _ in range(width)]
     for row in rows:
         for column, option in enumerate(row, (width - len(row)) // 2):

@@ -56,6 +56,16 @@ class RandomSchedule:
         glance_s = max(timing.pause_s * timing.validation_pause_share, LEAST_INTERVAL_S)
         self._glance_frames = min(round(glance_s * refresh_hz), self._pause_frames)
 
+    def describe(self) -> str:
+        """The timing as the screen can give it."""
+        frames = self.flash_frames + self.gap_frames
+        frame_ms = 1000 * self._slot_s / frames
+        return (
+            f"flashes last {self.flash_frames * frame_ms:.1f} ms and begin every"
+            f" {frames * frame_ms:.1f} ms: {self.flash_frames} and {frames} frames"
+            f" at {1000 / frame_ms:.4g} Hz"
+        )
+
     def hear(self, belief: Belief) -> None:
         self._belief = belief
 

@@ -24,9 +24,13 @@ _FEWEST_OPTIONS = 4
 
 
 def can_steer(offer: Offer) -> bool:
-    """A paused rider is in no hurry, so that screen keeps its rows and columns."""
+    """A paused rider is in no hurry, so that screen keeps its rows and columns.
+
+    So does one whose options flash singly, as no flash could serve two of them.
+    """
     choosing = offer.state in (State.WAITING_COMMAND, State.WAITING_VALIDATION)
-    return choosing and len(offer.offered) >= _FEWEST_OPTIONS
+    grouped = any(len(group) > 1 for group in offer.groups)
+    return choosing and grouped and len(offer.offered) >= _FEWEST_OPTIONS
 
 
 class Steering:

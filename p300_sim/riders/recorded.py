@@ -4,6 +4,9 @@ The EEG and the times of the flashes are played as recorded. Only the flash code
 those that the person attended to become the wanted option's groups, the others are dealt out at
 random, and any left over light nothing. Every group still flashes once a sequence, so the flashes
 alone say nothing of what is wanted.
+
+Where options flash singly and the recording has too few codes, some flashes light two options.
+The pairs are drawn for each sequence, without regard to what is wanted.
 """
 
 import math
@@ -21,6 +24,10 @@ _LEAD_IN_S = 1.5
 """Played before the first flash, so that the decoder's filter has settled after the splice."""
 _TAIL_S = 1.1
 """Played after a block's last flash, to complete its epoch."""
+_DEALS = 20
+"""Tries to light no option twice running. The recording itself may flash its target so."""
+_Lights = dict[int, tuple[str, ...]]
+"""The options that each code lights."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +52,38 @@ def usable_blocks(recording: Recording, groups: int) -> list[Block]:
     return blocks
 
 
-class RecordedBrain:
-    """Serves each selection from the next unused sequences of the recording."""
+def blocks_for(recording: Recording, groups: tuple[tuple[str, ...], ...]) -> list[Block]:
+    """Likewise, for any screen."""
+    if not _flash_singly(groups):
+        return usable_blocks(recording, len(groups))
+    fewest = math.ceil(len(groups) / 2)
+    blocks = [
+        block
+        for block in recording.blocks
+        if block.target_codes and len(set(block.codes) - block.target_codes) + 1 >= fewest
+    ]
+    if not blocks:
+        raise InputError(
+            f"{recording.source}: a recorded rider needs {fewest} or more flash codes in a block,"
+            " and a target"
+        )
+    return blocks
 
-    def __init__(self, recording: Recording, random: np.random.Generator, start_s: float) -> None:
+
+def _flash_singly(groups: tuple[tuple[str, ...], ...]) -> bool:
+    return all(len(group) == 1 for group in groups)
+
+
+class RecordedBrain:
+    """Serves each selection from the next unused sequences of the recording.
+
+    The first flash of a selection comes no sooner than `pause_s` after its offer.
+    """
+
+    def __init__(
+        self, recording: Recording, random: np.random.Generator, start_s: float, pause_s: float = 0
+    ) -> None:
+        self._pause = round(pause_s * recording.rate_hz)
         self.labels, self.rate_hz = recording.labels, recording.rate_hz
         self._recording = recording
         self._random = random
@@ -98,7 +133,7 @@ class RecordedBrain:
 
     def _next_stretch(self, offer: Offer, wanted: str) -> Floats:
         """Cues the rest of a block, and returns its EEG."""
-        blocks = usable_blocks(self._recording, len(offer.groups))
+        blocks = blocks_for(self._recording, offer.groups)
         number, sequence = self._next
         if sequence * len(set(blocks[number].codes)) >= len(blocks[number].codes):
             number, sequence = (number + 1) % len(blocks), 0
@@ -106,19 +141,39 @@ class RecordedBrain:
         per_sequence = len(set(block.codes))
         onsets = block.onsets[sequence * per_sequence :]
         first = max(onsets[0] - round(_LEAD_IN_S * self.rate_hz), 0)
-        shift = self._made + len(self._tape) - first
-        groups = self._relabel(block, offer, wanted)
+        wait = 0 if self._last or self._cues else max(self._pause - (onsets[0] - first), 0)
+        shift = self._made + len(self._tape) + wait - first
+        singly = _flash_singly(offer.groups)
+        lit: tuple[str, ...] = ()
+        lights = {} if singly else self._relabel(block, offer, wanted)
         for index, onset in enumerate(onsets, sequence * per_sequence):
-            group = groups.get(block.codes[index])
-            lit = () if group is None else offer.lit_by(group)
+            if singly and index % per_sequence == 0:
+                lights = self._deal(block, offer, wanted, block.codes[index], lit)
+            lit = lights.get(block.codes[index], ())
             flash = Flash(offer.trial, self._start_s + (onset + shift) / self.rate_hz, lit)
             self._cues.append(_Cue(flash, (number, index // per_sequence)))
-        return block.samples[first : onsets[-1] + round(_TAIL_S * self.rate_hz)]
+        stretch = block.samples[first : onsets[-1] + round(_TAIL_S * self.rate_hz)]
+        return np.pad(stretch, ((wait, 0), (0, 0)), "edge")
 
-    def _relabel(self, block: Block, offer: Offer, wanted: str) -> dict[int, int]:
-        """The group that each code lights."""
+    def _relabel(self, block: Block, offer: Offer, wanted: str) -> _Lights:
         attended = [index for index, group in enumerate(offer.groups) if wanted in group]
         ignored = [index for index in range(len(offer.groups)) if index not in attended]
         targets = self._random.permutation(sorted(block.target_codes))
         others = self._random.permutation(sorted(set(block.codes) - block.target_codes))
-        return dict(zip([*targets, *others], attended + ignored, strict=False))
+        return dict(zip([*targets, *others], map(offer.lit_by, attended + ignored), strict=False))
+
+    def _deal(
+        self, block: Block, offer: Offer, wanted: str, opening: int, just_lit: tuple[str, ...]
+    ) -> _Lights:
+        """For one sequence, which begins with the code `opening`, after a flash of `just_lit`."""
+        random, others = self._random, sorted(set(block.codes) - block.target_codes)
+        for _ in range(_DEALS):
+            names = random.permutation(offer.offered).tolist()
+            count = min(len(names), len(others) + 1)
+            flashes = [tuple(sorted(names[first::count])) for first in range(count)]
+            flashes.sort(key=lambda lit: wanted not in lit)
+            codes = [min(block.target_codes), *random.permutation(others)]
+            lights = dict(zip(codes, flashes, strict=False))
+            if not set(lights.get(opening, ())) & set(just_lit):
+                break
+        return lights

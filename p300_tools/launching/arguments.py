@@ -15,6 +15,9 @@ ARGUMENTS = {
     "model": Argument("", "The rider's model, made by a calibration."),
     "output": Argument("rider.model", "The model to make. Its recording and report go beside it."),
     "decoder": Argument("", "The decoder to train; empty for the default one."),
+    "paradigm": Argument("", "wheelchair or drone; empty for wheelchair."),
+    "preset": Argument("default", "paper runs the drone as its paper did.", ("default", "paper")),
+    "port": Argument("", "The serial port of the drone model; empty for no model."),
     "stream": Argument("", "The LSL stream's name; empty for the one of type EEG."),
     "simulated_rider": Argument("false", "Whether the synthetic rider gives the EEG."),
     "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
@@ -40,9 +43,10 @@ _NAMES = {
     "gazebo": _SIMULATION,
     "gazebo_harmonic": _SIMULATION,
     "hardware": ("model", "stream", "headless", *_BASE, *_ANY),
-    "calibration": ("output", "decoder", *_RIDER, *_ANY),
+    "calibration": ("output", "decoder", "paradigm", "preset", *_RIDER, *_ANY),
     "bci": ("model", *_RIDER, "world", "seed", "robot", *_ANY),
     "navigation": ("simulator", "world", "seed", *_BASE, *_ANY),
+    "drone": ("model", "port", "preset", "seed", *_RIDER, *_ANY),
 }
 LAUNCH_FILES = tuple(_NAMES)
 
@@ -51,4 +55,9 @@ def arguments_of(launch_file: str) -> dict[str, Argument]:
     chosen = {name: ARGUMENTS[name] for name in _NAMES[launch_file]}
     if _NAMES[launch_file] is _SIMULATION:
         chosen["simulated_rider"] = Argument("true", chosen["simulated_rider"].description)
+    if launch_file == "drone":
+        chosen["simulated_rider"] = Argument(
+            "",
+            "Whether the synthetic rider gives the EEG; empty for true, if nothing real is named.",
+        )
     return chosen

@@ -7,8 +7,6 @@ import sys
 import uuid
 from pathlib import Path
 
-from bci_nodes.decoding.calibration import calibrate
-from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.live_training import CalibratorSettings, Training
 from bci_nodes.decoding.model_file import check_destination
 from bci_nodes.decoding.online import DecoderSettings
@@ -22,9 +20,7 @@ from p300_core.saving import unused_name
 from p300_sim.chair import ChairSettings
 from p300_sim.description import urdf
 from p300_sim.gazebo.scene import scene
-from p300_sim.riders.settings import RiderSettings
-from p300_sim.riders.synthetic import calibration_run
-from p300_tools import setups
+from p300_tools import presets, setups
 from p300_tools.graph import Graph, calibration_graph, ride_graph
 from p300_tools.launching.request import Request, read_request
 from p300_tools.launching.steps import NodeStep, Plan
@@ -39,6 +35,9 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
     """The files that the nodes will read are written into `folder`."""
     parameters = Parameters(request.params)
     parameters.set_everywhere(world=request.world, robot=request.robot, seed=request.seed)
+    parameters.set_everywhere(paradigm=request.paradigm)
+    presets.apply(parameters, request.preset)
+    parameters.set("bridge", port=request.port)
     parameters.set("safety", stamped_cmd_vel=request.stamped_cmd_vel)
     if request.use_sim_time is not None:
         parameters.use_sim_time = request.use_sim_time
@@ -88,17 +87,14 @@ def _ride(launch_file: str, request: Request, parameters: Parameters, folder: Pa
     simulator = None if chosen == "none" else chosen
     if part == "navigation" and request.world and not simulator:
         raise InputError("world: a real base has none; give simulator:=builtin or gazebo too")
-    setups.check_base(parameters, simulator)
+    setups.check_vehicle(parameters, part, simulator)
     if part != "navigation":
         if request.model or parameters.get(DecoderSettings).model or not request.simulated_rider:
-            setups.use_model_file(parameters, request.model)
+            setups.use_model_file(parameters, request.model, request.preset)
         else:
-            seed, timing = (
-                parameters.get(RiderSettings).seed,
-                parameters.get(DisplaySettings).timing,
-            )
-            model = calibrate(calibration_run(seed, timing), DEFAULT_DECODER).model
-            setups.use_model(parameters, model, folder)
+            recording = presets.synthetic_calibration(parameters, request.preset)
+            model = presets.train(recording, request.preset)
+            setups.use_model(parameters, model, folder, request.preset)
         _seat_rider(request, parameters)
     return ride_graph(parameters, part, simulator, request.simulated_rider)
 
@@ -107,13 +103,17 @@ def _calibration(request: Request, parameters: Parameters) -> Graph:
     check_destination(request.output)
     _seat_rider(request, parameters)
     path = unused_name(request.output.with_name(f"{request.output.name}.csv"))
-    training = Training(decoder=request.decoder, grid=parameters.get(ProtocolSettings).grid)
+    decoder = presets.decoder_for(request.preset, request.decoder)
+    training = Training(decoder=decoder, grid=parameters.get(ProtocolSettings).grid)
     return calibration_graph(parameters, path, training, request.simulated_rider)
 
 
 def _training_command(request: Request, parameters: Parameters) -> list[str]:
+    decoder = presets.decoder_for(request.preset, request.decoder)
     words = ["calibrate", parameters.get(CalibratorSettings).recording]
-    words += ["--output", str(request.output.resolve()), "--decoder", request.decoder]
+    words += ["--output", str(request.output.resolve()), "--decoder", decoder]
+    if parameters.paradigm != "wheelchair":
+        words += ["--paradigm", parameters.paradigm, "--preset", request.preset]
     return words + (["--params", str(request.params.resolve())] if request.params else [])
 
 

@@ -2,13 +2,15 @@
 
 import re
 from pathlib import Path
+from typing import Literal
 
 from pydantic import field_validator
 from rclpy.exceptions import NameValidationException
 from rclpy.validate_namespace import validate_namespace
 from rclpy.validate_topic_name import validate_topic_name
 
-from bci_nodes.decoding.decoders import DECODERS, DEFAULT_DECODER
+from bci_nodes.decoding.decoders import DECODERS
+from bci_nodes.paradigms.catalogue import ParadigmName
 from p300_core.settings import Settings, unknown, validate
 from p300_tools.launching.arguments import arguments_of
 
@@ -18,7 +20,10 @@ class Request(Settings):
 
     model: Path | None = None
     output: Path = Path("rider.model")
-    decoder: str = DEFAULT_DECODER
+    decoder: str | None = None
+    paradigm: ParadigmName | None = None
+    preset: Literal["default", "paper"] = "default"
+    port: str | None = None
     stream: str | None = None
     simulated_rider: bool = False
     simulator: str = "none"
@@ -74,4 +79,9 @@ class Request(Settings):
 def read_request(launch_file: str, given: dict[str, str]) -> Request:
     values = {name: argument.default for name, argument in arguments_of(launch_file).items()}
     filled = {name: value for name, value in (values | given).items() if value}
+    if launch_file == "drone":
+        real = filled.keys() & {"model", "stream", "port", "params"}
+        filled = {"simulated_rider": str(not real), **filled, "paradigm": "drone"}
+    elif launch_file != "calibration":
+        filled["paradigm"] = "wheelchair"
     return validate(Request, filled, f"{launch_file}.launch.py")

@@ -7,15 +7,23 @@ import jinja2
 
 from bci_nodes.decoding.calibration import LEAST_USABLE_AUC, Calibration
 from bci_nodes.decoding.forecast import PATIENCE_S, Forecast
+from bci_nodes.decoding.papers.repetitions import LEAST_USABLE_ACCURACY, WANTED_ACCURACY, Search
 from bci_nodes.eeg.recording import Recording
 from p300_tools.reports import plots
 
 
-def verdict(calibration: Calibration, forecast: Forecast) -> str:
+def verdict(calibration: Calibration, forecast: Forecast | Search) -> str:
     if not calibration.model.usable:
         return (
             "This model is too near chance to drive, and run refuses it. Check the electrodes,"
             " make sure that the rider counts the flashes of the cued option, and record again."
+        )
+    if isinstance(forecast, Search):
+        reached = forecast.accuracy >= WANTED_ACCURACY
+        return (
+            f"With {forecast.repetitions} repetitions, {forecast.accuracy:.0%} of the trials were"
+            f" right{'' if reached else f', short of {WANTED_ACCURACY:.0%}'}. Fly it with"
+            " --preset paper, which chooses even when the rider attends to nothing."
         )
     if forecast.expected_s is None:
         return (
@@ -27,10 +35,11 @@ def verdict(calibration: Calibration, forecast: Forecast) -> str:
 
 def calibration_report(
     calibration: Calibration,
-    forecast: Forecast,
+    forecast: Forecast | Search,
     recording: Recording,
     earlier: Recording | None,
     model_file: Path,
+    paradigm: str = "wheelchair",
 ) -> str:
     model, attending = calibration.model, calibration.epochs.attending
     eeg = calibration.epochs.data[attending, : len(model.gate.labels)]
@@ -41,11 +50,27 @@ def calibration_report(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
+    outlook: dict[str, object]
+    if isinstance(forecast, Search):
+        outlook = {
+            "search": forecast,
+            "slow": forecast.accuracy < WANTED_ACCURACY,
+            "least_accuracy": LEAST_USABLE_ACCURACY,
+            "accuracy": plots.search(forecast),
+        }
+    else:
+        outlook = {
+            "search": None,
+            "forecast": forecast,
+            "slow": forecast.expected_s is None,
+            "accuracy": plots.accuracy(forecast),
+            "time_to_select": plots.time_to_select(forecast),
+        }
     return template.render(
         name=model_file.name,
         calibration=calibration,
         model=model,
-        forecast=forecast,
+        paradigm=paradigm,
         recording=recording,
         earlier=earlier,
         verdict=verdict(calibration, forecast),
@@ -54,6 +79,5 @@ def calibration_report(
         responses=plots.responses(*waves),
         r_squared=plots.r_squared_map(*waves),
         roc=plots.roc(calibration.scores[attending], targets),
-        accuracy=plots.accuracy(forecast),
-        time_to_select=plots.time_to_select(forecast),
+        **outlook,
     )

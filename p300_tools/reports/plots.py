@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sklearn.metrics import roc_curve
 
 from bci_nodes.decoding.forecast import PATIENCE_S, Forecast
+from bci_nodes.decoding.papers.repetitions import WANTED_ACCURACY, Search
 from p300_core.geometry import Floats
 
 P = ParamSpec("P")
@@ -123,6 +124,21 @@ def accuracy(forecast: Forecast) -> Figure:
     axes.set(xlabel=label, ylabel="Right selections", ylim=(0, 1), xticks=[1, 5, 10, 15])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="center right")
+    return figure
+
+
+@_as_url
+def search(found: Search) -> Figure:
+    figure = Figure((3.3, 3.1))
+    axes = figure.subplots()
+    axes.axhline(WANTED_ACCURACY, linestyle=":", color=_FAINT, label="Wanted")
+    tried = zip(*sorted(found.accuracies.items()), strict=True)
+    axes.plot(*tried, "o-", color=_OTHER, ms=4, clip_on=False, label="Tried")
+    axes.plot(found.repetitions, found.accuracy, "o", color=_TARGET, clip_on=False, label="Chosen")
+    axes.set(xlabel="Repetitions", ylabel="Right selections", ylim=(0, 1), xlim=(0, 21))
+    axes.set_xticks([1, 5, 10, 15, 20])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend(loc="best")
     return figure
 
 

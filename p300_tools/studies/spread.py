@@ -56,7 +56,9 @@ def cell(value: float, decimals: int) -> str:
     return f"{value:.{decimals}f}" if math.isfinite(value) else "-"
 
 
-def side_by_side(title: str, columns: Sequence[str], note: str = "") -> Table:
+def side_by_side(
+    title: str, columns: Sequence[str], note: str = "", label_width: int = _LABEL_WIDTH
+) -> Table:
     """An empty table that has `columns` twice: as simulated, and as published."""
     table = Table(
         title=Text(title, "bold"),
@@ -68,7 +70,7 @@ def side_by_side(title: str, columns: Sequence[str], note: str = "") -> Table:
         padding=0,
         expand=True,
     )
-    table.add_column(width=_LABEL_WIDTH, no_wrap=True)
+    table.add_column(width=label_width, no_wrap=True)
     for source, style in (("Simulated", ""), ("Paper", PAPER_STYLE)):
         for number, name in enumerate(columns):
             table.add_column(

@@ -1,9 +1,11 @@
 """What every study is asked, and what it answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from rich.console import RenderableType
+
+from bci_nodes.eeg.recording import Recording
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,10 @@ class Request:
     seed: int
     jobs: int | None = None
     """How many processes; None for one on each core."""
+    train: Recording | None = None
+    test: Recording | None = None
+    """Of a recorded rider; None for synthetic ones."""
+    stand_ins: dict[str, str] = field(default_factory=dict)
 
     def seed_of(self, kind: int, number: int) -> int:
         """The same whatever the preset, the number of runs and the process that asks."""

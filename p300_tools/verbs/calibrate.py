@@ -4,19 +4,20 @@ import argparse
 from pathlib import Path
 
 from bci_nodes.decoding.calibration import calibrate
-from bci_nodes.decoding.forecast import forecast
+from bci_nodes.decoding.forecast import Forecast, forecast
 from bci_nodes.decoding.live_training import Training
 from bci_nodes.decoding.model_file import check_destination, save_model
 from bci_nodes.decoding.online import DecoderSettings
+from bci_nodes.decoding.papers.repetitions import Search, calibrate_with_search
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import Recording, join, refuse_overlap
-from bci_nodes.paradigms.polar_grid import layout
+from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_core.saving import unused_name, write_keeping_earlier
 from p300_tools import arguments as shared
-from p300_tools import recordings
+from p300_tools import presets, recordings
 from p300_tools.graph import calibration_graph
 from p300_tools.parameters import Parameters
 from p300_tools.reports.calibration import calibration_report, verdict
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="this rider's earlier recordings, so that less new EEG is needed",
     )
+    shared.add_preset(parser)
     shared.add_decoder(parser)
     shared.add_params(parser)
     recordings.add_arguments(parser)
@@ -52,8 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     check_destination(arguments.output)
     parameters = Parameters(arguments.params)
+    parameters.set_everywhere(paradigm=arguments.paradigm)
+    presets.apply(parameters, arguments.preset)
+    if arguments.earlier and arguments.preset == presets.PAPER:
+        raise InputError("--earlier: --preset paper trains on the first two trials alone")
     training = Training(
-        decoder=arguments.decoder,
+        decoder=presets.decoder_for(arguments.preset, arguments.decoder),
         stand_ins=shared.stand_ins(arguments),
         earlier=arguments.earlier,
         read_options=recordings.read_options(arguments),
@@ -63,13 +69,13 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         if arguments.stream or arguments.simulate:
             raise InputError("--stream and --simulate are for a live run: give them or FILE")
         recording = recordings.read_labelled(arguments.files, training.read_options)
-        return _train(recording, training, parameters, arguments.output)
+        return _train(recording, training, parameters, arguments)
 
     path = unused_name(arguments.output.with_name(f"{arguments.output.name}.csv"))
     if not _record(path, arguments, training, parameters):
         return {"auc": None, "usable": False, "recording": str(path) if path.exists() else None}
     recording = recordings.read_labelled([path], ReadOptions())
-    return _train(recording, training, parameters, arguments.output) | {"recording": str(path)}
+    return _train(recording, training, parameters, arguments) | {"recording": str(path)}
 
 
 def _record(
@@ -96,17 +102,30 @@ def _record(
 
 
 def _train(
-    recording: Recording, training: Training, parameters: Parameters, output: Path
+    recording: Recording, training: Training, parameters: Parameters, arguments: argparse.Namespace
 ) -> dict[str, object]:
     if earlier := training.read_earlier(recording):
         refuse_overlap(earlier, recording)
-    result = calibrate(recording, training.decoder, earlier=earlier, stand_ins=training.stand_ins)
-    save_model(result.model, output)
-    timing = parameters.get(DisplaySettings).timing
-    stopping = parameters.get(DecoderSettings).stopping
-    expected = forecast(result, layout(training.grid), timing, stopping)
+    output, decoder, stand_ins = arguments.output, training.decoder, training.stand_ins
+    expected: Forecast | Search
+    figures: dict[str, object]
+    if arguments.preset == presets.PAPER:
+        result, expected = calibrate_with_search(recording, decoder, stand_ins)
+        save_model(result.model, output)
+        figures = {"repetitions": expected.repetitions, "accuracy": round(expected.accuracy, 4)}
+    else:
+        result = calibrate(recording, decoder, earlier=earlier, stand_ins=stand_ins)
+        save_model(result.model, output)
+        expected = forecast(
+            result,
+            PARADIGMS[parameters.paradigm].calibration_screen(training.grid),
+            parameters.get(DisplaySettings).timing,
+            parameters.get(DecoderSettings).stopping,
+        )
+        figures = {"selection_s": expected.expected_s and round(expected.expected_s, 1)}
     report = output.with_name(f"{output.name}.html")
-    write_keeping_earlier(report, calibration_report(result, expected, recording, earlier, output))
+    page = calibration_report(result, expected, recording, earlier, output, parameters.paradigm)
+    write_keeping_earlier(report, page)
     log(verdict(result, expected))
     return {
         "auc": round(result.model.auc, 4),
@@ -116,6 +135,6 @@ def _train(
         "targets": recording.targets,
         "artefacts": result.artefacts,
         "faulty_electrodes": list(result.left_out),
-        "selection_s": expected.expected_s and round(expected.expected_s, 1),
+        **figures,
         "report": str(report),
     }

@@ -5,20 +5,16 @@ import tempfile
 import time
 from pathlib import Path
 
-from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import DecoderSettings
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.eeg.recording import refuse_overlap
-from bci_nodes.paradigms.polar_grid import layout
+from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_sim.referee import Score
-from p300_sim.riders.recorded import usable_blocks
+from p300_sim.riders.recorded import blocks_for
 from p300_sim.riders.settings import RiderSettings
-from p300_sim.riders.synthetic import calibration_run
 from p300_tools import arguments as shared
-from p300_tools import recordings, setups
+from p300_tools import presets, recordings, setups
 from p300_tools.graph import ride_graph
 from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
@@ -29,8 +25,7 @@ from p300_tools.watcher import Watcher, watching
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--world", metavar="W", help="s-circuit (default), corridor, or an SDF file")
-    add("--rider-train", type=Path, nargs="+", metavar="FILE", help="recordings to train on")
-    add("--rider-test", type=Path, nargs="+", metavar="FILE", help="other recordings, to ride with")
+    shared.add_rider_files(parser)
     add("--missions", type=shared.number(1, 10**6, int), metavar="N", help="end after N commands")
     add(
         "--timeout", type=shared.number(1, 10**6), default=1800.0, metavar="S", help="default: 1800"
@@ -41,41 +36,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a control: train on shuffled labels, and force choices by fixed stopping",
     )
     shared.add_seed(parser)
-    shared.add_decoder(parser)
     shared.add_graph(parser)
+    shared.add_decoder(parser)
     recordings.add_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = _parameters(arguments)
     simulator = None if arguments.part == "bci" else arguments.simulator
-    setups.check_base(parameters, simulator)
+    setups.check_vehicle(parameters, arguments.part, simulator)
     model = None if arguments.part == "navigation" else _train(arguments, parameters)
     rider = "recorded" if arguments.rider_test else "synthetic"
+    on_floor = parameters.paradigm != "drone"
     graph = ride_graph(parameters, arguments.part, simulator, simulated_rider=True)
 
     with tempfile.TemporaryDirectory() as folder, watching(arguments.allow_network, log) as watcher:
         watcher.guard(graph.own_topics)
         if model:
-            setups.use_model(parameters, model, Path(folder))
-            log(f"Riding with the {rider} rider (calibration AUC {model.auc:.2f}). Ctrl-C ends it.")
+            setups.use_model(parameters, model, Path(folder), arguments.preset)
+            how = f"{model.repetitions} repetitions" * bool(model.repetitions)
+            how = how or f"calibration AUC {model.auc:.2f}"
+            log(f"Riding with the {rider} rider ({how}). Ctrl-C ends it.")
         else:
             log("Waiting for demo --part bci. Ctrl-C ends it.")
         if "panel" in graph.executables:
             log("The screen will flash.")
         with Supervisor(graph, Path(folder), log) as supervisor:
-            score = _follow(supervisor, watcher, arguments.timeout)
+            score = _follow(supervisor, watcher, arguments.timeout, on_floor)
     if score.reused_sequences:
         log(f"The recording ran out: {score.reused_sequences} sequences were used a second time.")
     about_rider = {"rider": rider, "calibration_auc": round(model.auc, 3)} if model else {}
-    return score.summary() | about_rider
+    return score.summary(on_floor) | about_rider
 
 
 def _parameters(arguments: argparse.Namespace) -> Parameters:
-    if bool(arguments.rider_train) != bool(arguments.rider_test):
-        raise InputError("--rider-train and --rider-test go together: give both")
-    parameters = Parameters(arguments.params)
-    parameters.set_everywhere(world=arguments.world, robot=arguments.robot, seed=arguments.seed)
+    parameters = setups.ride_parameters(arguments)
+    parameters.set_everywhere(seed=arguments.seed)
     parameters.set("display", scripted=bool(arguments.rider_test))
     setups.seat_simulated_rider(parameters, arguments.headless)
     parameters.set(
@@ -85,35 +81,33 @@ def _parameters(arguments: argparse.Namespace) -> Parameters:
         read_options=recordings.read_options(arguments).model_dump_json(),
     )
     if arguments.shuffle_labels:
-        stopping = parameters.get(DecoderSettings).stopping.model_dump() | {"rule": "fixed"}
-        parameters.set("decoder", stopping=stopping, allow_unusable=True)
+        parameters.set("decoder", stopping={"rule": "fixed"}, allow_unusable=True)
     return parameters
 
 
 def _train(arguments: argparse.Namespace, parameters: Parameters) -> Model:
     seed = parameters.get(RiderSettings).seed
-    if arguments.rider_train:
-        options = recordings.read_options(arguments)
-        train = recordings.read_labelled(arguments.rider_train, options)
-        test = recordings.read_labelled(arguments.rider_test, options, like=train)
-        refuse_overlap(train, test)
-        usable_blocks(test, len(layout(parameters.get(ProtocolSettings).grid).groups))
+    if recorded := recordings.read_rider(arguments):
+        train, test = recorded
+        grid = parameters.get(ProtocolSettings).grid
+        blocks_for(test, PARADIGMS[parameters.paradigm].calibration_screen(grid).groups)
     else:
-        train = calibration_run(seed, parameters.get(DisplaySettings).timing)
+        train = presets.synthetic_calibration(parameters, arguments.preset)
     with progress() as show:
         show("Calibrating")
-        model = calibrate(
+        model = presets.train(
             train,
+            arguments.preset,
             arguments.decoder,
-            stand_ins=shared.stand_ins(arguments),
-            shuffle_seed=seed if arguments.shuffle_labels else None,
-        ).model
+            shared.stand_ins(arguments),
+            seed if arguments.shuffle_labels else None,
+        )
     if not (model.usable or parameters.get(DecoderSettings).allow_unusable):
         raise InputError(f"{train.source}: too near chance to drive (AUC {model.auc:.2f})")
     return model
 
 
-def _follow(supervisor: Supervisor, watcher: Watcher, timeout_s: float) -> Score:
+def _follow(supervisor: Supervisor, watcher: Watcher, timeout_s: float, on_floor: bool) -> Score:
     deadline_s = time.monotonic() + timeout_s
     with progress() as show:
         while not watcher.score.over and supervisor.running():
@@ -123,7 +117,9 @@ def _follow(supervisor: Supervisor, watcher: Watcher, timeout_s: float) -> Score
             watcher.listen()
             score = watcher.score
             show(
-                f"{score.time_s:3.0f} s  {score.path_length_m:4.1f} m  missions {score.missions}"
+                f"{score.time_s:3.0f} s  {score.path_length_m:4.1f} m  "
+                * on_floor
+                + f"missions {score.missions}"
                 f"  right {score.right_selections}/{score.selections}  {watcher.state}"
             )
     return watcher.score

@@ -8,7 +8,6 @@ from p300_core.errors import InputError
 from p300_tools import arguments as shared
 from p300_tools import setups
 from p300_tools.graph import ride_graph
-from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log, progress
 from p300_tools.watcher import watching
@@ -23,16 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
+    parameters = setups.ride_parameters(arguments)
     if arguments.world is None and arguments.simulator != "builtin":
         raise InputError(f"--simulator {arguments.simulator}: give --world too")
     simulated = arguments.world is not None and arguments.part != "bci"
     simulator = arguments.simulator if simulated else None
-    parameters = Parameters(arguments.params)
-    parameters.set_everywhere(world=arguments.world, robot=arguments.robot)
     with_rider = arguments.part != "navigation"
     if with_rider:
-        setups.use_model_file(parameters, arguments.model)
-    setups.check_base(parameters, simulator)
+        setups.use_model_file(parameters, arguments.model, arguments.preset)
+    setups.check_vehicle(parameters, arguments.part, simulator)
     if with_rider:
         setups.seat_live_rider(
             parameters, arguments.stream, arguments.headless, arguments.allow_network

@@ -4,32 +4,44 @@ import argparse
 
 from rich.console import Console
 
+from p300_core.errors import InputError
 from p300_tools import arguments as shared
+from p300_tools import recordings
+from p300_tools.studies.drone import experiment
 from p300_tools.studies.study import Request
 from p300_tools.studies.wheelchair import circuit
 
-_STUDIES = {"s-circuit": circuit.study, "corridor": circuit.study}
+_STUDIES = {"s-circuit": circuit.study, "corridor": circuit.study, "drone": experiment.study}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", choices=_STUDIES, metavar="NAME", help=", ".join(_STUDIES))
-    add(
-        "--preset",
-        choices=["default", "paper"],
-        default="default",
-        help="paper: decode and flash as the paper did",
-    )
+    shared.add_preset(parser)
     add("--runs", type=shared.number(1, 10**4, int), default=10, metavar="N", help="default: 10")
     add(
         "--jobs", type=shared.number(1, 256, int), metavar="N", help="processes; default: all cores"
     )
     shared.add_seed(parser)
+    shared.add_rider_files(parser)
+    shared.add_electrode(parser)
+    recordings.add_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
+    drone_only = arguments.rider_train or arguments.rider_test or arguments.electrode
+    if drone_only and arguments.name != "drone":
+        raise InputError("--rider-train, --rider-test and --electrode are for the drone's study")
+    train, test = recordings.read_rider(arguments) or (None, None)
     request = Request(
-        arguments.name, arguments.preset, arguments.runs, arguments.seed or 0, arguments.jobs
+        arguments.name,
+        arguments.preset,
+        arguments.runs,
+        arguments.seed or 0,
+        arguments.jobs,
+        train,
+        test,
+        shared.stand_ins(arguments),
     )
     findings = _STUDIES[request.name](request)
     if arguments.json:

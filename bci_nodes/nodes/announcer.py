@@ -1,0 +1,31 @@
+"""Publishes a protocol's offers and commands."""
+
+import time
+
+from bci_nodes.nodes.conversions import to_command_msg, to_state_msg
+from bci_nodes.paradigms.offer import Command, Offer
+from p300_core.nodes import qos
+from p300_core.nodes.runtime import StackNode
+from p300_nav import msg
+
+
+class Announcer:
+    def __init__(self, node: StackNode, paradigm: str, commands: bool = True) -> None:
+        self._node, self._paradigm = node, paradigm
+        self._state = node.create_publisher(msg.ProtocolState, "bci/state", qos.LATCHED)
+        if commands:
+            self._command = node.create_publisher(msg.Command, "bci/command", qos.EVENTS)
+        self._published_trial = -1
+        self.first_trial = time.time_ns() // 10**6
+        """Counting from the time of day, no trial is mistaken for one from before a restart."""
+
+    def offer(self, offer: Offer) -> None:
+        """Each is published once."""
+        if offer.trial != self._published_trial:
+            self._published_trial = offer.trial
+            self._state.publish(to_state_msg(offer, self._paradigm, self._node.now_s))
+
+    def command(self, command: Command) -> msg.Command:
+        message = to_command_msg(command, self._paradigm, self._node.now_s)
+        self._command.publish(message)
+        return message

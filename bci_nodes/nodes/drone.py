@@ -1,0 +1,112 @@
+"""The drone's parts in the protocol, display and panel nodes."""
+
+import math
+
+from geometry_msgs.msg import TwistStamped
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+
+from bci_nodes.display.dashboard import VEHICLE_ROWS, Dashboard
+from bci_nodes.display.drawing import Image
+from bci_nodes.display.drone_view import draw_drone
+from bci_nodes.display.face import load_face
+from bci_nodes.display.settings import DisplaySettings, PanelSettings
+from bci_nodes.display.t9_screen import T9Screen, t9_headline
+from bci_nodes.nodes.announcer import Announcer
+from bci_nodes.nodes.camera import Camera
+from bci_nodes.nodes.roles import SILENCE_S
+from bci_nodes.paradigms.catalogue import SPACE, ProtocolNodeSettings
+from bci_nodes.paradigms.drone import DroneProtocol
+from bci_nodes.paradigms.offer import Offer
+from p300_core.drone import JOINTS
+from p300_core.nodes import qos
+from p300_core.nodes.estop import EmergencyStop
+from p300_core.nodes.runtime import StackNode
+
+
+class Flight:
+    """It needs no bridge, since another program may fly the commands. Once heard, one must stay."""
+
+    def __init__(self, node: StackNode[ProtocolNodeSettings], announcer: Announcer) -> None:
+        self._node, self._announcer = node, announcer
+        self._protocol = DroneProtocol(node.settings.drone, announcer.first_trial)
+        self._bridge_fault, self._bridge_heard_s = "", math.inf
+        self._estop = EmergencyStop(node, self._on_estop)
+        node.create_subscription(String, "drone/fault", self._on_bridge, qos.NEWEST)
+        node.create_subscription(String, "bci/key", self._on_key, qos.EVENTS)
+
+    @property
+    def offer(self) -> Offer:
+        return self._protocol.offer
+
+    def check(self, eeg_fault: str) -> None:
+        silent = self._node.now_s - self._bridge_heard_s > SILENCE_S
+        bridge_fault = "the bridge has fallen silent" if silent else self._bridge_fault
+        if fault := "emergency stop" * self._estop.holds or eeg_fault or bridge_fault:
+            self.halt(fault)
+        else:
+            self._protocol.tick(self._node.now_s)
+            self._announcer.offer(self.offer)
+
+    def select(self, trial: int, option: str, probability: float) -> None:
+        if command := self._protocol.select(trial, option, probability, self._node.now_s):
+            self._announcer.command(command)
+        self._announcer.offer(self.offer)
+
+    def halt(self, reason: str) -> None:
+        self._protocol.halt(reason)
+        self._announcer.offer(self.offer)
+
+    def _on_estop(self) -> None:
+        if self._estop.holds:
+            self.halt("emergency stop")
+
+    def _on_bridge(self, message: String) -> None:
+        self._bridge_fault, self._bridge_heard_s = message.data, self._node.now_s
+
+    def _on_key(self, message: String) -> None:
+        if message.data == SPACE:
+            self._protocol.resume()
+            self._announcer.offer(self.offer)
+
+
+class T9Scene:
+    def __init__(self, node: StackNode[DisplaySettings]) -> None:
+        look = node.settings.drone
+        self._screen = T9Screen(node.settings, load_face(look.face))
+        self._camera = None
+        if look.centre == "camera":
+            self._camera = Camera(node, look.camera_topic, self._screen.region_size)
+
+    def picture(self, offer: Offer | None, lit: tuple[str, ...]) -> Image:
+        return self._screen.picture(offer, lit, self._camera.picture() if self._camera else None)
+
+    def close(self) -> None:
+        if self._camera:
+            self._camera.close()
+
+
+class ModelOverview:
+    def __init__(self, node: StackNode[PanelSettings]) -> None:
+        self._node = node
+        self.dashboard = Dashboard(t9_headline)
+        self._joints: dict[str, float] = {}
+        self._heard_s = -math.inf
+        self._velocity = (0.0, 0.0, 0.0)
+        node.create_subscription(JointState, "drone/joint_states", self._on_joints, qos.NEWEST)
+        node.create_subscription(TwistStamped, "drone/cmd_vel", self._on_twist, qos.NEWEST)
+
+    def picture(self) -> Image:
+        image = self.dashboard.without_vehicle(self._node.now_s)
+        heard = self._node.now_s - self._heard_s <= SILENCE_S
+        angles_rad = [self._joints.get(joint, 0.0) for joint in JOINTS]
+        draw_drone(image[VEHICLE_ROWS], angles_rad if heard else None, self._velocity)
+        return image
+
+    def _on_joints(self, message: JointState) -> None:
+        self._joints = dict(zip(message.name, message.position, strict=False))
+        self._heard_s = self._node.now_s
+
+    def _on_twist(self, message: TwistStamped) -> None:
+        twist = message.twist
+        self._velocity = (twist.linear.x, twist.linear.z, twist.angular.z)

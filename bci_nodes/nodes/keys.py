@@ -1,0 +1,20 @@
+"""Reports the paradigm's keys, from whichever window has the keyboard."""
+
+from collections.abc import Iterable
+
+from std_msgs.msg import String
+
+from bci_nodes.paradigms.catalogue import PARADIGMS
+from p300_core.nodes import qos
+from p300_core.nodes.runtime import StackNode
+
+
+class Keys:
+    def __init__(self, node: StackNode, paradigm: str) -> None:
+        self._wanted = PARADIGMS[paradigm].keys
+        self._publisher = node.create_publisher(String, "bci/key", qos.EVENTS)
+
+    def report(self, pressed: Iterable[str]) -> None:
+        for key in pressed:
+            if key in self._wanted:
+                self._publisher.publish(String(data=key))

@@ -1,0 +1,114 @@
+"""The wheelchair's parts in the protocol, display and panel nodes."""
+
+import numpy as np
+from nav_msgs.msg import Path
+from std_msgs.msg import Bool
+
+from bci_nodes.display.compositor import Compositor
+from bci_nodes.display.drawing import Image
+from bci_nodes.display.operator_panel import OperatorPanel
+from bci_nodes.display.settings import DisplaySettings, PanelSettings
+from bci_nodes.nodes.announcer import Announcer
+from bci_nodes.nodes.mission_client import MissionClient
+from bci_nodes.nodes.roles import SILENCE_S
+from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
+from bci_nodes.paradigms.offer import GO_TO, Offer, State
+from bci_nodes.paradigms.wheelchair import WheelchairProtocol
+from p300_core.nodes import qos
+from p300_core.nodes.conversions import from_pose_msg
+from p300_core.nodes.runtime import StackNode
+from p300_core.nodes.surroundings import Surroundings
+from p300_core.robot import load_robot
+from p300_nav.action import Navigate
+
+
+class Drive:
+    def __init__(self, node: StackNode[ProtocolNodeSettings], announcer: Announcer) -> None:
+        self._node, self._announcer = node, announcer
+        footprint = load_robot(node.settings.robot).footprint
+        self._protocol = WheelchairProtocol(node.settings, footprint, announcer.first_trial)
+        self._estopped: bool | None = None
+        self._surroundings = Surroundings(node)
+        self._missions = MissionClient(node, self._on_mission_end)
+        node.create_subscription(Bool, "safety/estopped", self._on_estop, qos.LATCHED_EVENTS)
+
+    @property
+    def offer(self) -> Offer:
+        return self._protocol.offer
+
+    def check(self, eeg_fault: str) -> None:
+        if fault := self._fault(eeg_fault):
+            self.halt(fault)
+        else:
+            self._observe()
+            self._announcer.offer(self.offer)
+
+    def select(self, trial: int, option: str, probability: float) -> None:
+        if command := self._protocol.select(trial, option, probability, self._node.now_s):
+            published = self._announcer.command(command)
+            if published.has_goal:
+                any_heading = published.verb == GO_TO
+                self._missions.send(Navigate.Goal(pose=published.goal, any_heading=any_heading))
+            else:
+                self._missions.cancel()
+        self._announcer.offer(self.offer)
+
+    def halt(self, reason: str) -> None:
+        self._protocol.halt(reason)
+        self._missions.cancel()
+        self._announcer.offer(self.offer)
+
+    def _on_estop(self, message: Bool) -> None:
+        self._estopped = message.data
+        if self._estopped:
+            self.halt("emergency stop")
+
+    def _fault(self, eeg_fault: str) -> str:
+        if self._estopped is None:
+            return "waiting for the safety node"
+        if self._estopped:
+            return "emergency stop"
+        if fault := eeg_fault or self._missions.fault():
+            return fault
+        silent = abs(self._node.now_s - self._surroundings.heard_s) > SILENCE_S
+        if silent or not self._surroundings.grid:
+            return "the navigator has no laser scan or odometry"
+        return ""
+
+    def _observe(self) -> None:
+        if grid := self._surroundings.grid:
+            self._protocol.observe(grid, self._surroundings.chair, self._node.now_s)
+
+    def _on_mission_end(self, failure: str) -> None:
+        if self.offer.state is State.MOVING:
+            self._observe()
+            self._protocol.mission_ended(failure)
+            self._announcer.offer(self.offer)
+
+
+class Room:
+    def __init__(self, node: StackNode[DisplaySettings]) -> None:
+        self._compositor = Compositor(node.settings)
+        self._surroundings = Surroundings(node)
+
+    def picture(self, offer: Offer | None, lit: tuple[str, ...]) -> Image:
+        grid, chair = self._surroundings.grid, self._surroundings.chair
+        return self._compositor.picture(offer, lit, grid, chair)
+
+    def close(self) -> None:
+        self._compositor.close()
+
+
+class MapOverview:
+    def __init__(self, node: StackNode[PanelSettings]) -> None:
+        self._node = node
+        self.dashboard = OperatorPanel(load_robot(node.settings.robot).footprint)
+        self._surroundings = Surroundings(node)
+        node.create_subscription(Path, "plan", self._on_plan, qos.NEWEST)
+
+    def picture(self) -> Image:
+        grid, chair = self._surroundings.grid, self._surroundings.chair
+        return self.dashboard.draw(grid, chair, self._node.now_s)
+
+    def _on_plan(self, message: Path) -> None:
+        self.dashboard.plan = np.array([from_pose_msg(each.pose).xy for each in message.poses])

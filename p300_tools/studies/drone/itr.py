@@ -1,0 +1,30 @@
+"""The T9 paper's information transfer rates (section 4.4)."""
+
+import math
+
+from scipy.special import xlogy
+
+from bci_nodes.paradigms.t9_layout import COMMANDS
+
+
+def bits(accuracy: float, choices: int = len(COMMANDS)) -> float:
+    """Equation 2. Below chance the formula rises again, though nothing is told."""
+    if accuracy <= 1 / choices:
+        return 0.0
+    nats = xlogy(accuracy, accuracy) + xlogy(1 - accuracy, (1 - accuracy) / (choices - 1))
+    return math.log2(choices) + float(nats) / math.log(2)
+
+
+def command_s(selection_s: float) -> float:
+    """Equation 4: repeat and pause take one selection, and the six directions take two."""
+    return (2 * selection_s + 6 * 2 * selection_s) / 8
+
+
+def bits_a_minute(accuracy: float, selection_s: float) -> float:
+    """Equation 3. `selection_s` includes the pause between two selections."""
+    return 60 * bits(accuracy) / command_s(selection_s)
+
+
+def commands_a_minute(accuracy: float, selection_s: float) -> float:
+    """Equations 5 and 6, with S = N / (2P - 1). As printed, S would be negative."""
+    return 60 * max(2 * accuracy - 1, 0) / command_s(selection_s)
