@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import settings
 
+import uno
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.eeg.readers import ReadOptions
@@ -36,3 +37,15 @@ def real_test():
 @pytest.fixture(scope="session")
 def real_model(real_train):
     return calibrate(real_train, DEFAULT_DECODER).model
+
+
+@pytest.fixture(scope="session")
+def firmware(tmp_path_factory):
+    return uno.build(tmp_path_factory.mktemp("firmware"))
+
+
+@pytest.fixture
+def board(firmware, tmp_path):
+    board = uno.Uno(firmware, tmp_path / "ttyACM0")
+    yield board
+    board.close()

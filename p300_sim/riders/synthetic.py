@@ -28,7 +28,7 @@ _POSITIONS = np.array(list(_T9_SCALP.values()))
 _P300_UV = 11.8
 """Set so that shrinkage LDA scores a single-flash AUC of about 0.90."""
 _FACE_UV = 14.5
-"""Set so that the T9 paper's method needs about as many repetitions as its people did."""
+"""Set so that the T9 paper's method gives about as many bits a minute as it did with people."""
 _BACKGROUND_UV, _SENSOR_UV, _ALPHA_UV, _MAINS_UV, _BLINK_UV = 10.0, 2.0, 6.0, 4.0, 90.0
 _MAINS_HZ, _ALPHA_HZ, _BLINKS_PER_S = 50.0, 10.0, 0.2
 # One-pole noises of equal variance, with corners evenly spread in log frequency, add up to 1/f.
