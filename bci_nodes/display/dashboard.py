@@ -84,7 +84,7 @@ class Dashboard:
             {option.name: caption(option) for option in self.offer.options} if self.offer else {}
         )
         ranked = sorted(self.probabilities.items(), key=lambda item: -item[1])[:_MOST_BARS]
-        left, right = 140, WIDTH - 64
+        left, right = 156, WIDTH - 64
         for number, (name, probability) in enumerate(ranked):
             row = 32 + 20 * number
             text(image, names.get(name, "Not attending"), (14, row), 14, _INK)

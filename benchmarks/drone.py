@@ -1,0 +1,91 @@
+"""The drone's interface with recorded riders, and with riders who rest.
+
+python benchmarks/drone.py --recorded EEG/seven-commands
+python benchmarks/drone.py --rest
+"""
+
+import argparse
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from bci_nodes.decoding.online import OnlineDecoder
+from bci_nodes.decoding.selector import Stopping
+from bci_nodes.eeg.readers import ReadOptions
+from bci_nodes.paradigms.catalogue import PARADIGMS
+from bci_nodes.paradigms.drone import DroneProtocol, DroneSettings
+from p300_sim.riders.seat import Seat
+from p300_sim.riders.synthetic import SyntheticBrain, t9_calibration_run
+from p300_tools import presets
+from p300_tools.recordings import read_labelled
+from p300_tools.studies.drone.experiment import study
+from p300_tools.studies.parallel import run_all
+from p300_tools.studies.study import Request
+from tables import header, row
+
+OPTIONS = ReadOptions(rate_hz=256, labels=("Fz", "Cz", "P3", "Pz", "P4", "PO7", "PO8", "Oz"))
+STAND_INS = {"POz": "PO8", "CPz": "Pz"}
+RIDERS, REST_S = 10, 1800.0
+
+
+def recorded(folder: Path) -> None:
+    names = (
+        "selections",
+        "accuracy",
+        "selection_s",
+        "missions",
+        "wrong_missions",
+        "bits_per_minute",
+    )
+    for preset, stand_ins in (("default", {}), ("paper", STAND_INS)):
+        header(preset, *names)
+        figures = []
+        for sitting in sorted(folder.iterdir()):
+            train, test = (read_labelled([sitting / f"run{n}.mat"], OPTIONS) for n in (1, 2))
+            found = study(Request("drone", preset, 1, 0, 1, train, test, stand_ins)).figures
+            figures.append([found[name] for name in names])
+            row(sitting.name, *figures[-1])
+        row("mean", *np.nanmean(np.array(figures, float), axis=0).round(3))
+
+
+def rest(seed: int, paused: bool) -> Counter:
+    """What a rider who attends to nothing selects. A false pause or wake is undone at once."""
+    timing = PARADIGMS["drone"].timing
+    model = presets.train(t9_calibration_run(seed, timing), "default")
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0, faces=True)
+    seat = Seat(brain, OnlineDecoder(model, Stopping()), timing, seed)
+    protocol, counts = DroneProtocol(DroneSettings(), 1), Counter()
+    protocol.tick(0)
+    for name in ("up", "up_1m"):  # So that there is a move to repeat.
+        protocol.select(protocol.offer.trial, name, 1, 0)
+    while seat.now_s < REST_S:
+        protocol.tick(seat.now_s)
+        if not paused:
+            protocol.resume()
+        elif protocol.select(protocol.offer.trial, "pause", 1, seat.now_s):
+            counts["wakes"] += seat.now_s > 0
+        if decision := seat.select(protocol.offer, None, 1.0):
+            command = protocol.select(protocol.offer.trial, decision.option, 1, seat.now_s)
+            counts["selections"] += 1
+            counts["moves"] += bool(command and command.option.magnitude)
+    return counts
+
+
+def resting() -> None:
+    header("Screen", "Hours", "False selections", "False moves", "False wakes")
+    for paused in (False, True):
+        jobs = [partial(rest, seed, paused) for seed in range(RIDERS)]
+        total = sum(run_all("Rests", jobs, None), Counter())
+        counts = (total[name] for name in ("selections", "moves", "wakes"))
+        row("paused" if paused else "first stage", RIDERS * REST_S / 3600, *counts)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    job = parser.add_mutually_exclusive_group(required=True)
+    job.add_argument("--recorded", type=Path, metavar="FOLDER")
+    job.add_argument("--rest", action="store_true")
+    arguments = parser.parse_args()
+    resting() if arguments.rest else recorded(arguments.recorded)
