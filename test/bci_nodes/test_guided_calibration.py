@@ -8,9 +8,10 @@ from bci_nodes.eeg.calibration_log import CalibrationLog
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.readers import read_recording
 from bci_nodes.paradigms.guided_calibration import Course, GuidedCalibration
-from bci_nodes.paradigms.offer import Flash
+from bci_nodes.paradigms.offer import Flash, State
 from bci_nodes.paradigms.polar_grid import PolarGrid
 from bci_nodes.paradigms.schedule import RandomSchedule, Timing
+from bci_nodes.paradigms.t9_layout import FIRST_STAGE
 from p300_core.errors import InputError
 from p300_sim.riders.synthetic import LABELS, RATE_HZ, SyntheticBrain
 from support import ROOT, write_mat
@@ -160,3 +161,22 @@ def test_format_1_of_the_recording_still_opens():
     assert block.targets.tolist() == [False, True]
     np.testing.assert_array_equal(block.samples[22], [-2.5, 11])
     assert np.isnan(block.samples[10:20]).all()
+
+
+def test_given_cues_come_in_turn_with_their_rests_and_no_trial_fit():
+    course = Course(cues=("up", "pause"), most_targets=3, rests_after=(2,), sequences=2, good_auc=1)
+    random = np.random.default_rng(0)
+    guide, brain = GuidedCalibration(course, FIRST_STAGE, random, 1), SyntheticBrain(random, 0)
+    cues = []
+    for now_s in np.arange(1, 100, 0.125):
+        start_s, samples = brain.until(now_s)
+        guide.add_frame(Frame(start_s, RATE_HZ, LABELS, samples), now_s)
+        guide.tick(now_s)
+        guide.add_flash(Flash(guide.offer.trial, now_s, ("down",)), now_s)
+        assert not guide.awaits_verdict
+        cues += [guide.offer.cue] * (guide.offer.state is State.CALIBRATING)
+    assert guide.over
+    assert [cue for cue, _ in groupby(cues)] == ["up", "pause", "", "up"]
+    assert cues.count("") == 60 / 0.125
+    with pytest.raises(InputError, match=r"course.cues: unknown option 'upp'"):
+        GuidedCalibration(Course(cues=("upp",)), FIRST_STAGE, random, 1)

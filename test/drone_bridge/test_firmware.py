@@ -85,10 +85,13 @@ def test_it_keeps_to_its_limits_and_remembers_its_rest_over_a_reset(board, host)
     assert gaps_s == pytest.approx([0.02] * 5, abs=5e-5)
 
 
-def test_make_upload_gets_it_through_the_unos_own_bootloader(firmware, tmp_path):
+def test_make_upload_gets_it_through_an_arduino_bootloader(firmware, tmp_path):
+    """Debian's build of the Uno's Optiboot overflows the flash. This one has the same protocol."""
     if not shutil.which("avrdude"):
         missing("avrdude")
-    board = Uno(firmware, tmp_path / "tty", ARDUINO / "bootloaders/optiboot/optiboot_atmega328.hex")
+    board = Uno(
+        firmware, tmp_path / "tty", ARDUINO / "bootloaders/atmega/ATmegaBOOT_168_atmega328.hex"
+    )
     try:
         assert not board.periods
         words = ["make", "-C", ROOT, "upload", f"PORT={board.port}", f"FIRMWARE={firmware}"]

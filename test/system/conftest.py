@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,13 +11,14 @@ import time
 import uuid
 from pathlib import Path
 
+import numpy as np
 import pytest
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from bci_nodes.decoding.model_file import save_model
-from support import PREFIX
+from support import PREFIX, missing
 
 LSL_CONFIG = """\
 [log]
@@ -77,8 +79,8 @@ class Program:
 class Lab:
     """Starts programs, and is itself a separate rclpy program beside them."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, monkeypatch):
+        self.folder, self._monkeypatch = folder, monkeypatch
         self._programs = []
         self._context = rclpy.Context()
         rclpy.init(context=self._context, signal_handler_options=SignalHandlerOptions.NO)
@@ -99,6 +101,20 @@ class Lab:
 
     def amplifier(self, name="cap"):
         return self.start(sys.executable, Path(__file__).with_name("amplifier.py"), name)
+
+    def screen(self, width, height):
+        """Gives later programs a virtual screen. Returns a function that reads it, as 0xRRGGBB."""
+        if not shutil.which("Xvfb"):
+            missing("Xvfb")
+        words = ("-screen", 0, f"{width}x{height}x24", "-nolisten", "tcp", "-noreset")
+        server = self.start("Xvfb", "-displayfd", 1, "-fbdir", self.folder, *words)
+        self._monkeypatch.setenv("DISPLAY", ":" + self.until(lambda: server.out).strip())
+
+        def pixels():
+            dump = (self.folder / "Xvfb_screen0").read_bytes()[-4 * width * height :]
+            return np.frombuffer(dump, "<u4").reshape(height, width) & 0xFFFFFF
+
+        return pixels
 
     def record(self, kind, topic, qos=100):
         messages = []
@@ -144,7 +160,7 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "ROS_STATIC_PEERS"):
         monkeypatch.delenv(name, raising=False)
-    lab = Lab(tmp_path)
+    lab = Lab(tmp_path, monkeypatch)
     yield lab
     lab.close()
 

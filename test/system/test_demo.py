@@ -1,5 +1,4 @@
 import os
-import shutil
 import signal
 import sys
 from pathlib import Path
@@ -12,7 +11,7 @@ from nav_msgs.msg import Odometry
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s
 from p300_nav.msg import Command, Evidence, Flash, ProtocolState
-from support import ROOT, competition, missing
+from support import ROOT, competition
 
 NODES = {"eeg", "display", "decoder", "protocol", "navigator", "safety", "chair", "rider"}
 
@@ -114,21 +113,12 @@ def test_a_real_base_that_comes_later_ends_the_ride(lab):
     assert not any(map(alive, nodes.values()))
 
 
-def test_in_a_window_the_options_really_flash(lab, monkeypatch):
-    if not shutil.which("Xvfb"):
-        missing("Xvfb")
+def test_in_a_window_the_options_really_flash(lab):
     width, height = 1366, 768  # Too narrow for both windows at their usual size.
-    screen = ("-screen", 0, f"{width}x{height}x24", "-nolisten", "tcp", "-noreset")
-    server = lab.start("Xvfb", "-displayfd", 1, "-fbdir", lab.folder, *screen)
-    monkeypatch.setenv("DISPLAY", ":" + lab.until(lambda: server.out).strip())
+    pixels = lab.screen(width, height)
     (lab.folder / "green.yaml").write_text("display: {ros__parameters: {colours.flash: '#00ff00'}}")
     flashes = lab.record(Flash, "bci/flash")
     demo = lab.p300_nav("demo", "--params", "green.yaml")
-
-    def pixels():
-        dump = (lab.folder / "Xvfb_screen0").read_bytes()[-4 * width * height :]
-        return np.frombuffer(dump, "<u4").reshape(height, width) & 0xFFFFFF
-
     lab.until(lambda: flashes)
     assert set(demo.nodes()) == NODES | {"panel"}
     for _ in range(3):

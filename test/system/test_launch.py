@@ -72,6 +72,16 @@ def test_gazebo(lab):
     assert_a_command_moves_the_chair(lab, launch(lab, "gazebo", "headless:=true"))
 
 
+def test_drone(lab):
+    twists = lab.record(TwistStamped, "/drone/cmd_vel", 1)
+    flight = launch(lab, "drone", "headless:=true")
+    lab.until(lambda: flight.ended or (twists and twists[-1].twist.linear.z > 0), 300)
+    assert not flight.ended, flight.out
+    flight.process.send_signal(signal.SIGINT)
+    assert flight.process.wait(60) == 0
+    assert "Traceback" not in flight.out + flight.err
+
+
 def test_the_two_halves(lab):
     bci = launch(lab, "bci", "headless:=true", "simulated_rider:=true")
     assert_a_command_moves_the_chair(lab, bci, launch(lab, "navigation", "simulator:=builtin"))

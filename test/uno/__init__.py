@@ -59,7 +59,7 @@ class Uno:
             text=True,
         )
         self._heard = threading.Condition()
-        self._reader = threading.Thread(target=self._read)
+        self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
         self._await("ready", 0)
 
