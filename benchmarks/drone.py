@@ -14,40 +14,53 @@ import numpy as np
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.selector import Stopping
 from bci_nodes.eeg.readers import ReadOptions
+from bci_nodes.eeg.recording import Recording
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.drone import DroneProtocol, DroneSettings
+from p300_sim.flight import random_commands
+from p300_sim.referee import Score
+from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, t9_calibration_run
 from p300_tools import presets
 from p300_tools.recordings import read_labelled
 from p300_tools.studies.drone.experiment import study
+from p300_tools.studies.drone.runs import fly
 from p300_tools.studies.parallel import run_all
 from p300_tools.studies.study import Request
 from tables import header, row
 
 OPTIONS = ReadOptions(rate_hz=256, labels=("Fz", "Cz", "P3", "Pz", "P4", "PO7", "PO8", "Oz"))
 STAND_INS = {"POz": "PO8", "CPz": "Pz"}
+FIGURES = ("selections", "accuracy", "selection_s", "missions", "wrong_missions", "bits_per_minute")
 RIDERS, REST_S = 10, 1800.0
 
 
 def recorded(folder: Path) -> None:
-    names = (
-        "selections",
-        "accuracy",
-        "selection_s",
-        "missions",
-        "wrong_missions",
-        "bits_per_minute",
-    )
+    sittings = {
+        sitting.name: [read_labelled([sitting / f"run{n}.mat"], OPTIONS) for n in (1, 2)]
+        for sitting in sorted(folder.iterdir())
+    }
     for preset, stand_ins in (("default", {}), ("paper", STAND_INS)):
-        header(preset, *names)
+        header(preset, *FIGURES)
         figures = []
-        for sitting in sorted(folder.iterdir()):
-            train, test = (read_labelled([sitting / f"run{n}.mat"], OPTIONS) for n in (1, 2))
+        for name, (train, test) in sittings.items():
             found = study(Request("drone", preset, 1, 0, 1, train, test, stand_ins)).figures
-            figures.append([found[name] for name in names])
-            row(sitting.name, *figures[-1])
+            figures.append([found[key] for key in FIGURES])
+            row(name, *figures[-1])
         row("mean", *np.nanmean(np.array(figures, float), axis=0).round(3))
+
+    scores = [shuffled(*runs, seed) for seed, runs in enumerate([*sittings.values()] * 4)]
+    header("Selections with shuffled labels", "Right")
+    row(sum(s.selections for s in scores), sum(s.right_selections for s in scores))
+
+
+def shuffled(train: Recording, test: Recording, seed: int) -> Score:
+    """The control: a choice is forced after two sequences."""
+    model, random = presets.train(train, "default", shuffle_seed=seed), np.random.default_rng(seed)
+    decoder = OnlineDecoder(model, Stopping(rule="fixed", sequences=2))
+    seat = Seat(RecordedBrain(test, random, 0.0), decoder, PARADIGMS["drone"].timing, seed)
+    return fly(seat, DroneProtocol(DroneSettings(), 1), random_commands(4, random), model).score
 
 
 def rest(seed: int, paused: bool) -> Counter:

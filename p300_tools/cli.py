@@ -32,7 +32,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(prog="p300-nav", description="Drive a wheelchair with the P300 response.")
+    parser = _Parser(
+        prog="p300-nav", description="Drive a wheelchair or a drone with the P300 response."
+    )
     verbs = parser.add_subparsers(required=True, metavar="VERB")
     for name, job in _VERBS.items():
         verb = verbs.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.")

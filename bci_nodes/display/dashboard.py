@@ -81,7 +81,9 @@ class Dashboard:
     def _draw_evidence(self, image: Image) -> None:
         text(image, f"Evidence after {self.flashes} flashes", (14, 8), 14, _FAINT)
         names = (
-            {option.name: caption(option) for option in self.offer.options} if self.offer else {}
+            {option.name: caption(option) or "A dot" for option in self.offer.options}
+            if self.offer
+            else {}
         )
         ranked = sorted(self.probabilities.items(), key=lambda item: -item[1])[:_MOST_BARS]
         left, right = 156, WIDTH - 64

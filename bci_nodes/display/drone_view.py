@@ -42,7 +42,7 @@ def draw_drone(
     """Fills `image`. `velocity` is forward and up in m/s, and to the left in rad/s."""
     rows, columns, _ = image.shape
     if joints_rad is None or not np.isfinite(joints_rad).all():
-        text(image, "The model is not heard", (columns / 2, rows / 2), 16, _FAINT, 0.5)
+        text(image, "No bridge is heard", (columns / 2, rows / 2), 16, _FAINT, 0.5)
         return
     *legs_rad, pointer_rad = joints_rad
     height, pitch_rad, feet = stance(legs_rad)

@@ -100,7 +100,9 @@ class ModelOverview:
         image = self.dashboard.without_vehicle(self._node.now_s)
         heard = self._node.now_s - self._heard_s <= SILENCE_S
         angles_rad = [self._joints.get(joint, 0.0) for joint in JOINTS]
-        draw_drone(image[VEHICLE_ROWS], angles_rad if heard else None, self._velocity)
+        offer = self.dashboard.offer
+        if not (offer and offer.electrodes):  # A calibration has no bridge to miss.
+            draw_drone(image[VEHICLE_ROWS], angles_rad if heard else None, self._velocity)
         return image
 
     def _on_joints(self, message: JointState) -> None:

@@ -87,7 +87,9 @@ def test_calibrate_reports_the_search_or_the_drones_forecast(tmp_path, monkeypat
     result = json.loads(capsys.readouterr().out)
     assert (result["decoder"], result["usable"]) == ("nearest", True)
     assert result["repetitions"] == load_model(tmp_path / "paper").repetitions > 0
-    assert "learnt from the first two trials" in (tmp_path / "paper.html").read_text()
+    report = (tmp_path / "paper.html").read_text()
+    assert "The first 224 were trained on" in report
+    assert ", 0 without a whole epoch" in report
 
     assert main([*words, "-o", "ours"]) == 0
     assert 2 < json.loads(capsys.readouterr().out)["selection_s"] < 10

@@ -38,6 +38,10 @@ def test_the_example_file_is_valid():
     )
 
 
+def test_the_drones_example_file_is_valid():
+    assert Parameters(ROOT / "config/drone.yaml").get(DisplaySettings).timing.flash_s == 0.03125
+
+
 def test_a_robot_named_for_one_node_holds_for_all(read):
     assert read(section("navigator", "robot: wide.yaml")).get(SafetySettings).robot == "wide.yaml"
 

@@ -28,6 +28,7 @@ class Search:
     repetitions: int
     trials: int
     options: int
+    training_flashes: int
 
     @property
     def accuracy(self) -> float:
@@ -90,6 +91,6 @@ def calibrate_with_search(
         return right / len(later.blocks)
 
     repetitions, tried = fewest_repetitions(accuracy, most)
-    search = Search(tried, repetitions, len(later.blocks), len(screen.names))
+    search = Search(tried, repetitions, len(later.blocks), len(screen.names), first.flashes)
     model = replace(model, usable=search.usable, repetitions=repetitions)
     return replace(calibration, model=model), search

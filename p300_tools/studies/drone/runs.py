@@ -51,10 +51,10 @@ def calibrate_and_fly(request: Request, number: int) -> Run:
     )
     seat = Seat(brain, OnlineDecoder(model, parameters.get(DecoderSettings).stopping), timing, seed)
     protocol = DroneProtocol(parameters.get(ProtocolNodeSettings).drone, 1)
-    return _fly(seat, protocol, random_commands(SETS, np.random.default_rng([seed, 5])), model)
+    return fly(seat, protocol, random_commands(SETS, np.random.default_rng([seed, 5])), model)
 
 
-def _fly(seat: Seat, protocol: DroneProtocol, commands: list[str], model: Model) -> Run:
+def fly(seat: Seat, protocol: DroneProtocol, commands: list[str], model: Model) -> Run:
     """A recorded rider's flight ends with its recording, so that no flash counts twice."""
     referee, selecting_s = FlightReferee(commands), 0.0
     while referee.score.missions < len(commands) and seat.now_s < _TIMEOUT_S:
