@@ -19,9 +19,10 @@ from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.drone import DroneProtocol, DroneSettings
 from p300_sim.flight import random_commands
 from p300_sim.referee import Score
+from p300_sim.riders.cued_runs import cued_run
 from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.seat import Seat
-from p300_sim.riders.synthetic import SyntheticBrain, t9_calibration_run
+from p300_sim.riders.synthetic import SyntheticBrain
 from p300_tools import presets
 from p300_tools.recordings import read_labelled
 from p300_tools.studies.drone.experiment import study
@@ -57,7 +58,7 @@ def recorded(folder: Path) -> None:
 
 def shuffled(train: Recording, test: Recording, seed: int) -> Score:
     """The control: a choice is forced after two sequences."""
-    model, random = presets.train(train, "default", shuffle_seed=seed), np.random.default_rng(seed)
+    model, random = presets.train(train, "drone", shuffle_seed=seed), np.random.default_rng(seed)
     decoder = OnlineDecoder(model, Stopping(rule="fixed", sequences=2))
     seat = Seat(RecordedBrain(test, random, 0.0), decoder, PARADIGMS["drone"].timing, seed)
     return fly(seat, DroneProtocol(DroneSettings(), 1), random_commands(4, random), model).score
@@ -66,8 +67,8 @@ def shuffled(train: Recording, test: Recording, seed: int) -> Score:
 def rest(seed: int, paused: bool) -> Counter:
     """What a rider who attends to nothing selects. A false pause or wake is undone at once."""
     timing = PARADIGMS["drone"].timing
-    model = presets.train(t9_calibration_run(seed, timing), "default")
-    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0, faces=True)
+    model = presets.train(cued_run("drone", seed, timing), "drone")
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0, "drone")
     seat = Seat(brain, OnlineDecoder(model, Stopping()), timing, seed)
     protocol, counts = DroneProtocol(DroneSettings(), 1), Counter()
     protocol.tick(0)
@@ -76,7 +77,7 @@ def rest(seed: int, paused: bool) -> Counter:
     while seat.now_s < REST_S:
         protocol.tick(seat.now_s)
         if not paused:
-            protocol.resume()
+            protocol.press("space")
         elif protocol.select(protocol.offer.trial, "pause", 1, seat.now_s):
             counts["wakes"] += seat.now_s > 0
         if decision := seat.select(protocol.offer, None, 1.0):

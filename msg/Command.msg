@@ -3,11 +3,18 @@
 string GO_TO=go_to  # magnitude: distance in metres
 string TURN=turn    # magnitude: angle in radians, counter-clockwise
 string STOP=stop    # the rider cancelled the mission or move under way
-# The drone's; magnitude: distance in metres.
+# The drone's and the maze's; magnitude: distance in metres.
 string UP=up
 string DOWN=down
 string FORWARD=forward
 string BACKWARD=backward
+string STRAFE=strafe  # to the left
+# These have no magnitude. The maze's, then those of the listening paradigms.
+string JUMP=jump
+string LOOK_AROUND=look_around
+string DETECT=detect  # the sound named in option evoked a P300
+string YES=yes
+string NO=no
 
 std_msgs/Header header
 uint64 sequence  # 1 for the first command after the protocol node starts, then rising by 1

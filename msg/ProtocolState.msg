@@ -6,10 +6,10 @@ string WAITING_MAGNITUDE=waiting_magnitude  # the drone's second stage
 string MOVING=moving
 string PAUSED=paused  # by the rider; only waking is possible
 string HALTED=halted  # something that a ride needs is missing; reason says what
+string FINISHED=finished  # the calibration, the mazes, the lights or the runs are over
 # A live calibration goes through these, and never commands anything.
 string CHECKING=checking
 string CALIBRATING=calibrating
-string FINISHED=finished
 
 std_msgs/Header header
 string paradigm
@@ -18,11 +18,15 @@ uint64 trial             # changes whenever a new selection begins
 bool flashing            # whether the screen is to flash in this trial
 Option[] options
 FlashGroup[] groups
+uint32 sequences         # the flashes stop after so many; 0 for no end
+bool audible             # the options are played as sounds, and not flashed
+bool single_trial        # each flash is judged alone, and gets a Selection of its own
+string scene             # what the screen draws beside the options; its form is internal
 string pending           # the option that awaits validation or a magnitude, is being executed,
                          # or would be repeated; or empty
 string reason            # why it is halted, or why the last choice came to nothing; or empty
 uint64 command_sequence  # of the latest Command; 0 before the first
 bool mission_failed      # whether the latest mission ended short of its goal
 string cue               # in calibration: the option to attend to
-float64 progress         # in calibration: 0 to 1
+float64 progress         # of a calibration, or of a course with an end: 0 to 1
 Electrode[] electrodes   # in calibration: as last checked

@@ -1,13 +1,11 @@
 """A simulated rider's flight: the commands that it means to give, and how they came out."""
 
-import math
-from collections.abc import Iterable
-
 import numpy as np
 
+from bci_nodes.paradigms.drone import SPACE
 from bci_nodes.paradigms.offer import VALIDATE, WAKE, Offer, State
 from bci_nodes.paradigms.t9_layout import FIRST_STAGE, SECOND_STAGES, first_choice
-from p300_sim.referee import Scorer
+from p300_sim.errand_referees import ListReferee
 
 TOUR = (
     "up_2m", "forward_4m", "left_90deg", "repeat", "backward_1.5m", "right_180deg", "down_3m",
@@ -32,41 +30,16 @@ def _with_magnitude(choice: str, random: np.random.Generator) -> str:
     return str(random.choice([move.name for move in SECOND_STAGES[choice].options]))
 
 
-class FlightReferee(Scorer):
-    """Each of `commands` gets one try. After a wrong direction, the rider asks the least move."""
-
-    def __init__(self, commands: Iterable[str]) -> None:
-        super().__init__()
-        self._commands = list(commands)
-        self._last_sequence: int | None = None
-        self._passed = 0
-        self.done_s = math.inf
-        """When the last command was given."""
+class FlightReferee(ListReferee):
+    """After a wrong direction, the rider asks for the least move."""
 
     def wanted(self, offer: Offer, now_s: float) -> str | None:
-        """The option to attend to in this trial. It must be asked for every offer."""
-        # A command and the offer after it travel on two topics, and either may arrive first.
-        self._passed += self._last_sequence is not None and (
-            offer.command_sequence > self._last_sequence
-        )
-        self._last_sequence = offer.command_sequence
-        if not offer.flashing or self._passed >= len(self._commands):
-            return None
-        wanted = offer.cue or self._choose(offer, self._commands[self._passed])
-        self._note_wish(offer, wanted, now_s)
+        wanted = super().wanted(offer, now_s)
+        self.key = SPACE * (offer.state is State.PAUSED and not offer.flashing)
         return wanted
 
-    def see_command(self, option: str, now_s: float) -> None:
-        score = self.score
-        if score.missions == len(self._commands):
-            return
-        score.wrong_missions += option != self._commands[score.missions]
-        score.missions += 1
-        score.time_s = now_s - (now_s if self._start_s is None else self._start_s)
-        if score.missions == len(self._commands):
-            self.done_s, score.success = now_s, not score.wrong_missions
-
-    def _choose(self, offer: Offer, command: str) -> str:
+    def _choose(self, offer: Offer) -> str:
+        command = super()._choose(offer)
         if offer.state is State.PAUSED:
             return VALIDATE if offer.pending else WAKE
         if offer.state is State.WAITING_MAGNITUDE:

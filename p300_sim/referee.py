@@ -26,9 +26,11 @@ class Score:
     path_length_m: float = 0.0
     time_s: float = 0.0
     reused_sequences: int = 0
+    counts: dict[str, int] = field(default_factory=dict)
+    """Those that only some paradigms have."""
 
     def summary(self, on_floor: bool = True) -> dict[str, object]:
-        """The drone has no simulated room, and so no path or collisions."""
+        """Only the wheelchair has a simulated room, and so a path and collisions."""
 
         def per_selection(total: float) -> float | None:
             return round(total / self.selections, 3) if self.selections else None
@@ -46,6 +48,7 @@ class Score:
             **(driven if on_floor else {}),
             "time_s": round(self.time_s, 1),
             "reused_sequences": self.reused_sequences,
+            **self.counts,
         }
 
 

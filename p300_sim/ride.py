@@ -24,13 +24,16 @@ _CLEARANCE_TICKS, _RIM_STEP_M = 4, 0.05
 
 
 class Ride:
-    """The seat's clock stands still while the chair moves, and the chair's while it stands."""
+    """The seat's clock stands still while the chair moves, and the chair's while it stands.
+
+    So there is no brake.
+    """
 
     def __init__(self, robot: Robot, route: Route, seat: Seat, seed: int) -> None:
         world = route.world
         chair = Chair(robot, world, world.frames["start"], ChairSettings(seed=seed), 0.0)
         self._vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
-        self._protocol = WheelchairProtocol(ProtocolSettings(), robot.footprint, 0)
+        self._protocol = WheelchairProtocol(ProtocolSettings(brake=False), robot.footprint, 0)
         self._intention = Intention(route)
         self._referee = Referee(world, 0)
         self._seat, self._world, self._footprint = seat, world, robot.footprint

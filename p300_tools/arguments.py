@@ -74,6 +74,12 @@ def add_rider_files(parser: argparse.ArgumentParser) -> None:
     add("--rider-test", type=Path, nargs="+", metavar="FILE", help="other recordings, to ride with")
 
 
+def add_maze(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--maze", nargs="+", metavar="M", help="t, double-t, long-1, long-2 or text files, in turn"
+    )
+
+
 def add_params(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--params", type=Path, metavar="FILE", help="a ROS parameter file")
 
@@ -116,6 +122,13 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--port", metavar="DEVICE", help="the serial port of the drone model; default: no model"
     )
+    parser.add_argument(
+        "--validate-by", choices=["screen", "sound"], help="for the wheelchair; default: screen"
+    )
+    parser.add_argument(
+        "--no-brake", action="store_true", help="flash nothing while the wheelchair moves"
+    )
+    add_maze(parser)
     add_preset(parser)
     add_simulator(parser)
     add_live(parser)

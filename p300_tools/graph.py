@@ -32,7 +32,7 @@ def ride_graph(
 ) -> Graph:
     """`part` is all, bci or navigation. `simulator` is None for a real base.
 
-    The drone's bridge takes the place of the navigation, and no simulator is started for it.
+    Only the wheelchair has a navigation and a simulator. The drone's bridge takes their place.
     """
     names: list[str] = []
     publishers = names
@@ -40,7 +40,7 @@ def ride_graph(
         names += ["decoder", "protocol", *_around_the_rider(parameters, simulated_rider)]
     if parameters.paradigm == "drone":
         names += ["bridge"] * (part != "bci")
-    elif part != "bci":
+    elif parameters.paradigm == "wheelchair" and part != "bci":
         names += ["navigator", "safety", *_CHAIRS[simulator]]
         if simulator:
             parameters.use_sim_time = simulator != "builtin"

@@ -4,17 +4,24 @@ import argparse
 import uuid
 from pathlib import Path
 
+import numpy as np
+
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.model_file import load_model, save_model
-from bci_nodes.decoding.online import DecoderSettings
+from bci_nodes.decoding.online import DecoderSettings, require_yes_no
 from bci_nodes.display.face import load_face
 from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.display.speaker import Speaker
 from bci_nodes.display.window import has_screen
+from bci_nodes.paradigms.catalogue import PARADIGMS, ProtocolNodeSettings
+from bci_nodes.paradigms.maze_course import load_course
+from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from drone_bridge.port import check_port
 from drone_bridge.settings import BridgeSettings
 from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.robot import load_robot
+from p300_core.saving import check_writable, unused_name
 from p300_sim.chair import ChairSettings
 from p300_sim.gazebo.install import plugin_for, require_gzserver
 from p300_sim.gazebo.scene import scene
@@ -34,17 +41,25 @@ def ride_parameters(arguments: argparse.Namespace) -> Parameters:
         paradigm=arguments.paradigm, world=arguments.world, robot=arguments.robot
     )
     parameters.set("bridge", port=arguments.port)
+    parameters.set(
+        "protocol",
+        validate_by=arguments.validate_by,
+        brake=False if arguments.no_brake else None,
+        maze={"mazes": arguments.maze} if arguments.maze else None,
+    )
     presets.apply(parameters, arguments.preset)
-    foreign = {"--port": arguments.port}
-    if parameters.paradigm == "drone":
-        foreign = {
-            "--world": arguments.world,
-            "--robot": arguments.robot,
-            "--simulator": arguments.simulator != "builtin",
-            "--part navigation": arguments.part == "navigation",
-        }
-    for flag in filter(foreign.get, foreign):
-        raise InputError(f"{flag}: it is not for the {parameters.paradigm}; see --paradigm")
+    for flag, given, paradigm in (
+        ("--port", arguments.port, "drone"),
+        ("--maze", arguments.maze, "maze"),
+        ("--world", arguments.world, "wheelchair"),
+        ("--robot", arguments.robot, "wheelchair"),
+        ("--simulator", arguments.simulator != "builtin", "wheelchair"),
+        ("--part navigation", arguments.part == "navigation", "wheelchair"),
+        ("--validate-by", arguments.validate_by, "wheelchair"),
+        ("--no-brake", arguments.no_brake, "wheelchair"),
+    ):
+        if given and parameters.paradigm != paradigm:
+            raise InputError(f"{flag}: it is not for the {parameters.paradigm} paradigm")
     if arguments.port and arguments.part == "bci":
         raise InputError("--port: --part bci starts no bridge")
     return parameters
@@ -57,16 +72,39 @@ def seat_simulated_rider(parameters: Parameters, headless: bool) -> None:
     parameters.set("eeg", stream=stream, wait_s=_RIDER_START_S)
     parameters.set("rider", stream=stream)
     arrange_windows(parameters, headless)
+    if headless:
+        parameters.suggest("display", sound={"mute": True})
+    try:
+        _check_speaker(parameters)
+    except InputError:  # A simulated rider hears the schedule.
+        parameters.set("display", sound={"mute": True})
 
 
 def seat_live_rider(
     parameters: Parameters, stream: str | None, headless: bool, allow_network: bool
 ) -> None:
+    """A listener needs no screen."""
     _check_face(parameters)
     parameters.set("eeg", stream=stream, allow_network=allow_network or None)
     parameters.set("display", headless=headless or None)
-    if not (parameters.get(DisplaySettings).headless or has_screen()):
+    _check_speaker(parameters)
+    if parameters.get(DisplaySettings).headless or has_screen():
+        return
+    if not PARADIGMS[parameters.paradigm].audible:
         raise InputError("there is no screen for the rider; set DISPLAY, or test headless")
+    parameters.set("display", headless=True)
+
+
+def _validates_by_sound(parameters: Parameters) -> bool:
+    by_sound = parameters.get(ProtocolSettings).validate_by == "sound"
+    return by_sound and parameters.paradigm == "wheelchair"
+
+
+def _check_speaker(parameters: Parameters) -> None:
+    sound = parameters.get(DisplaySettings).sound
+    needed = PARADIGMS[parameters.paradigm].audible or _validates_by_sound(parameters)
+    if needed and not sound.mute:
+        Speaker(sound).close()
 
 
 def _check_face(parameters: Parameters) -> None:
@@ -81,19 +119,40 @@ def use_model_file(parameters: Parameters, path: Path | None, preset: str = "def
     path = path or Path(parameters.get(DecoderSettings).model)
     presets.fit_to_model(parameters, preset, load_model(path), str(path))
     parameters.set("decoder", model=str(path.resolve()))
+    if _validates_by_sound(parameters):
+        if not (name := parameters.get(DecoderSettings).sound_model):
+            raise InputError(
+                "sound_model: none is given; make one with calibrate --paradigm yes-no"
+            )
+        require_yes_no(load_model(Path(name)), name)
+        parameters.set("decoder", sound_model=str(Path(name).resolve()))
 
 
 def use_model(parameters: Parameters, model: Model, folder: Path, preset: str = "default") -> None:
+    """For a simulated rider, who is also calibrated by ear if that is needed."""
     presets.fit_to_model(parameters, preset, model, "the rider's model")
     save_model(model, folder / "rider.model")
     parameters.set("decoder", model=str(folder / "rider.model"))
+    if _validates_by_sound(parameters):
+        if parameters.get(RiderSettings).recordings:
+            raise InputError("validate_by: a recorded rider cannot hear")
+        listener = presets.parameters_for("yes-no", "default", parameters.get(RiderSettings).seed)
+        sound_model = presets.train(presets.synthetic_calibration(listener), "yes-no")
+        save_model(sound_model, folder / "sound.model")
+        parameters.set("decoder", sound_model=str(folder / "sound.model"))
 
 
 def check_vehicle(parameters: Parameters, part: str, simulator: str | None) -> None:
-    if parameters.paradigm != "drone":
+    paradigm, maze = parameters.paradigm, parameters.get(ProtocolNodeSettings).maze
+    if paradigm == "wheelchair":
         check_base(parameters, simulator)
-    elif part != "bci" and (port := parameters.get(BridgeSettings).port):
+    elif paradigm == "drone" and part != "bci" and (port := parameters.get(BridgeSettings).port):
         check_port(port)
+    elif paradigm == "maze":
+        load_course(maze.mazes, np.random.default_rng(0))
+        if maze.log:
+            check_writable(log := unused_name(Path(maze.log)))
+            parameters.set("protocol", maze={"log": str(log.absolute())})
 
 
 def check_base(parameters: Parameters, simulator: str | None) -> None:

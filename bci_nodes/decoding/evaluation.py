@@ -13,6 +13,7 @@ from sklearn.metrics import roc_auc_score
 from bci_nodes.decoding.labelled_epochs import Label, replay
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.selector import Decision, Selector, Stopping
+from bci_nodes.decoding.single_trial import Hits, judge
 from bci_nodes.eeg.epochs import Epoch
 from bci_nodes.eeg.recording import Block, Recording
 from p300_core.errors import InputError
@@ -43,6 +44,8 @@ class Evaluation:
     """Over every whole epoch, artefacts and idle blocks included."""
     outcomes: tuple[Outcome, ...]
     """Empty if the flash codes do not tell the options."""
+    hits: Hits
+    """With each flash judged alone."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,13 @@ def evaluate(model: Model, recording: Recording, stopping: Stopping) -> Evaluati
     _report_artefacts([model.gate.complaint(epoch.sizes) for _, epoch in whole], recording.source)
     scores = model.scores(np.stack([epoch.samples for _, epoch in whole]))
     auc = float(roc_auc_score([target for target, _ in whole], scores))
+    hits = Hits.of(
+        (target, judge(model, epoch, score)[0])
+        for (target, epoch), score in zip(whole, scores.tolist(), strict=True)
+    )
     if not (screen := screen_of(recording)):
-        return Evaluation(auc, ())
-    return Evaluation(auc, outcomes(model, stopping, screen, recording, flashes))
+        return Evaluation(auc, (), hits)
+    return Evaluation(auc, outcomes(model, stopping, screen, recording, flashes), hits)
 
 
 def outcomes(

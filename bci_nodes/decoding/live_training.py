@@ -1,8 +1,9 @@
 """Judges a calibration that is still being recorded."""
 
 from pathlib import Path
+from typing import Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from bci_nodes.decoding.calibration import FEWEST_TARGETS, calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
@@ -10,7 +11,7 @@ from bci_nodes.decoding.montage import choose_channels
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import Recording, join
-from bci_nodes.paradigms.catalogue import ParadigmSettings
+from bci_nodes.paradigms.catalogue import ParadigmSettings, with_defaults
 from bci_nodes.paradigms.guided_calibration import Course
 from bci_nodes.paradigms.polar_grid import PolarGrid
 from p300_core.errors import InputError
@@ -40,6 +41,11 @@ class CalibratorSettings(ParadigmSettings):
     seed: int = Field(-1, ge=-1, lt=2**32, description="Of the cues' order; -1 for a new order.")
     recording: str = Field("", description="The file to record to; `calibrate` sets it.")
     training: str = Field("{}", description="The flags of `calibrate`, as JSON; it sets them.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _course_by_paradigm(cls, values: Any) -> Any:
+        return with_defaults(values, "course")
 
 
 class LiveTraining:

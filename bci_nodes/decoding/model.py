@@ -29,6 +29,8 @@ class Model:
     usable: bool
     repetitions: int = 0
     """If not 0, it is usable only with fixed stopping, and was judged after so many sequences."""
+    paradigm: str = ""
+    """Set only for `yes-no`, which must not be answered with a model of another task."""
 
     def scores(self, epochs: Floats) -> Floats:
         return self.estimator.decision_function(epochs)

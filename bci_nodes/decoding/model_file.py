@@ -38,6 +38,7 @@ class _Stored(Settings):
     usable: bool
     fitted: dict[str, Any]
     repetitions: int = Field(0, ge=0, le=100)
+    paradigm: str = Field("", max_length=40)
 
 
 def save_model(model: Model, path: Path) -> None:

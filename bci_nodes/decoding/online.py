@@ -1,18 +1,33 @@
 """The decoder of a ride: frames, flashes and offers in, decisions out."""
 
 import math
+from collections import deque
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.selector import Decision, Selector, Stopping
+from bci_nodes.decoding.single_trial import judge
 from bci_nodes.eeg.channels import find_channels
-from bci_nodes.eeg.epochs import EpochCutter
+from bci_nodes.eeg.epochs import Epoch, EpochCutter
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import PAUSE, REPEAT, VALIDATE, WAKE, Belief, Flash, Offer
+from bci_nodes.paradigms.catalogue import ParadigmSettings, with_defaults
+from bci_nodes.paradigms.offer import (
+    NOTHING,
+    PAUSE,
+    REPEAT,
+    STOP,
+    VALIDATE,
+    WAKE,
+    Belief,
+    Flash,
+    Offer,
+    State,
+)
 from p300_core.errors import InputError
-from p300_core.settings import Settings
 
 MAX_AGE_S = 1.0
 _RATE_TOLERANCE = 0.005
@@ -20,12 +35,18 @@ _WEIGHTY = (VALIDATE, PAUSE, WAKE, REPEAT)
 """Each acts at once, with no second selection to bear it out."""
 
 
-class DecoderSettings(Settings):
+class DecoderSettings(ParadigmSettings):
     model: str = Field("", description="The rider's model file.")
+    sound_model: str = Field("", description="The model for a wheelchair's validation by sound.")
     stopping: Stopping = Stopping()
     allow_unusable: bool = Field(
         False, description="Accept a model that is near chance. For simulated controls only."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stopping_by_paradigm(cls, values: Any) -> Any:
+        return with_defaults(values, "stopping")
 
 
 def require_fitting_stopping(model: Model, stopping: Stopping, source: str) -> None:
@@ -36,8 +57,19 @@ def require_fitting_stopping(model: Model, stopping: Stopping, source: str) -> N
         )
 
 
+def require_yes_no(model: Model, source: str) -> None:
+    """One from an oddball would take any rare sound for an answer."""
+    if model.paradigm != "yes-no":
+        raise InputError(f"{source}: it was not made by calibrate --paradigm yes-no")
+
+
+def brake_selector(model: Model, stopping: Stopping, groups: Sequence[Collection[str]]) -> Selector:
+    """Only stop is weighed against idling. The other flashes are there to keep it rare."""
+    return Selector(model, Stopping(confidence=stopping.brake_confidence), (STOP,), groups)
+
+
 class OnlineDecoder:
-    """Decides at most once in each trial, and never from stale EEG."""
+    """Decides at most once in each trial, or once for each single trial; never from stale EEG."""
 
     def __init__(self, model: Model, stopping: Stopping) -> None:
         self._model = model
@@ -49,6 +81,9 @@ class OnlineDecoder:
         self._last_onset_s = -math.inf
         self._open = False
         self._not_finite = ""
+        self._early: deque[Flash] = deque(maxlen=4)
+        self._judged: deque[Decision] = deque()
+        self._single_trials = 0
         self.trial = -1
         self.selector: Selector | None = None
 
@@ -84,17 +119,25 @@ class OnlineDecoder:
             return
         self.trial, self._open = offer.trial, offer.flashing and bool(offer.offered)
         weighty = [option.name for option in offer.options if option.verb in _WEIGHTY]
-        self.selector = (
-            Selector(self._model, self._stopping, offer.offered, offer.groups, weighty)
-            if self._open
-            else None
-        )
+        if not self._open or offer.single_trial:
+            self.selector = None
+        elif offer.state is State.MOVING:
+            self.selector = brake_selector(self._model, self._stopping, offer.groups)
+        else:
+            self.selector = Selector(
+                self._model, self._stopping, offer.offered, offer.groups, weighty
+            )
         self._cutter.forget_flashes()
-        self._last_onset_s = -math.inf
+        self._judged.clear()
+        self._last_onset_s, self._single_trials = -math.inf, 0
+        for flash in [flash for flash in self._early if flash.trial == self.trial]:
+            self.add_flash(flash)
 
     def add_flash(self, flash: Flash) -> None:
-        """A flash that is reported twice counts once."""
-        if self._open and flash.trial == self.trial and flash.onset_s > self._last_onset_s:
+        """A flash that is reported twice counts once. One may overtake its offer."""
+        if flash.trial > self.trial:
+            self._early.append(flash)
+        elif self._open and flash.trial == self.trial and flash.onset_s > self._last_onset_s:
             self._last_onset_s = flash.onset_s
             self._cutter.add_flash(flash.onset_s, flash)
 
@@ -116,12 +159,22 @@ class OnlineDecoder:
         self._cutter.add_samples(frame.start_s, samples)
 
         for flash, epoch in self._cutter.epochs():
-            if not (self._open and self.selector):
+            if not self._open:
                 break
-            if decision := self.selector.add(flash.options, None if self.fault(now_s) else epoch):
+            fresh = None if self.fault(now_s) else epoch
+            if self.selector is None:
+                self._judged.append(self._judge(flash, fresh))
+            elif decision := self.selector.add(flash.options, fresh):
                 self._open = False
                 return decision
-        return None
+        return self._judged.popleft() if self._judged else None
+
+    def _judge(self, flash: Flash, epoch: Epoch | None) -> Decision:
+        """What the flash lit only names the result."""
+        self._single_trials += 1
+        (target, chance), stimulus = judge(self._model, epoch), next(iter(flash.options), "")
+        option, probability = (stimulus, chance) if target else (NOTHING, 1 - chance)
+        return Decision(option, probability, self._single_trials, stimulus)
 
     def fault(self, now_s: float) -> str:
         """Why the rider cannot be heard; empty if they can."""

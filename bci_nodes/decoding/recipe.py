@@ -33,3 +33,5 @@ class Recipe:
     """Whether it also takes the eye channels."""
     averaged: bool = False
     """Whether fixed stopping scores each option's mean epoch, in place of each flash."""
+    own_threshold: bool = False
+    """Whether a single trial is a target if its score is above 0, and not by its evidence."""

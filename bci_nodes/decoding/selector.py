@@ -38,6 +38,9 @@ class Stopping(Settings):
         description="Validating, pausing, waking and repeating need this probability as well.",
     )
     sequences: int = Field(15, ge=1, le=100, description="After this many, `fixed` decides.")
+    brake_confidence: float = Field(
+        0.985, gt=0.5, lt=1, description="At this probability, a moving chair is stopped."
+    )
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Decision:
     probability: float
     flashes: int
     """Up to the one that decided, those without evidence included."""
+    stimulus: str = ""
+    """Of a single trial: what was judged."""
 
 
 class Selector:

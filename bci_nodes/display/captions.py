@@ -2,7 +2,17 @@
 
 import math
 
-from bci_nodes.paradigms.offer import DIRECTION, GO_TO, NOTHING, TURN, Offer, Option, State
+from bci_nodes.paradigms.maze import ACTIONS
+from bci_nodes.paradigms.offer import (
+    DIRECTION,
+    GO_TO,
+    NOTHING,
+    STIMULUS,
+    TURN,
+    Offer,
+    Option,
+    State,
+)
 
 
 def caption(option: Option) -> str:
@@ -12,21 +22,22 @@ def caption(option: Option) -> str:
         return f"Turn {angle}"
     if option.verb == GO_TO:
         return f"{option.magnitude:g} m, {angle}" if angle_rad else f"{option.magnitude:g} m ahead"
+    if option.verb in (DIRECTION, STIMULUS) or (option in ACTIONS and option.verb != NOTHING):
+        return option.name.replace("_", " ").capitalize()
     if option.magnitude:
         return f"{option.verb.capitalize()} {option.magnitude:g} m"
-    if option.verb == DIRECTION:
-        return option.name.capitalize()
     return "" if option.verb == NOTHING else option.verb.capitalize()
 
 
 def headline(offer: Offer) -> str:
     pending = next((caption(o) for o in offer.options if o.name == offer.pending), "")
     cue = next((caption(o) for o in offer.options if o.name == offer.cue), "")
+    how = "Count the rising tones to go" if offer.audible else "Validate, or choose again"
     return {
         State.WAITING_COMMAND: "Choose a place or a turn",
-        State.WAITING_VALIDATION: f"{pending}? Validate, or choose again",
+        State.WAITING_VALIDATION: f"{pending}? {how}",
         State.WAITING_MAGNITUDE: f"{offer.pending.capitalize()}: how far?",
-        State.MOVING: f"Moving: {pending}",
+        State.MOVING: f"Moving: {pending}" + ". Look at Stop to brake" * offer.flashing,
         State.PAUSED: "Wake? Validate to go on" if pending else "Paused. Choose Wake to go on",
         State.HALTED: "Halted",
         State.CHECKING: "Checking the electrodes",

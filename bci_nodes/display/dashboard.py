@@ -81,7 +81,7 @@ class Dashboard:
     def _draw_evidence(self, image: Image) -> None:
         text(image, f"Evidence after {self.flashes} flashes", (14, 8), 14, _FAINT)
         names = (
-            {option.name: caption(option) or "A dot" for option in self.offer.options}
+            {option.name: caption(option) or "Nothing" for option in self.offer.options}
             if self.offer
             else {}
         )

@@ -11,7 +11,8 @@ from bci_nodes.display.eye_view import EyeView
 from bci_nodes.display.icons import draw_icon
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.top_bar import BAR_HEIGHT, draw_top_bar
-from bci_nodes.paradigms.offer import GO_TO, STOP, VALIDATE, Offer, Option, State
+from bci_nodes.paradigms.listening import DISTRACTORS
+from bci_nodes.paradigms.offer import GO_TO, NOTHING, STOP, TURN, VALIDATE, Offer, Option, State
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import FREE, Grid
 
@@ -42,7 +43,9 @@ class RiderScreen:
             for place in places:
                 centre = view.project(place.magnitude, place.bearing_rad)
                 self.centres[place.name] = np.add(centre, (0, self._view_rows.start))
-        self._icons = [option for option in options if option.verb != GO_TO]
+        self._icons = [o for o in options if o.verb != GO_TO and o not in DISTRACTORS]
+        if self._icons[-1:] and self._icons[-1].verb == TURN and self._icons[0].verb == NOTHING:
+            self._icons.pop()  # The turn under way is named above, and has no icon.
         for number, icon in enumerate(self._icons):
             column = (number + 0.5) / len(self._icons) * settings.width_px
             self.centres[icon.name] = np.array([column, _ICON_ROW * height])
@@ -85,16 +88,16 @@ class RiderScreen:
             polyline(image, [(0, edge), (settings.width_px, edge)], bgr(colours.floor))
 
         for option in self.options:
-            if option.verb != GO_TO:
-                self._icon(
-                    image, option, option.name in offer.offered and offer.state is not State.MOVING
-                )
-            elif option.name in offer.offered:
+            if option in self._icons:
+                lively = offer.flashing or offer.state is not State.MOVING
+                self._icon(image, option, option.name in offer.offered and lively)
+            elif option.verb == GO_TO and option.name in offer.offered:
                 radius = settings.option_radius * height
                 circle(image, self.centres[option.name], 1.3 * radius, self._ground)
                 circle(image, self.centres[option.name], radius, bgr(colours.option))
         # A ring on the cue while it flashes would make its response unlike a ride's.
-        if ringed := offer.pending if offer.flashing else offer.cue:
+        ringed = offer.pending if offer.flashing else offer.cue
+        if ringed and offer.state is not State.MOVING:
             radius = 1.12 * settings.flash_radius * height
             circle(image, self.centres[ringed], radius, bgr(colours.pending), 0.006 * height)
         return image

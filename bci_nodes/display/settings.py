@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from bci_nodes.paradigms.catalogue import PARADIGMS, ParadigmSettings
+from bci_nodes.paradigms.catalogue import ParadigmSettings, with_defaults
 from bci_nodes.paradigms.schedule import Timing
 from p300_core.robot import RobotSettings
 from p300_core.settings import Settings
@@ -42,6 +42,23 @@ class DroneLook(Settings):
     camera_topic: str = Field("drone/image_raw", description="Of `sensor_msgs/Image`.")
 
 
+class RoadLook(Settings):
+    colours: Literal["usual", "swapped"] = Field(
+        "usual", description="`swapped` has green for slow, yellow for stop and red for go."
+    )
+
+
+class Sound(Settings):
+    mute: bool = Field(False, description="Keep the sounds' schedule, but play nothing.")
+    volume: float = Field(0.5, gt=0, le=1, description="Begin low, with headphones.")
+    buffer_samples: int = Field(
+        512, ge=64, le=8192, description="At 48 kHz. Fewer give less jitter, but may crackle."
+    )
+    card_delay_s: float = Field(
+        0.02, ge=0, le=0.5, description="From the mixer's output to the ear; added to each stamp."
+    )
+
+
 class DisplaySettings(ParadigmSettings):
     headless: bool = Field(False, description="Keep the flash schedule, but open no window.")
     scripted: bool = Field(
@@ -65,14 +82,13 @@ class DisplaySettings(ParadigmSettings):
     timing: Timing = Timing()
     colours: Colours = Colours()
     drone: DroneLook = DroneLook()
+    stoplight: RoadLook = RoadLook()
+    sound: Sound = Sound()
 
     @model_validator(mode="before")
     @classmethod
     def _time_by_paradigm(cls, values: Any) -> Any:
-        if not isinstance(values, dict) or not isinstance(own := values.get("timing", {}), dict):
-            return values
-        paradigm = PARADIGMS.get(str(values.get("paradigm")))
-        return values | {"timing": dict(paradigm.timing) | own} if paradigm else values
+        return with_defaults(values, "timing")
 
 
 class PanelSettings(RobotSettings, ParadigmSettings):

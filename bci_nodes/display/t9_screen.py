@@ -7,10 +7,9 @@ import numpy as np
 
 from bci_nodes.display.captions import caption, headline
 from bci_nodes.display.drawing import Bgr, Image, bgr, blank, mix, polygon, polyline, text
-from bci_nodes.display.electrode_view import draw_electrodes
 from bci_nodes.display.icons import draw_icon
 from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.display.top_bar import BAR_HEIGHT, draw_top_bar
+from bci_nodes.display.top_bar import BAR_HEIGHT, framed
 from bci_nodes.paradigms.offer import DIRECTION, REPEAT, TURN, Offer, Option, State
 from bci_nodes.paradigms.t9_layout import LEFT, MOVES, RIGHT, first_choice
 from p300_core.drone import BACKWARD, DOWN, FORWARD, UP
@@ -74,12 +73,9 @@ class T9Screen:
 
     def _draw(self, offer: Offer) -> Image:
         settings, colours = self._settings, self._settings.colours
-        image = blank(settings.width_px, settings.height_px, self._ground)
         asking = offer.cue or (offer.pending and offer.state is not State.WAITING_COMMAND)
-        draw_top_bar(image, t9_headline(offer), bool(asking), offer, colours)
-        if offer.state is State.CHECKING:
-            draw_electrodes(image[self._top :], offer.electrodes, colours)
-        if offer.state in (State.CHECKING, State.FINISHED):
+        image, whole = framed(settings, offer, t9_headline(offer), bool(asking))
+        if whole:
             return image
         tile = mix(self._ground, bgr(colours.floor), 0.55)
         for option, place in zip(offer.options, self._places, strict=False):

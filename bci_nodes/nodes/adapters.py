@@ -2,11 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from bci_nodes.display.listening_screen import ListeningScreen, listening_headline
+from bci_nodes.display.maze_screen import MazeScreen
+from bci_nodes.display.road_screen import RoadScreen, road_headline
 from bci_nodes.display.settings import DisplaySettings, PanelSettings
-from bci_nodes.nodes import drone, wheelchair
+from bci_nodes.nodes import drone, maze, single_trials, wheelchair
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.roles import Overview, Scene, Task
+from bci_nodes.nodes.standalone import Animation
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
 from p300_core.nodes.runtime import StackNode
 
@@ -18,7 +23,19 @@ class Adapters:
     overview: Callable[[StackNode[PanelSettings]], Overview]
 
 
+_LISTENING = (
+    partial(Animation, ListeningScreen),
+    partial(single_trials.JudgementOverview, listening_headline),
+)
 ADAPTERS = {
     "wheelchair": Adapters(wheelchair.Drive, wheelchair.Room, wheelchair.MapOverview),
     "drone": Adapters(drone.Flight, drone.T9Scene, drone.ModelOverview),
+    "maze": Adapters(maze.walk, partial(Animation, MazeScreen), maze.PlanOverview),
+    "stoplight": Adapters(
+        single_trials.drive,
+        partial(Animation, RoadScreen),
+        partial(single_trials.JudgementOverview, road_headline),
+    ),
+    "auditory": Adapters(single_trials.listen, *_LISTENING),
+    "yes-no": Adapters(single_trials.ask, *_LISTENING),
 }

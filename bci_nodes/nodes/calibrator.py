@@ -11,7 +11,6 @@ from bci_nodes.eeg.calibration_log import CalibrationLog
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
 from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.guided_calibration import GuidedCalibration
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
@@ -32,8 +31,11 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         self._training = from_json(Training, settings.training, "calibrator: training")
         random = np.random.default_rng(None if settings.seed < 0 else settings.seed)
         self._announcer = announcer = Announcer(self, settings.paradigm, commands=False)
-        screen = PARADIGMS[settings.paradigm].calibration_screen(self._training.grid)
-        self._course = GuidedCalibration(settings.course, screen, random, announcer.first_trial)
+        paradigm = PARADIGMS[settings.paradigm]
+        self._screen = screen = paradigm.calibration_screen(self._training.grid)
+        self._course = paradigm.calibration(
+            settings.course, screen, random, announcer.first_trial, paradigm.audible
+        )
         self._log: CalibrationLog | None = None
         self._trainer: LiveTraining | None = None
         self._worker = ThreadPoolExecutor(1)  # Training takes seconds, and the EEG cannot wait.
@@ -54,14 +56,16 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         self._worker.shutdown()
 
     def _on_frame(self, message: EegFrame) -> None:
-        frame, offer = from_frame_msg(message), self._course.offer
+        frame, screen = from_frame_msg(message), self._screen
         if self._log is None:
             self._trainer = LiveTraining(self._training, frame)
             codes = (
-                [code for code, group in enumerate(offer.groups, 1) if option.name in group]
-                for option in offer.options
+                sorted(
+                    {screen.groups.index(lit) + 1 for lit in screen.groups if option.name in lit}
+                )
+                for option in screen.options
             )
-            self._log = CalibrationLog(self._path, frame, codes)
+            self._log = CalibrationLog(self._path, frame, filter(None, codes))
         self._log.add_frame(frame)
         self._course.add_frame(frame, self.now_s)
 

@@ -56,6 +56,10 @@ def to_state_msg(offer: Offer, paradigm: str, now_s: float) -> msg.ProtocolState
         cue=offer.cue,
         progress=offer.progress,
         electrodes=[msg.Electrode(**vars(electrode)) for electrode in offer.electrodes],
+        sequences=offer.sequences,
+        audible=offer.audible,
+        single_trial=offer.single_trial,
+        scene=offer.scene,
     )
 
 
@@ -74,6 +78,10 @@ def from_state_msg(message: msg.ProtocolState) -> Offer:
         cue=message.cue,
         progress=message.progress,
         electrodes=tuple(Electrode(e.label, e.fault) for e in message.electrodes),
+        sequences=message.sequences,
+        audible=message.audible,
+        single_trial=message.single_trial,
+        scene=message.scene,
     )
 
 

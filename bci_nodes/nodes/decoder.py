@@ -1,11 +1,17 @@
 """Publishes the option that the rider attends to."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from std_msgs.msg import String
 
 from bci_nodes.decoding.model_file import load_model
-from bci_nodes.decoding.online import DecoderSettings, OnlineDecoder, require_fitting_stopping
+from bci_nodes.decoding.online import (
+    DecoderSettings,
+    OnlineDecoder,
+    require_fitting_stopping,
+    require_yes_no,
+)
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg, from_state_msg
 from p300_core.errors import InputError
 from p300_core.nodes import qos
@@ -23,29 +29,49 @@ class DecoderNode(StackNode[DecoderSettings]):
             raise InputError("decoder: model: no model file is given")
         model = load_model(Path(self.settings.model), self.settings.allow_unusable)
         require_fitting_stopping(model, self.settings.stopping, self.settings.model)
-        self._decoder = decoder = OnlineDecoder(model, self.settings.stopping)
+        self._models = {False: model, True: model}
+        """By whether the offer is audible."""
+        if self.settings.sound_model:
+            path = Path(self.settings.sound_model)
+            self._models[True] = load_model(path, self.settings.allow_unusable)
+        self._decoders = {
+            m: OnlineDecoder(m, self.settings.stopping) for m in self._models.values()
+        }
+        self._decoder = self._decoders[model]
         self._reported = (0, 0)
         self._selection = self.create_publisher(Selection, "bci/selection", qos.EVENTS)
         self._evidence = self.create_publisher(Evidence, "bci/evidence", qos.NEWEST)
         self._steering = self.create_publisher(Evidence, "bci/steering", qos.NEWEST)
         fault = self.create_publisher(String, "bci/eeg_fault", qos.NEWEST)
-        self.create_subscription(
-            ProtocolState, "bci/state", lambda m: decoder.offer(from_state_msg(m)), qos.LATCHED
-        )
-        self.create_subscription(
-            Flash, "bci/flash", lambda m: decoder.add_flash(from_flash_msg(m)), qos.EVENTS
-        )
+        self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
+        self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
         self.create_subscription(EegFrame, "eeg/frames", self._on_frame, qos.EVENTS)
         self.create_timer(
-            _HEARTBEAT_S, lambda: fault.publish(String(data=decoder.fault(self.now_s)))
+            _HEARTBEAT_S, lambda: fault.publish(String(data=self._decoder.fault(self.now_s)))
         )
 
     def health(self) -> Health:
         decoder = self._decoder
         return Health(decoder.fault(self.now_s), decoder.complaint, {"dropped": decoder.dropped})
 
+    def _on_state(self, message: ProtocolState) -> None:
+        offer, settings = from_state_msg(message), self.settings
+        model = self._models[offer.audible]
+        if offer.audible and not offer.single_trial:
+            require_yes_no(model, settings.sound_model or settings.model)
+        self._decoder = self._decoders[model]
+        for decoder in self._decoders.values():
+            decoder.offer(offer if decoder is self._decoder else replace(offer, flashing=False))
+
+    def _on_flash(self, message: Flash) -> None:
+        for decoder in self._decoders.values():
+            decoder.add_flash(from_flash_msg(message))
+
     def _on_frame(self, message: EegFrame) -> None:
-        decision = self._decoder.add_frame(from_frame_msg(message), self.now_s)
+        """Both decoders filter all the EEG, so that neither has to settle when its turn comes."""
+        frame, now_s = from_frame_msg(message), self.now_s
+        decisions = [decoder.add_frame(frame, now_s) for decoder in self._decoders.values()]
+        decision = next(filter(None, decisions), None)
         trial, selector = self._decoder.trial, self._decoder.selector
         if decision:
             self._selection.publish(

@@ -8,6 +8,7 @@ import numpy as np
 from rclpy.executors import Executor
 
 from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.display.speaker import Speaker
 from bci_nodes.display.window import FrameClock, Window
 from bci_nodes.nodes.adapters import ADAPTERS
 from bci_nodes.nodes.conversions import (
@@ -17,6 +18,7 @@ from bci_nodes.nodes.conversions import (
     to_flash_msg,
 )
 from bci_nodes.nodes.keys import Keys
+from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.offer import Flash, Offer
 from bci_nodes.paradigms.schedule import FlashScript, RandomSchedule
 from p300_core.errors import InputError
@@ -42,7 +44,11 @@ class DisplayNode(StackNode[DisplaySettings]):
         self._refresh_hz = (self._window or self._timer).refresh_hz
         random = np.random.default_rng(None if settings.seed < 0 else [settings.seed, 4])
         self._schedule = RandomSchedule(settings.timing, self._refresh_hz, random)
-        if not settings.scripted:
+        paradigm = PARADIGMS[settings.paradigm]
+        heard_timing = settings.timing if paradigm.audible else PARADIGMS["yes-no"].timing
+        self._sound_schedule = RandomSchedule(heard_timing, self._refresh_hz, random)
+        self._speaker: Speaker | None = None
+        if not (settings.scripted or paradigm.audible or paradigm.single_trial):
             self.get_logger().info(self._schedule.describe())
         self._script = FlashScript(settings.timing.flash_s)
         self._offer: Offer | None = None
@@ -79,7 +85,11 @@ class DisplayNode(StackNode[DisplaySettings]):
         """One frame."""
         executor.spin_once(timeout_sec=0)
         trial = self._offer.trial if self._offer else 0
-        if self.settings.scripted:
+        if self._offer and self._offer.audible:
+            sounds, begins = next(self._frames)
+            self._present(())
+            begun = [Flash(trial, self._play(sounds), sounds)] if begins else []
+        elif self.settings.scripted:
             # The person who was recorded saw these at the recorded times, so those are the stamps.
             lit, begun = self._script.frame(trial, self.now_s)
             self._present(lit)
@@ -91,6 +101,8 @@ class DisplayNode(StackNode[DisplaySettings]):
             self._flashes.publish(to_flash_msg(flash))
 
     def close(self) -> None:
+        if self._speaker:
+            self._speaker.close()
         if self._window:
             self._scene.close()
             self._window.close()
@@ -101,8 +113,21 @@ class DisplayNode(StackNode[DisplaySettings]):
                 f"display: paradigm: it is {self.settings.paradigm},"
                 f" but the protocol's is {message.paradigm}"
             )
-        self._offer = from_state_msg(message)
-        self._frames = self._schedule.frames(self._offer)
+        before, offer = self._offer, from_state_msg(message)
+        schedule = self._sound_schedule if offer.audible else self._schedule
+        self._offer, self._frames = offer, schedule.frames(offer)
+        if offer.audible and not (self._speaker or self.settings.sound.mute):
+            self._speaker = Speaker(self.settings.sound)
+        # The rider hears once what is to be counted.
+        if offer.audible and offer.cue and not (offer.flashing or (before and before.flashing)):
+            self._play((offer.cue,))
+
+    def _play(self, sounds: tuple[str, ...]) -> float:
+        """Returns when they will be heard."""
+        if self._speaker is None:
+            return self.now_s
+        self._speaker.play(sounds)
+        return self.now_s + self._speaker.delay_s
 
     def _present(self, lit: tuple[str, ...]) -> None:
         if self._window is None:

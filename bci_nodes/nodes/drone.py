@@ -15,59 +15,29 @@ from bci_nodes.display.t9_screen import T9Screen, t9_headline
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.camera import Camera
 from bci_nodes.nodes.roles import SILENCE_S
-from bci_nodes.paradigms.catalogue import SPACE, ProtocolNodeSettings
+from bci_nodes.nodes.standalone import Standalone
+from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
 from bci_nodes.paradigms.drone import DroneProtocol
 from bci_nodes.paradigms.offer import Offer
 from p300_core.drone import JOINTS
 from p300_core.nodes import qos
-from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
 
 
-class Flight:
+class Flight(Standalone):
     """It needs no bridge, since another program may fly the commands. Once heard, one must stay."""
 
     def __init__(self, node: StackNode[ProtocolNodeSettings], announcer: Announcer) -> None:
-        self._node, self._announcer = node, announcer
-        self._protocol = DroneProtocol(node.settings.drone, announcer.first_trial)
+        super().__init__(node, announcer, DroneProtocol(node.settings.drone, announcer.first_trial))
         self._bridge_fault, self._bridge_heard_s = "", math.inf
-        self._estop = EmergencyStop(node, self._on_estop)
         node.create_subscription(String, "drone/fault", self._on_bridge, qos.NEWEST)
-        node.create_subscription(String, "bci/key", self._on_key, qos.EVENTS)
 
-    @property
-    def offer(self) -> Offer:
-        return self._protocol.offer
-
-    def check(self, eeg_fault: str) -> None:
+    def _own_fault(self) -> str:
         silent = self._node.now_s - self._bridge_heard_s > SILENCE_S
-        bridge_fault = "the bridge has fallen silent" if silent else self._bridge_fault
-        if fault := "emergency stop" * self._estop.holds or eeg_fault or bridge_fault:
-            self.halt(fault)
-        else:
-            self._protocol.tick(self._node.now_s)
-            self._announcer.offer(self.offer)
-
-    def select(self, trial: int, option: str, probability: float) -> None:
-        if command := self._protocol.select(trial, option, probability, self._node.now_s):
-            self._announcer.command(command)
-        self._announcer.offer(self.offer)
-
-    def halt(self, reason: str) -> None:
-        self._protocol.halt(reason)
-        self._announcer.offer(self.offer)
-
-    def _on_estop(self) -> None:
-        if self._estop.holds:
-            self.halt("emergency stop")
+        return "the bridge has fallen silent" if silent else self._bridge_fault
 
     def _on_bridge(self, message: String) -> None:
         self._bridge_fault, self._bridge_heard_s = message.data, self._node.now_s
-
-    def _on_key(self, message: String) -> None:
-        if message.data == SPACE:
-            self._protocol.resume()
-            self._announcer.offer(self.offer)
 
 
 class T9Scene:

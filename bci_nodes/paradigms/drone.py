@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
+from bci_nodes.paradigms.machine import Machine
 from bci_nodes.paradigms.offer import (
     PAUSE,
     REPEAT,
@@ -12,13 +13,13 @@ from bci_nodes.paradigms.offer import (
     VALIDATE,
     WAKE,
     Command,
-    Layout,
-    Offer,
     Option,
     State,
 )
 from bci_nodes.paradigms.t9_layout import FIRST_STAGE, MOVES, PAUSED, SECOND_STAGES
 from p300_core.settings import Settings
+
+SPACE = "space"
 
 
 class DroneSettings(Settings):
@@ -30,93 +31,65 @@ class DroneSettings(Settings):
     )
 
 
-class DroneProtocol:
-    """`offer` always holds what the screen should show. A selection counts only for its trial.
-
-    The first stage returns as soon as a command is out, so the next is chosen while it is flown.
-    """
+class DroneProtocol(Machine):
+    """The first stage returns once a command is out, so the next is chosen while it is flown."""
 
     def __init__(self, settings: DroneSettings, first_trial: int) -> None:
+        super().__init__(FIRST_STAGE, first_trial)
         self._settings = settings
         self._last_move = ""
         self._paused = False
         self._half_chosen_s, self._probability = math.inf, 1.0
-        self.offer = Offer(
-            first_trial, State.HALTED, FIRST_STAGE.options, FIRST_STAGE.groups, reason="starting"
-        )
 
     def halt(self, reason: str) -> None:
-        """Drops a half-made choice, and the move that could be repeated. `tick` resumes."""
-        if (self.offer.state, self.offer.reason) != (State.HALTED, reason):
-            self._last_move = ""
-            self._enter(State.HALTED, FIRST_STAGE, flashing=False, reason=reason)
+        """Drops a half-made choice, and the move that could be repeated."""
+        self._last_move = ""
+        super().halt(reason)
 
     def tick(self, now_s: float) -> None:
-        """Call it only while all that a flight needs is present."""
         if self.offer.state is State.HALTED:
             self._begin()
         elif now_s - self._half_chosen_s > self._settings.second_stage_s:
             self._begin("" if self._paused else "no distance or angle was chosen in time")
 
-    def resume(self) -> None:
-        """The space bar."""
-        if self.offer.state is State.PAUSED:
+    def press(self, key: str) -> None:
+        if key == SPACE and self.offer.state is State.PAUSED:
             self._paused = False
             self._begin()
 
     def select(self, trial: int, name: str, probability: float, now_s: float) -> Command | None:
-        if trial != self.offer.trial or name not in self.offer.offered:
+        if not self._awaits(trial, name):
             return None
         if name == WAKE:
-            self._enter(State.PAUSED, PAUSED, pending=WAKE)
+            self._show(State.PAUSED, True, PAUSED, pending=WAKE)
             self._half_chosen_s = now_s
         elif self._paused:
             self._paused = not (name == VALIDATE and self.offer.pending)
             self._begin()
         elif name in SECOND_STAGES:
-            self._enter(State.WAITING_MAGNITUDE, SECOND_STAGES[name], pending=name)
+            self._show(State.WAITING_MAGNITUDE, True, SECOND_STAGES[name], pending=name)
             self._half_chosen_s, self._probability = now_s, probability
         elif name in MOVES:
             self._last_move = name
-            return self._command(MOVES[name], min(self._probability, probability))
+            return self._give(MOVES[name], min(self._probability, probability))
         elif name == PAUSE:
             self._paused = True
-            return self._command(Option(PAUSE, STOP), probability)
+            return self._give(Option(PAUSE, STOP), probability)
         elif self._last_move:
-            return self._command(replace(MOVES[self._last_move], name=REPEAT), probability)
+            return self._give(replace(MOVES[self._last_move], name=REPEAT), probability)
         else:
             self._begin("there is no move to repeat")
         return None
 
-    def _command(self, option: Option, confidence: float) -> Command:
-        self.offer = replace(self.offer, command_sequence=self.offer.command_sequence + 1)
+    def _give(self, option: Option, confidence: float) -> Command:
+        command = self._command(option, confidence)
         self._begin()
-        return Command(self.offer.command_sequence, option, None, confidence)
+        return command
 
     def _begin(self, reason: str = "") -> None:
         """A pause outlasts a halt."""
-        if self._paused:
-            self._enter(State.PAUSED, PAUSED, flashing=self._settings.wake_by_eeg)
-        else:
-            self._enter(State.WAITING_COMMAND, FIRST_STAGE, pending=self._last_move, reason=reason)
-
-    def _enter(
-        self,
-        state: State,
-        screen: Layout,
-        flashing: bool = True,
-        pending: str = "",
-        reason: str = "",
-    ) -> None:
         self._half_chosen_s = math.inf
-        self.offer = Offer(
-            self.offer.trial + 1,
-            state,
-            screen.options,
-            screen.groups,
-            offered=tuple(option.name for option in screen.options if flashing),
-            flashing=flashing,
-            pending=pending,
-            reason=reason,
-            command_sequence=self.offer.command_sequence,
-        )
+        if self._paused:
+            self._show(State.PAUSED, self._settings.wake_by_eeg, PAUSED)
+        else:
+            self._show(State.WAITING_COMMAND, True, pending=self._last_move, reason=reason)

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.quality import electrode_faults
-from bci_nodes.paradigms.offer import Electrode, Flash, Layout, Offer, State
+from bci_nodes.paradigms.offer import NOTHING, Electrode, Flash, Layout, Offer, State
 from bci_nodes.paradigms.polar_grid import PolarGrid, layout
 from p300_core.errors import InputError
 from p300_core.settings import Settings, unknown
@@ -48,6 +48,7 @@ class GuidedCalibration:
         grid: PolarGrid | Layout,
         random: np.random.Generator,
         first_trial: int,
+        audible: bool = False,
     ) -> None:
         self._course, self._random = course, random
         screen = layout(grid) if isinstance(grid, PolarGrid) else grid
@@ -62,7 +63,12 @@ class GuidedCalibration:
         self._checked = self._resting = False
         self.awaits_verdict = self.over = False
         self.offer = Offer(
-            first_trial, State.HALTED, screen.options, screen.groups, reason="waiting for the EEG"
+            first_trial,
+            State.HALTED,
+            screen.options,
+            screen.groups,
+            reason="waiting for the EEG",
+            audible=audible,
         )
 
     def add_frame(self, frame: Frame, now_s: float) -> None:
@@ -85,7 +91,7 @@ class GuidedCalibration:
 
     def judge(self, good_enough: bool, now_s: float) -> None:
         self.awaits_verdict = False
-        if good_enough:
+        if good_enough and self.offer.state is not State.FINISHED:
             self._finish(now_s)
 
     def tick(self, now_s: float) -> None:
@@ -96,13 +102,19 @@ class GuidedCalibration:
             if state is not State.HALTED:
                 self._resting, self._due_s = False, -math.inf
                 self._show(State.HALTED, cue="", reason="the EEG has stopped")
-        elif now_s < self._due_s or self.offer.flashing:
+        elif now_s < self._due_s:
             return
         elif not self._checked:
             self._check(now_s)
-        elif self._resting:
+        else:
+            self._go_on(now_s)
+
+    def _go_on(self, now_s: float) -> None:
+        if self.offer.flashing:
+            return
+        if self._resting:
             self._end_target(now_s)
-        elif state is not State.CALIBRATING or not self.offer.cue:
+        elif self.offer.state is not State.CALIBRATING or not self.offer.cue:
             self._cue(now_s)
         elif not self.awaits_verdict:
             self._block += 1
@@ -123,13 +135,19 @@ class GuidedCalibration:
         reason = f"mend what is marked, or it is left out in {max(left_s, 0):.0f} s"
         self._show(State.CHECKING, electrodes=electrodes, reason=reason if faulty else "")
 
-    def _end_target(self, now_s: float) -> None:
-        self._resting = False
+    def _count_target(self, now_s: float) -> bool:
+        """Whether more are to come."""
         self.targets_done += 1
         if self.targets_done == self._course.most_targets:
             self._finish(now_s)
-            return
+            return False
         self.awaits_verdict = self._course.good_auc < 1
+        return True
+
+    def _end_target(self, now_s: float) -> None:
+        self._resting = False
+        if not self._count_target(now_s):
+            return
         if self.targets_done in self._course.rests_after:
             self._due_s = now_s + self._course.rest_s
             self._show(State.CALIBRATING, offered=(), cue="")
@@ -139,7 +157,9 @@ class GuidedCalibration:
     def _cue(self, now_s: float) -> None:
         names = [option.name for option in self.offer.options]
         self._cues = (
-            self._cues or list(self._course.cues[::-1]) or self._random.permutation(names).tolist()
+            self._cues
+            or list(self._course.cues[::-1])
+            or self._random.permutation([name for name in names if name != NOTHING]).tolist()
         )
         self._due_s = now_s + _CUE_S
         self._show(

@@ -8,7 +8,7 @@ from p300_core.geometry import Pose
 
 GO_TO, TURN, STOP, VALIDATE, ERASE = "go_to", "turn", "stop", "validate", "erase"
 PAUSE, WAKE, NOTHING = "pause", "wake", "nothing"
-DIRECTION, REPEAT = "direction", "repeat"
+DIRECTION, REPEAT, STIMULUS = "direction", "repeat", "stimulus"
 
 
 class State(Enum):
@@ -68,6 +68,10 @@ class Offer:
     cue: str = ""
     progress: float = 0.0
     electrodes: tuple[Electrode, ...] = ()
+    sequences: int = 0
+    audible: bool = False
+    single_trial: bool = False
+    scene: str = ""
 
     def lit_by(self, group: int) -> tuple[str, ...]:
         return tuple(name for name in self.groups[group] if name in self.offered)

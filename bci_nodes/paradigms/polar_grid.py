@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from pydantic import Field, field_validator
 
+from bci_nodes.paradigms.listening import DISTRACTORS
 from bci_nodes.paradigms.offer import (
     ERASE,
     GO_TO,
@@ -73,6 +74,24 @@ def paused_layout(grid: PolarGrid) -> Layout:
     icons = [first, second, Option(VALIDATE, VALIDATE), third, Option(WAKE, WAKE)]
     rows: list[list[Option]] = [[] for _ in grid.ranges_m]
     return _arrange([*rows, icons], max(len(grid.bearings_deg), len(icons)))
+
+
+def moving_layout(grid: PolarGrid, mission: Option) -> Layout:
+    """Stop flashes among six icons that do nothing, one at a time.
+
+    It keeps its side of the screen, away from validate, on which the rider's eyes still rest.
+    """
+    icons = [Option(f"{NOTHING}_{number}", NOTHING) for number in range(1, 7)]
+    icons.insert(5, Option(STOP, STOP))
+    places = [option for option in layout(grid).options if option.verb == GO_TO]
+    options = (*places, *icons, *[mission] * (mission not in places))
+    return Layout(options, tuple((icon.name,) for icon in icons))
+
+
+def listening_layout(grid: PolarGrid) -> Layout:
+    """The usual screen, on which validate and erase are two of five sounds."""
+    names = (VALIDATE, ERASE, *(option.name for option in DISTRACTORS))
+    return Layout((*layout(grid).options, *DISTRACTORS), tuple((name,) for name in names))
 
 
 def _arrange(rows: list[list[Option]], width: int) -> Layout:

@@ -75,7 +75,8 @@ class RandomSchedule:
         if not (offer.flashing and offer.groups):
             yield from repeat(dark)
         yield from repeat(dark, self._glance_frames)
-        if not (offer.state is State.WAITING_VALIDATION and self._steered_by(offer)):
+        validating = offer.state is State.WAITING_VALIDATION and self._steered_by(offer)
+        if not (validating or offer.state is State.MOVING):  # The brake cannot wait.
             yield from repeat(dark, self._pause_frames - self._glance_frames)
         order = group_order(len(offer.groups), self._random)
         steering = Steering(offer, self._slot_s, self._random)
@@ -88,6 +89,8 @@ class RandomSchedule:
             yield from repeat(dark, self.gap_frames)
             if slot % len(offer.groups) == 0:
                 yield from repeat(dark, self._sequence_gap_frames)
+            if slot == offer.sequences * len(offer.groups):
+                yield from repeat(dark)
 
     def _steered_by(self, offer: Offer) -> Belief | None:
         heard = self._belief is not None and self._belief.trial == offer.trial

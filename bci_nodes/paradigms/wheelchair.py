@@ -3,11 +3,13 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from pydantic import Field
 
 from bci_nodes.paradigms.offer import (
     ERASE,
+    NOTHING,
     PAUSE,
     STOP,
     VALIDATE,
@@ -17,7 +19,14 @@ from bci_nodes.paradigms.offer import (
     Option,
     State,
 )
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout, paused_layout, possible
+from bci_nodes.paradigms.polar_grid import (
+    PolarGrid,
+    layout,
+    listening_layout,
+    moving_layout,
+    paused_layout,
+    possible,
+)
 from p300_core.geometry import Pose
 from p300_core.grid import Grid
 from p300_core.robot import Footprint, RobotSettings
@@ -32,6 +41,10 @@ class ProtocolSettings(RobotSettings):
     validation_timeout_s: float = Field(
         90.0, ge=1, description="A choice that is not validated within this time is dropped."
     )
+    validate_by: Literal["screen", "sound"] = Field(
+        "screen", description="`screen`, or `sound`, which needs the decoder's `sound_model`."
+    )
+    brake: bool = Field(True, description="Whether stop flashes while the chair moves.")
 
 
 @dataclass(frozen=True)
@@ -57,6 +70,9 @@ class WheelchairProtocol:
             State.WAITING_COMMAND: layout(settings.grid, PAUSE),
             State.PAUSED: paused_layout(settings.grid),
         }
+        self._by_sound = settings.validate_by == "sound"
+        if self._by_sound:
+            self._layouts[State.WAITING_VALIDATION] = listening_layout(settings.grid)
         self._choice: _Choice | None = None
         self._chair = self._offered_at = Pose()
         self._possible = self._offered_moves = frozenset[str]()
@@ -100,7 +116,9 @@ class WheelchairProtocol:
         if trial != self.offer.trial or name not in self.offer.offered:
             return None
         option = next(option for option in self.offer.options if option.name == name)
-        if self.offer.state is State.MOVING:  # Only stop is on offer.
+        if self.offer.state is State.MOVING:
+            if option.verb != STOP:
+                return None
             self._stopping = True
             self._enter(State.MOVING, (), command_sequence=self.offer.command_sequence + 1)
             return Command(self.offer.command_sequence, option, None, probability)
@@ -112,13 +130,19 @@ class WheelchairProtocol:
             self._pause(waking if option.verb == WAKE else None)
         elif option.verb in (ERASE, STOP):
             self._wait(None)
-        elif option.verb != VALIDATE:
+        elif option.verb not in (VALIDATE, NOTHING):
             self._wait(_Choice(option, option.end_pose(self._chair), probability, now_s))
-        elif self._choice and self._choice.option.name in self._possible:
+        elif (
+            option.verb == VALIDATE and self._choice and self._choice.option.name in self._possible
+        ):
             sequence, choice = self.offer.command_sequence + 1, self._choice
             self._stopping = False
+            offered: Collection[str] = (STOP,)
+            if self._settings.brake:
+                screen = moving_layout(self._settings.grid, choice.option)
+                self._layouts[State.MOVING], offered = screen, sum(screen.groups, ())
             self._enter(
-                State.MOVING, (STOP,), reason="", command_sequence=sequence, mission_failed=False
+                State.MOVING, offered, reason="", command_sequence=sequence, mission_failed=False
             )
             return Command(
                 sequence, choice.option, choice.goal, min(choice.probability, probability)
@@ -148,6 +172,8 @@ class WheelchairProtocol:
         self._differs_since_s = math.inf
         offered = self._possible | ({VALIDATE, ERASE, STOP} if choice else {PAUSE})
         state = State.WAITING_VALIDATION if choice else State.WAITING_COMMAND
+        if choice and self._by_sound:
+            offered = frozenset(sum(self._layouts[state].groups, ()))
         self._enter(state, offered, reason=reason)
 
     def _enter(self, state: State, offered: Collection[str], **changes: object) -> None:
@@ -159,7 +185,8 @@ class WheelchairProtocol:
             options=screen.options,
             groups=screen.groups,
             offered=tuple(option.name for option in screen.options if option.name in offered),
-            flashing=bool(offered) and state is not State.MOVING,
+            flashing=bool(offered) and (state is not State.MOVING or self._settings.brake),
+            audible=self._by_sound and state is State.WAITING_VALIDATION,
             pending=self._choice.option.name if self._choice else "",
             **changes,  # type: ignore[arg-type]
         )

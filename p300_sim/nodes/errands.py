@@ -1,18 +1,23 @@
 """What the simulated rider sets out to do, in each paradigm."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import cycle, islice
 
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String, UInt32
 
-from bci_nodes.paradigms.catalogue import SPACE
-from bci_nodes.paradigms.offer import Offer, State
+from bci_nodes.decoding.selector import Decision
+from bci_nodes.paradigms.listening import CHIME, NO, YES
+from bci_nodes.paradigms.offer import STOP, Offer, State
+from bci_nodes.paradigms.road import HALT
 from p300_core.nodes import qos
 from p300_core.nodes.company import refuse_company
 from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.runtime import StackNode
 from p300_core.robot import load_robot
+from p300_sim.errand_referees import ErrandReferee, ListReferee, MazeReferee, SingleTrialReferee
 from p300_sim.flight import TOUR, FlightReferee
 from p300_sim.readers import load_circuit
 from p300_sim.referee import Referee
@@ -21,8 +26,15 @@ from p300_sim.riders.route import Route
 from p300_sim.riders.settings import RiderSettings
 
 _TRUTH_S = 3.0
-_WATCHED_S = 5.0
-"""A flight's last move is watched for so long before the flight is over."""
+_WATCHED_S = {"drone": 5.0}
+"""The last move is watched for so long before it is over."""
+_REFEREES: dict[str, Callable[[int], ErrandReferee]] = {
+    "drone": lambda missions: FlightReferee(islice(cycle(TOUR), missions or len(TOUR))),
+    "maze": MazeReferee,
+    "stoplight": partial(SingleTrialReferee, HALT),
+    "auditory": partial(SingleTrialReferee, CHIME),
+    "yes-no": lambda missions: ListReferee(islice(cycle((YES, NO)), missions or 4)),
+}
 
 
 class Circuit:
@@ -34,7 +46,8 @@ class Circuit:
         self._intention = Intention(Route(world, load_robot(settings.robot).footprint))
         self.referee = Referee(world, settings.missions)
         self._chair, self._collisions = world.frames["start"], 0
-        self._truth_s = -math.inf
+        self._truth_s, self._brake_s = -math.inf, math.inf
+        self._wanted: str | None = None
         node.create_subscription(PoseStamped, "sim/truth", self._on_truth, qos.NEWEST)
         node.create_subscription(UInt32, "sim/collisions", self._on_collisions, qos.LATCHED)
         node.create_wall_timer(0.25, lambda: refuse_company(node, ("odom", "scan"), beyond=1))
@@ -43,16 +56,25 @@ class Circuit:
         """Why its EEG could command a vehicle that is not known to be simulated; or empty."""
         return "no simulated chair is heard" * (self._node.now_s - self._truth_s > _TRUTH_S)
 
-    def wanted(self, offer: Offer) -> str | None:
-        score = self.referee.score
+    @property
+    def wish(self) -> str | None:
+        return STOP if self._node.now_s >= self._brake_s else self._wanted
+
+    def see_offer(self, offer: Offer) -> None:
+        score, brake_after_s = self.referee.score, self._node.settings.brake_after_s
+        braking = brake_after_s and offer.state is State.MOVING and offer.flashing
+        self._brake_s = self._node.now_s + brake_after_s if braking else math.inf
         wanted, was_over = self._intention.wanted(offer, self._chair), score.over
-        self.referee.see_offer(offer, wanted, self._node.now_s)
+        self.referee.see_offer(offer, STOP if braking else wanted, self._node.now_s)
         if score.over and not was_over:
             self._node.get_logger().info(
                 f"the ride is over: {score.path_length_m:.1f} m in {score.time_s:.0f} s,"
                 f" with {score.collisions} collisions"
             )
-        return None if score.over else wanted
+        self._wanted = None if score.over else wanted
+
+    def see_decision(self, trial: int, decision: Decision) -> None:
+        self.referee.see_selection(trial, decision.option, decision.flashes)
 
     def see_command(self, option: str) -> None:
         self.referee.see_command(option, self._intention.aim)
@@ -65,36 +87,36 @@ class Circuit:
         self._collisions = message.data
 
 
-class Tour:
-    """Gives the drone each kind of command. If only the space bar can end a pause, presses it."""
+class Errand:
+    """Any paradigm but the wheelchair."""
 
     def __init__(self, node: StackNode[RiderSettings]) -> None:
-        self._node = node
-        self.referee = FlightReferee(islice(cycle(TOUR), node.settings.missions or len(TOUR)))
-        self._needs_key = False
+        self._node, self._paradigm = node, node.settings.paradigm
+        self.referee = _REFEREES[self._paradigm](node.settings.missions)
+        self.wish: str | None = None
         self._keys = node.create_publisher(String, "bci/key", qos.EVENTS)
-        node.create_timer(1.0, self._look_up)
+        node.create_timer(0.5, self._look_up)
 
     def doubt(self, paradigm: str) -> str:
-        return "the protocol is not the drone's" * (paradigm not in ("drone", ""))
+        return f"the protocol's paradigm is {paradigm}" * (paradigm not in (self._paradigm, ""))
 
-    def wanted(self, offer: Offer) -> str | None:
-        self._needs_key = offer.state is State.PAUSED and not offer.flashing
-        return self.referee.wanted(offer, self._node.now_s)
+    def see_offer(self, offer: Offer) -> None:
+        self.wish = self.referee.wanted(offer, self._node.now_s)
+
+    def see_decision(self, trial: int, decision: Decision) -> None:
+        self.referee.see_decision(trial, decision)
 
     def see_command(self, option: str) -> None:
         self.referee.see_command(option, self._node.now_s)
 
     def _look_up(self) -> None:
-        score, done_s = self.referee.score, self.referee.done_s
-        if self._needs_key and math.isinf(done_s):
-            self._keys.publish(String(data=SPACE))
-        if not score.over and self._node.now_s - done_s >= _WATCHED_S:
-            score.over = True
+        referee, score = self.referee, self.referee.score
+        if referee.key and math.isinf(referee.done_s):
+            self._keys.publish(String(data=referee.key))
+        watched_s = _WATCHED_S.get(self._paradigm, 1.0)
+        if not score.over and self._node.now_s - referee.done_s >= watched_s:
+            referee.conclude()
             self._node.get_logger().info(
-                f"the flight is over: {score.missions} commands in {score.time_s:.0f} s,"
+                f"it is over: {score.missions} commands in {score.time_s:.0f} s,"
                 f" {score.wrong_missions} of them wrong"
             )
-
-
-ERRANDS: dict[str, type[Circuit] | type[Tour]] = {"wheelchair": Circuit, "drone": Tour}

@@ -8,6 +8,7 @@ import numpy as np
 import pylsl
 from std_msgs.msg import String
 
+from bci_nodes.decoding.selector import Decision
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import join
@@ -16,7 +17,7 @@ from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.settings import from_json
 from p300_nav.msg import Command, Flash, ProtocolState, Selection
-from p300_sim.nodes.errands import ERRANDS
+from p300_sim.nodes.errands import Circuit, Errand
 from p300_sim.riders.outlet import EegOutlet
 from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.settings import RiderSettings
@@ -31,9 +32,9 @@ class RiderNode(StackNode[RiderSettings]):
         super().__init__("rider", RiderSettings)
         settings = self.settings
         configure_lsl(allow_network=False)
-        self._errand = ERRANDS[settings.paradigm](self)
+        self._errand = Circuit(self) if settings.paradigm == "wheelchair" else Errand(self)
         self._referee = self._errand.referee
-        self._wanted: str | None = None
+        self._audible = False
         self._heard_paradigm = ""
         self._brain = self._make_brain()
         self._outlet: EegOutlet | None = None
@@ -58,7 +59,7 @@ class RiderNode(StackNode[RiderSettings]):
     def _make_brain(self) -> SyntheticBrain | RecordedBrain:
         random = np.random.default_rng([self.settings.seed, 3])
         if not self.settings.recordings:
-            return SyntheticBrain(random, self.now_s, faces=self.settings.paradigm == "drone")
+            return SyntheticBrain(random, self.now_s, self.settings.paradigm, self.settings.posture)
         options = from_json(ReadOptions, self.settings.read_options, "rider: read_options")
         files = [read_recording(Path(name), options) for name in self.settings.recordings]
         return RecordedBrain(join(files), random, self.now_s)
@@ -84,16 +85,18 @@ class RiderNode(StackNode[RiderSettings]):
 
     def _on_state(self, message: ProtocolState) -> None:
         offer = from_state_msg(message)
-        self._heard_paradigm, self._wanted = message.paradigm, self._errand.wanted(offer)
+        self._heard_paradigm, self._audible = message.paradigm, offer.audible
+        self._errand.see_offer(offer)
         if isinstance(self._brain, RecordedBrain):
-            self._brain.attend(offer, self._wanted)
+            self._brain.attend(offer, self._errand.wish)
 
     def _on_flash(self, message: Flash) -> None:
         if isinstance(self._brain, SyntheticBrain):
-            self._brain.see(from_flash_msg(message), self._wanted)
+            self._brain.see(from_flash_msg(message), self._errand.wish, self._audible)
 
     def _on_selection(self, message: Selection) -> None:
-        self._referee.see_selection(message.trial, message.option, message.flashes)
+        decision = Decision(message.option, message.probability, message.flashes, message.stimulus)
+        self._errand.see_decision(message.trial, decision)
 
     def _on_command(self, message: Command) -> None:
         self._errand.see_command(message.option)

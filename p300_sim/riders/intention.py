@@ -24,7 +24,7 @@ class Intention:
 
     def wanted(self, offer: Offer, chair: Pose) -> str | None:
         """The option to attend to in this trial."""
-        if not offer.flashing:
+        if not offer.flashing or offer.state is State.MOVING:
             return None
         if offer.cue:
             return offer.cue
@@ -37,6 +37,8 @@ class Intention:
                 self._failed.append((self.aim, chair))
         self._seen_sequence = offer.command_sequence
 
+        if offer.audible:
+            return VALIDATE if offer.pending == self.aim else ERASE
         self._plan(offer, chair)
         if not offer.pending:
             return self.aim

@@ -85,7 +85,7 @@ class Seat:
             self.now_s += 1 / _REFRESH_HZ
             lit, begins = next(self._frames)
             if begins:
-                brain.see(flash := Flash(offer.trial, self.now_s, lit), wanted)
+                brain.see(flash := Flash(offer.trial, self.now_s, lit), wanted, offer.audible)
                 self._decoder.add_flash(flash)
                 self._due_s.append(self.now_s + self._decoder.epoch_s + _LATENCY_S)
             if self.now_s > (self._due_s[0] if self._due_s else math.inf) - 0.5 / _REFRESH_HZ:

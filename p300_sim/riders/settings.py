@@ -4,6 +4,7 @@ from pydantic import Field
 
 from bci_nodes.paradigms.catalogue import ParadigmSettings
 from p300_core.robot import RobotSettings
+from p300_sim.riders.movement import Posture
 
 
 class RiderSettings(RobotSettings, ParadigmSettings):
@@ -11,5 +12,11 @@ class RiderSettings(RobotSettings, ParadigmSettings):
     seed: int = Field(0, ge=0, lt=2**32, description="Of the EEG, or of the relabelling.")
     stream: str = Field("p300_nav rider", description="Name of the LSL outlet.")
     missions: int = Field(0, ge=0, description="End after this many; 0 rides to the finish.")
+    posture: Posture = Field(
+        "sitting", description="Of the synthetic rider: `sitting`, `standing` or `walking`."
+    )
+    brake_after_s: float = Field(
+        0.0, ge=0, description="Attend to stop after so long on each mission; 0 for never."
+    )
     recordings: tuple[str, ...] = Field((), description="Files to play; none for synthetic EEG.")
     read_options: str = Field("{}", description="How to read them, as JSON; `demo` sets it.")

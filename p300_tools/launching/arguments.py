@@ -15,9 +15,10 @@ ARGUMENTS = {
     "model": Argument("", "The rider's model, made by a calibration."),
     "output": Argument("rider.model", "The model to make. Its recording and report go beside it."),
     "decoder": Argument("", "The decoder to train; empty for the default one."),
-    "paradigm": Argument("", "wheelchair or drone; empty for wheelchair."),
-    "preset": Argument("default", "paper runs the drone as its paper did.", ("default", "paper")),
+    "paradigm": Argument("", "drone, maze, stoplight, auditory or yes-no; empty for wheelchair."),
+    "preset": Argument("default", "paper runs it as its paper did.", ("default", "paper")),
     "port": Argument("", "The serial port of the drone model; empty for no model."),
+    "maze": Argument("", "A built-in maze or a text file; empty for the paper's course."),
     "stream": Argument("", "The LSL stream's name; empty for the one of type EEG."),
     "simulated_rider": Argument("false", "Whether the synthetic rider gives the EEG."),
     "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
@@ -38,6 +39,7 @@ _ANY = ("params", "namespace", "remap", "allow_network")
 _RIDER = ("stream", "simulated_rider", "headless")
 _BASE = ("robot", "stamped_cmd_vel", "use_sim_time", "rviz")
 _SIMULATION = ("world", "seed", "robot", "model", *_RIDER, "rviz", *_ANY)
+_PARADIGM = ("model", "seed", *_RIDER, *_ANY)
 _NAMES = {
     "simulation": _SIMULATION,
     "gazebo": _SIMULATION,
@@ -46,16 +48,22 @@ _NAMES = {
     "calibration": ("output", "decoder", "paradigm", "preset", *_RIDER, *_ANY),
     "bci": ("model", *_RIDER, "world", "seed", "robot", *_ANY),
     "navigation": ("simulator", "world", "seed", *_BASE, *_ANY),
-    "drone": ("model", "port", "preset", "seed", *_RIDER, *_ANY),
+    "drone": ("port", "preset", *_PARADIGM),
+    "maze": ("maze", "preset", *_PARADIGM),
+    "stoplight": ("preset", *_PARADIGM),
+    "auditory": ("preset", *_PARADIGM),
+    "yes-no": _PARADIGM,
 }
 LAUNCH_FILES = tuple(_NAMES)
+PARADIGM_FILES = ("drone", "maze", "stoplight", "auditory", "yes-no")
+"""Each is named after its paradigm."""
 
 
 def arguments_of(launch_file: str) -> dict[str, Argument]:
     chosen = {name: ARGUMENTS[name] for name in _NAMES[launch_file]}
     if _NAMES[launch_file] is _SIMULATION:
         chosen["simulated_rider"] = Argument("true", chosen["simulated_rider"].description)
-    if launch_file == "drone":
+    if launch_file in PARADIGM_FILES:
         chosen["simulated_rider"] = Argument(
             "",
             "Whether the synthetic rider gives the EEG; empty for true, if nothing real is named.",

@@ -38,6 +38,9 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
     parameters.set_everywhere(paradigm=request.paradigm)
     presets.apply(parameters, request.preset)
     parameters.set("bridge", port=request.port)
+    parameters.set("protocol", maze={"mazes": [request.maze]} if request.maze else None)
+    if not request.simulated_rider:
+        parameters.suggest("protocol", maze={"log": "maze.csv"})
     parameters.set("safety", stamped_cmd_vel=request.stamped_cmd_vel)
     if request.use_sim_time is not None:
         parameters.use_sim_time = request.use_sim_time
@@ -92,8 +95,8 @@ def _ride(launch_file: str, request: Request, parameters: Parameters, folder: Pa
         if request.model or parameters.get(DecoderSettings).model or not request.simulated_rider:
             setups.use_model_file(parameters, request.model, request.preset)
         else:
-            recording = presets.synthetic_calibration(parameters, request.preset)
-            model = presets.train(recording, request.preset)
+            recording = presets.synthetic_calibration(parameters)
+            model = presets.train(recording, parameters.paradigm, request.preset)
             setups.use_model(parameters, model, folder, request.preset)
         _seat_rider(request, parameters)
     return ride_graph(parameters, part, simulator, request.simulated_rider)
@@ -103,13 +106,13 @@ def _calibration(request: Request, parameters: Parameters) -> Graph:
     check_destination(request.output)
     _seat_rider(request, parameters)
     path = unused_name(request.output.with_name(f"{request.output.name}.csv"))
-    decoder = presets.decoder_for(request.preset, request.decoder)
+    decoder = presets.decoder_for(parameters.paradigm, request.preset, request.decoder)
     training = Training(decoder=decoder, grid=parameters.get(ProtocolSettings).grid)
     return calibration_graph(parameters, path, training, request.simulated_rider)
 
 
 def _training_command(request: Request, parameters: Parameters) -> list[str]:
-    decoder = presets.decoder_for(request.preset, request.decoder)
+    decoder = presets.decoder_for(parameters.paradigm, request.preset, request.decoder)
     words = ["calibrate", parameters.get(CalibratorSettings).recording]
     words += ["--output", str(request.output.resolve()), "--decoder", decoder]
     if parameters.paradigm != "wheelchair":

@@ -12,7 +12,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from bci_nodes.decoding.decoders import DECODERS
 from bci_nodes.paradigms.catalogue import ParadigmName
 from p300_core.settings import Settings, unknown, validate
-from p300_tools.launching.arguments import arguments_of
+from p300_tools.launching.arguments import PARADIGM_FILES, arguments_of
 
 
 class Request(Settings):
@@ -24,6 +24,7 @@ class Request(Settings):
     paradigm: ParadigmName | None = None
     preset: Literal["default", "paper"] = "default"
     port: str | None = None
+    maze: str | None = None
     stream: str | None = None
     simulated_rider: bool = False
     simulator: str = "none"
@@ -39,7 +40,7 @@ class Request(Settings):
     remap: tuple[tuple[str, str], ...] = ()
     allow_network: bool = False
 
-    @field_validator("model", "output", "params", "world", "robot", mode="before")
+    @field_validator("model", "output", "params", "world", "robot", "maze", mode="before")
     @classmethod
     def _expand_home(cls, path: str) -> str:
         """A shell leaves the tilde in `model:=~/rider.model` alone."""
@@ -79,9 +80,9 @@ class Request(Settings):
 def read_request(launch_file: str, given: dict[str, str]) -> Request:
     values = {name: argument.default for name, argument in arguments_of(launch_file).items()}
     filled = {name: value for name, value in (values | given).items() if value}
-    if launch_file == "drone":
+    if launch_file in PARADIGM_FILES:
         real = filled.keys() & {"model", "stream", "port", "params"}
-        filled = {"simulated_rider": str(not real), **filled, "paradigm": "drone"}
+        filled = {"simulated_rider": str(not real), **filled, "paradigm": launch_file}
     elif launch_file != "calibration":
         filled["paradigm"] = "wheelchair"
     return validate(Request, filled, f"{launch_file}.launch.py")

@@ -8,16 +8,24 @@ import jinja2
 from bci_nodes.decoding.calibration import LEAST_USABLE_AUC, Calibration
 from bci_nodes.decoding.forecast import PATIENCE_S, Forecast
 from bci_nodes.decoding.papers.repetitions import LEAST_USABLE_ACCURACY, WANTED_ACCURACY, Search
+from bci_nodes.decoding.single_trial import Hits
 from bci_nodes.eeg.recording import Recording
+from bci_nodes.paradigms.catalogue import PARADIGMS
 from p300_tools.reports import plots
 
+Outlook = Forecast | Search | Hits
+"""What is expected of the model: by simulation, by the T9 paper's search, or of single trials."""
 
-def verdict(calibration: Calibration, forecast: Forecast | Search) -> str:
+
+def verdict(calibration: Calibration, forecast: Outlook) -> str:
     if not calibration.model.usable:
         return (
             "This model is too near chance to drive, and run refuses it. Check the electrodes,"
-            " make sure that the rider counts the flashes of the cued option, and record again."
+            " make sure that the rider counts the cued flashes or sounds, and record again."
         )
+    if isinstance(forecast, Hits):
+        targets, others, _ = forecast.shares
+        return f"It judges {targets:.0%} of the targets rightly, and {others:.0%} of the others."
     if isinstance(forecast, Search):
         reached = forecast.accuracy >= WANTED_ACCURACY
         return (
@@ -35,7 +43,7 @@ def verdict(calibration: Calibration, forecast: Forecast | Search) -> str:
 
 def calibration_report(
     calibration: Calibration,
-    forecast: Forecast | Search,
+    forecast: Outlook,
     recording: Recording,
     earlier: Recording | None,
     model_file: Path,
@@ -51,7 +59,9 @@ def calibration_report(
         undefined=jinja2.StrictUndefined,
     )
     outlook: dict[str, object]
-    if isinstance(forecast, Search):
+    if isinstance(forecast, Hits):
+        outlook = {"hits": forecast, "names": PARADIGMS[paradigm].single_trial, "slow": False}
+    elif isinstance(forecast, Search):
         outlook = {
             "search": forecast,
             "slow": forecast.accuracy < WANTED_ACCURACY,
@@ -60,7 +70,6 @@ def calibration_report(
         }
     else:
         outlook = {
-            "search": None,
             "forecast": forecast,
             "slow": forecast.expected_s is None,
             "accuracy": plots.accuracy(forecast),
@@ -79,5 +88,5 @@ def calibration_report(
         responses=plots.responses(*waves),
         r_squared=plots.r_squared_map(*waves),
         roc=plots.roc(calibration.scores[attending], targets),
-        **outlook,
+        **{"search": None, "hits": None} | outlook,
     )

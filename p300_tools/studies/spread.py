@@ -56,11 +56,17 @@ def cell(value: float, decimals: int) -> str:
     return f"{value:.{decimals}f}" if math.isfinite(value) else "-"
 
 
-def side_by_side(
-    title: str, columns: Sequence[str], note: str = "", label_width: int = _LABEL_WIDTH
-) -> Table:
-    """An empty table that has `columns` twice: as simulated, and as published."""
-    table = Table(
+def plain_table(title: str, columns: Sequence[str], note: str = "") -> Table:
+    """An empty table, with a column for labels before `columns`."""
+    table = _titled(title, note)
+    table.add_column(no_wrap=True)
+    for name in columns:
+        table.add_column(name, justify="right", style=PAPER_STYLE * (name == "Paper"))
+    return table
+
+
+def _titled(title: str, note: str) -> Table:
+    return Table(
         title=Text(title, "bold"),
         title_justify="left",
         caption=Text(note, "dim") if note else None,
@@ -70,8 +76,19 @@ def side_by_side(
         padding=0,
         expand=True,
     )
+
+
+def side_by_side(
+    title: str,
+    columns: Sequence[str],
+    note: str = "",
+    label_width: int = _LABEL_WIDTH,
+    ours: str = "Simulated",
+) -> Table:
+    """An empty table that has `columns` twice: as found here, and as published."""
+    table = _titled(title, note)
     table.add_column(width=label_width, no_wrap=True)
-    for source, style in (("Simulated", ""), ("Paper", PAPER_STYLE)):
+    for source, style in ((ours, ""), ("Paper", PAPER_STYLE)):
         for number, name in enumerate(columns):
             table.add_column(
                 f"{'' if number else source}\n{name}",

@@ -21,6 +21,7 @@ class Request:
     test: Recording | None = None
     """Of a recorded rider; None for synthetic ones."""
     stand_ins: dict[str, str] = field(default_factory=dict)
+    mazes: tuple[str, ...] = ()
 
     def seed_of(self, kind: int, number: int) -> int:
         """The same whatever the preset, the number of runs and the process that asks."""

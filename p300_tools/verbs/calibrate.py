@@ -4,11 +4,12 @@ import argparse
 from pathlib import Path
 
 from bci_nodes.decoding.calibration import calibrate
-from bci_nodes.decoding.forecast import Forecast, forecast
+from bci_nodes.decoding.forecast import forecast
 from bci_nodes.decoding.live_training import Training
 from bci_nodes.decoding.model_file import check_destination, save_model
 from bci_nodes.decoding.online import DecoderSettings
-from bci_nodes.decoding.papers.repetitions import Search, calibrate_with_search
+from bci_nodes.decoding.papers.repetitions import calibrate_with_search
+from bci_nodes.decoding.single_trial import hits_in
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import Recording, join, refuse_overlap
@@ -20,7 +21,7 @@ from p300_tools import arguments as shared
 from p300_tools import presets, recordings
 from p300_tools.graph import calibration_graph
 from p300_tools.parameters import Parameters
-from p300_tools.reports.calibration import calibration_report, verdict
+from p300_tools.reports.calibration import Outlook, calibration_report, verdict
 from p300_tools.terminal import log
 
 
@@ -56,10 +57,10 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = Parameters(arguments.params)
     parameters.set_everywhere(paradigm=arguments.paradigm)
     presets.apply(parameters, arguments.preset)
-    if arguments.earlier and arguments.preset == presets.PAPER:
+    if arguments.earlier and presets.searches(parameters.paradigm, arguments.preset):
         raise InputError("--earlier: --preset paper trains on the first two trials alone")
     training = Training(
-        decoder=presets.decoder_for(arguments.preset, arguments.decoder),
+        decoder=presets.decoder_for(parameters.paradigm, arguments.preset, arguments.decoder),
         stand_ins=shared.stand_ins(arguments),
         earlier=arguments.earlier,
         read_options=recordings.read_options(arguments),
@@ -107,22 +108,24 @@ def _train(
     if earlier := training.read_earlier(recording):
         refuse_overlap(earlier, recording)
     output, decoder, stand_ins = arguments.output, training.decoder, training.stand_ins
-    expected: Forecast | Search
+    paradigm = PARADIGMS[parameters.paradigm]
+    expected: Outlook
     figures: dict[str, object]
-    if arguments.preset == presets.PAPER:
+    if presets.searches(parameters.paradigm, arguments.preset):
         result, expected = calibrate_with_search(recording, decoder, stand_ins)
         save_model(result.model, output)
         figures = {"repetitions": expected.repetitions, "accuracy": round(expected.accuracy, 4)}
     else:
         result = calibrate(recording, decoder, earlier=earlier, stand_ins=stand_ins)
-        save_model(result.model, output)
-        expected = forecast(
-            result,
-            PARADIGMS[parameters.paradigm].calibration_screen(training.grid),
-            parameters.get(DisplaySettings).timing,
-            parameters.get(DecoderSettings).stopping,
-        )
-        figures = {"selection_s": expected.expected_s and round(expected.expected_s, 1)}
+        save_model(presets.marked(result.model, parameters.paradigm), output)
+        if paradigm.single_trial:
+            expected = hits_in(result)
+            figures = {"single_trials": expected.figures()}
+        else:
+            timing = parameters.get(DisplaySettings).timing
+            screen = paradigm.calibration_screen(training.grid)
+            expected = forecast(result, screen, timing, parameters.get(DecoderSettings).stopping)
+            figures = {"selection_s": expected.expected_s and round(expected.expected_s, 1)}
     report = output.with_name(f"{output.name}.html")
     page = calibration_report(result, expected, recording, earlier, output, parameters.paradigm)
     write_keeping_earlier(report, page)

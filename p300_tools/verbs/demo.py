@@ -11,6 +11,7 @@ from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_sim.referee import Score
+from p300_sim.riders.movement import POSTURES
 from p300_sim.riders.recorded import blocks_for
 from p300_sim.riders.settings import RiderSettings
 from p300_tools import arguments as shared
@@ -20,6 +21,9 @@ from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log, progress
 from p300_tools.watcher import Watcher, watching
+
+_LIGHTS = 10
+"""The paper's 90 would take a quarter of an hour."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="a control: train on shuffled labels, and force choices by fixed stopping",
     )
+    add("--posture", choices=POSTURES, help="of the synthetic rider; default: sitting")
+    add(
+        "--brake-after",
+        type=shared.number(0.1, 10**6),
+        metavar="S",
+        help="the rider wishes to stop after so long on each mission",
+    )
     shared.add_seed(parser)
     shared.add_graph(parser)
     shared.add_decoder(parser)
@@ -47,7 +58,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     setups.check_vehicle(parameters, arguments.part, simulator)
     model = None if arguments.part == "navigation" else _train(arguments, parameters)
     rider = "recorded" if arguments.rider_test else "synthetic"
-    on_floor = parameters.paradigm != "drone"
+    on_floor = parameters.paradigm == "wheelchair"
     graph = ride_graph(parameters, arguments.part, simulator, simulated_rider=True)
 
     with tempfile.TemporaryDirectory() as folder, watching(arguments.allow_network, log) as watcher:
@@ -59,7 +70,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
             log(f"Riding with the {rider} rider ({how}). Ctrl-C ends it.")
         else:
             log("Waiting for demo --part bci. Ctrl-C ends it.")
-        if "panel" in graph.executables:
+        if "panel" in graph.executables and not PARADIGMS[parameters.paradigm].audible:
             log("The screen will flash.")
         with Supervisor(graph, Path(folder), log) as supervisor:
             score = _follow(supervisor, watcher, arguments.timeout, on_floor)
@@ -72,11 +83,16 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
 def _parameters(arguments: argparse.Namespace) -> Parameters:
     parameters = setups.ride_parameters(arguments)
     parameters.set_everywhere(seed=arguments.seed)
+    if not arguments.missions:
+        parameters.suggest("protocol", stoplight={"lights": _LIGHTS})
+    parameters.suggest("protocol", seed=parameters.get(RiderSettings).seed)
     parameters.set("display", scripted=bool(arguments.rider_test))
     setups.seat_simulated_rider(parameters, arguments.headless)
     parameters.set(
         "rider",
         missions=arguments.missions,
+        posture=arguments.posture,
+        brake_after_s=arguments.brake_after,
         recordings=[str(path.resolve()) for path in arguments.rider_test or ()],
         read_options=recordings.read_options(arguments).model_dump_json(),
     )
@@ -89,14 +105,17 @@ def _train(arguments: argparse.Namespace, parameters: Parameters) -> Model:
     seed = parameters.get(RiderSettings).seed
     if recorded := recordings.read_rider(arguments):
         train, test = recorded
+        if PARADIGMS[parameters.paradigm].audible or PARADIGMS[parameters.paradigm].single_trial:
+            raise InputError(f"--rider-train: the {parameters.paradigm} demo has no recorded rider")
         grid = parameters.get(ProtocolSettings).grid
         blocks_for(test, PARADIGMS[parameters.paradigm].calibration_screen(grid).groups)
     else:
-        train = presets.synthetic_calibration(parameters, arguments.preset)
+        train = presets.synthetic_calibration(parameters)
     with progress() as show:
         show("Calibrating")
         model = presets.train(
             train,
+            parameters.paradigm,
             arguments.preset,
             arguments.decoder,
             shared.stand_ins(arguments),

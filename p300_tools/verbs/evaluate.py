@@ -44,5 +44,10 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     stand_ins = shared.stand_ins(arguments)
     model = calibrate(train, arguments.decoder, stand_ins=stand_ins, without=without).model
     evaluation = evaluate(model, test, stopping)
-    result = {"auc": round(evaluation.auc, 4), "usable": model.usable, "decoder": model.decoder}
+    result: dict[str, object] = {
+        "auc": round(evaluation.auc, 4),
+        "usable": model.usable,
+        "decoder": model.decoder,
+    }
+    result["single_trials"] = evaluation.hits.figures()
     return result | (tally(evaluation.outcomes) if evaluation.outcomes else {})

@@ -4,10 +4,15 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
+from bci_nodes.paradigms.maze_log import read_steps
 from p300_core.errors import InputError
 from p300_tools import arguments as shared
 from p300_tools import setups
 from p300_tools.graph import ride_graph
+from p300_tools.parameters import Parameters
+from p300_tools.studies.maze import accuracy, bitrate
+from p300_tools.studies.spread import figure
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log, progress
 from p300_tools.watcher import watching
@@ -16,6 +21,11 @@ from p300_tools.watcher import watching
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--model", type=Path, metavar="FILE", help="made by calibrate; navigation alone needs none")
+    add(
+        "--sound-model",
+        metavar="FILE",
+        help="for --validate-by sound; of calibrate --paradigm yes-no",
+    )
     add("--stream", metavar="NAME", help="the LSL stream; default: the one of type EEG")
     add("--world", metavar="W", help=f"simulate the chair in {shared.WORLDS}; default: a real base")
     shared.add_graph(parser)
@@ -23,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = setups.ride_parameters(arguments)
+    parameters.set("decoder", sound_model=arguments.sound_model)
+    parameters.suggest("protocol", maze={"log": "maze.csv"})
     if arguments.world is None and arguments.simulator != "builtin":
         raise InputError(f"--simulator {arguments.simulator}: give --world too")
     simulated = arguments.world is not None and arguments.part != "bci"
@@ -45,4 +57,18 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
                 watcher.listen()
                 if watcher.under_way:
                     show(f"{watcher.state} (Ctrl-C ends the ride)")
-        return {"commands": watcher.commands}
+    return {"commands": watcher.commands} | _maze_figures(parameters)
+
+
+def _maze_figures(parameters: Parameters) -> dict[str, object]:
+    path = Path(parameters.get(ProtocolNodeSettings).maze.log)
+    if parameters.paradigm != "maze" or not path.is_file():
+        return {}
+    steps = read_steps(path)
+    return {
+        "selections": len(steps),
+        "mazes_finished": sum(step.escaped for step in steps),
+        "accuracy": figure(accuracy(steps)),
+        "bits_per_selection": figure(bitrate(accuracy(steps))),
+        "log": str(path),
+    }

@@ -7,11 +7,19 @@ from rich.console import Console
 from p300_core.errors import InputError
 from p300_tools import arguments as shared
 from p300_tools import recordings
+from p300_tools.studies import auditory, maze, stoplight
 from p300_tools.studies.drone import experiment
 from p300_tools.studies.study import Request
 from p300_tools.studies.wheelchair import circuit
 
-_STUDIES = {"s-circuit": circuit.study, "corridor": circuit.study, "drone": experiment.study}
+_STUDIES = {
+    "s-circuit": circuit.study,
+    "corridor": circuit.study,
+    "drone": experiment.study,
+    "maze": maze.study,
+    "stoplight": stoplight.study,
+    "auditory": auditory.study,
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,14 +32,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     shared.add_seed(parser)
     shared.add_rider_files(parser)
+    shared.add_maze(parser)
     shared.add_electrode(parser)
     recordings.add_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
-    drone_only = arguments.rider_train or arguments.rider_test or arguments.electrode
-    if drone_only and arguments.name != "drone":
-        raise InputError("--rider-train, --rider-test and --electrode are for the drone's study")
+    recorded = arguments.rider_train or arguments.rider_test or arguments.electrode
+    if recorded and _STUDIES[arguments.name] is circuit.study:
+        raise InputError("--rider-train, --rider-test and --electrode are not for a circuit")
+    if arguments.maze and arguments.name != "maze":
+        raise InputError("--maze: it is for study maze")
     train, test = recordings.read_rider(arguments) or (None, None)
     request = Request(
         arguments.name,
@@ -42,6 +53,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         train,
         test,
         shared.stand_ins(arguments),
+        tuple(arguments.maze or ()),
     )
     findings = _STUDIES[request.name](request)
     if arguments.json:

@@ -42,7 +42,7 @@ def test_flashes_last_whole_frames(refresh_hz, lit, dark):
     assert lengths[:41] == [1.5 * refresh_hz] + [lit, dark] * 20
 
 
-def test_only_what_is_offered_flashes_and_nothing_while_moving():
+def test_only_what_is_offered_flashes_and_nothing_in_a_still_trial():
     few = replace(OFFER, offered=("turn_left",))
     assert {lit for lit, _ in frames(few)} == {(), ("turn_left",)}
     assert set(frames(replace(OFFER, flashing=False))) == {((), False)}

@@ -67,7 +67,7 @@ def test_a_pause_stops_and_ends_only_by_the_space_bar_or_by_wake_and_validate():
     protocol.tick(31)
     choose(protocol, "validate")
     protocol.halt("emergency stop")
-    protocol.resume()
+    protocol.press("space")
     protocol.tick(32)
     assert protocol.offer.state is State.PAUSED
     choose(protocol, "wake", "validate", now_s=32)
@@ -76,7 +76,7 @@ def test_a_pause_stops_and_ends_only_by_the_space_bar_or_by_wake_and_validate():
     protocol = started(wake_by_eeg=False)
     choose(protocol, "pause", "wake", "validate")
     assert (protocol.offer.state, protocol.offer.flashing) == (State.PAUSED, False)
-    protocol.resume()
+    protocol.press("space")
     assert protocol.offer.state is State.WAITING_COMMAND
 
 
@@ -95,7 +95,7 @@ def test_no_order_of_events_gives_a_move_that_was_not_chosen_just_then(events):
             protocol.tick(now_s)
             chosen += ["wait"] * (event == "wait")
         elif event == "space":
-            protocol.resume()
+            protocol.press("space")
         elif event == "stale":
             assert not protocol.select(offer.trial - 1, offer.options[1].name, 1, now_s)
             assert protocol.offer is offer

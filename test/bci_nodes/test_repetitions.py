@@ -10,14 +10,14 @@ from bci_nodes.decoding.papers.repetitions import calibrate_with_search, fewest_
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.paradigms.t9_layout import FIRST_STAGE
 from p300_core.errors import InputError
-from p300_sim.riders.synthetic import t9_calibration_run
+from p300_sim.riders.cued_runs import cued_run
 from support import ROOT, with_samples
 
 
 @pytest.fixture(scope="module")
 def recording():
     cues = ["up", "up", *(option.name for option in FIRST_STAGE.options)]
-    return t9_calibration_run(1, DisplaySettings(paradigm="drone").timing, cues, 14)
+    return cued_run("drone", 1, DisplaySettings(paradigm="drone").timing, cues, 14)
 
 
 @pytest.mark.parametrize(

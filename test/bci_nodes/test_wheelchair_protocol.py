@@ -77,7 +77,7 @@ def test_a_choice_moves_nothing_until_it_is_validated():
     command = pick(protocol, "validate", probability=0.999)
     assert (command.sequence, command.confidence) == (1, 0.991)
     assert command.goal.near(Pose(2 * math.sqrt(3), 2, math.pi / 6), 1e-9, 1e-9)
-    assert (protocol.offer.state, protocol.offer.flashing) == (State.MOVING, False)
+    assert (protocol.offer.state, protocol.offer.flashing) == (State.MOVING, True)
     assert pick(protocol, "validate") is None
 
 

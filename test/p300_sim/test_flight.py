@@ -35,6 +35,7 @@ def test_an_error_costs_its_command_and_the_flight_goes_on():
         if command := protocol.select(offer.trial, selected, 1, number):
             given.append(command.option.name)
             referee.see_command(command.option.name, number)
+    referee.conclude()
     score = referee.score
     assert given == ["down_0.5m", "pause", "left_90deg"]
     assert (score.missions, score.wrong_missions, score.success, score.time_s) == (3, 1, False, 6)

@@ -11,7 +11,7 @@ from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.paradigms.t9_layout import FIRST_STAGE
 from drone_bridge.settings import BridgeSettings
 from p300_core.settings import from_parameters
-from p300_sim.riders.synthetic import t9_calibration_run
+from p300_sim.riders.cued_runs import cued_run
 from p300_tools import presets
 from p300_tools.cli import main
 from p300_tools.parameters import Parameters
@@ -51,7 +51,7 @@ def test_the_preset_lies_beneath_the_users_file_and_reaches_the_nodes(tmp_path):
     ("words", "cause"),
     [
         ("demo --port /dev/ttyACM0", "--port: it is not for the wheelchair"),
-        ("demo --preset paper", "paper is for the drone"),
+        ("demo --preset paper", "paper is not for the wheelchair"),
         ("demo --paradigm drone --world corridor", "--world: it is not for the drone"),
         ("demo --paradigm drone --simulator gazebo", "--simulator: it is not for the drone"),
         ("demo --paradigm drone --part navigation", "--part navigation: it is not for the drone"),
@@ -61,7 +61,7 @@ def test_the_preset_lies_beneath_the_users_file_and_reaches_the_nodes(tmp_path):
         ("run --paradigm drone --model usual --preset paper", "usual: it was not made by"),
         (f"run --paradigm drone --model {PAPER_MODEL}", "needs that preset's fixed stopping"),
         ("calibrate -o m --paradigm drone --preset paper --earlier old.csv", "--earlier: "),
-        ("study corridor --rider-train a --rider-test b", "are for the drone's study"),
+        ("study corridor --rider-train a --rider-test b", "are not for a circuit"),
         ("study drone --rider-train a", "give both"),
     ],
 )
@@ -78,7 +78,7 @@ def test_flags_that_do_not_fit_are_refused(
 def test_calibrate_reports_the_search_or_the_drones_forecast(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     cues = ["up", "up", *(option.name for option in FIRST_STAGE.options)]
-    recording = t9_calibration_run(1, DisplaySettings(paradigm="drone").timing, cues, 14)
+    recording = cued_run("drone", 1, DisplaySettings(paradigm="drone").timing, cues, 14)
     write_mat(tmp_path / "run.mat", recording)
     words = ["calibrate", "run.mat", "--rate", "256", "--labels", ",".join(recording.labels)]
     words += ["--paradigm", "drone", "--json"]

@@ -15,6 +15,7 @@ def _stoplight(method: type[StoplightDecoder]) -> Recipe:
         Preprocessing(0.1, 100.0, 1.0),
         lambda epochs: method(epochs.rate_hz, epochs.eog_channels),
         eog=True,
+        own_threshold=True,
     )
 
 

@@ -6,21 +6,16 @@ from dataclasses import asdict, astuple, dataclass
 from functools import partial
 
 import numpy as np
-from rich.console import Group
-from rich.constrain import Constrain
-from rich.padding import Padding
 from rich.table import Table
-from rich.text import Text
 
 from p300_tools import presets
 from p300_tools.studies.drone import itr
 from p300_tools.studies.drone.published import PARTICIPANTS
 from p300_tools.studies.drone.runs import Run, calibrate_and_fly
+from p300_tools.studies.page import report
 from p300_tools.studies.parallel import run_all
-from p300_tools.studies.spread import WIDTH, Spread, cell, figure, side_by_side
+from p300_tools.studies.spread import Spread, cell, figure, side_by_side
 from p300_tools.studies.study import Findings, Request
-
-_SUMMARIES = {"default": "dynamic stopping", "paper": "R sequences, no idle state"}
 
 
 @dataclass(frozen=True)
@@ -77,12 +72,6 @@ def findings(request: Request, runs: Sequence[Run]) -> Findings:
 
     unusable = sum(not run.usable for run in runs)
     figures: dict[str, object] = {
-        "study": request.name,
-        "preset": request.preset,
-        "seed": request.seed,
-        "simulated": True,
-        "rider": "recorded" if request.test else "synthetic",
-        "runs": len(runs),
         "success_rate": figure(total("success") / len(runs)),
         "mean_time_s": figure(np.mean([run.selecting_s for run in runs]).item(), 1),
         "missions": total("missions"),
@@ -101,9 +90,11 @@ def findings(request: Request, runs: Sequence[Run]) -> Findings:
     )
     if unusable:
         outcome += f"\nIn {unusable} of the runs, the model was one that a live flight refuses."
-    parts = (_heading(request) + Text(outcome, "bold"), _table(each))
-    page = Group(*(Padding(part, (0, 0, 1, 0)) for part in parts))
-    return Findings(figures, Constrain(page, WIDTH))
+    rider = "Each run has its own synthetic rider, with simulated EEG. The paper had 10 people."
+    if request.test:
+        rider = "The EEG is a real recording, relabelled anew for each run, and used once in it."
+    title = "Simulation of the drone's interface, beside the T9 paper"
+    return report(request, title, f"{rider}\n\n{outcome}", figures, _table(each))
 
 
 def _mean(each: Sequence[Rates]) -> Rates:
@@ -112,18 +103,6 @@ def _mean(each: Sequence[Rates]) -> Rates:
 
 def _figures(rates: Rates) -> dict[str, float | None]:
     return {name: figure(value) for name, value in asdict(rates).items()}
-
-
-def _heading(request: Request) -> Text:
-    rider = "Each run has its own synthetic rider, with simulated EEG."
-    if request.test:
-        rider = "The EEG is a real recording, relabelled anew for each run, and used once in it."
-    decoder = presets.decoder_for(request.preset, None)
-    return Text.assemble(
-        ("Simulation of the drone's interface, beside the T9 paper\n", "bold"),
-        f"{rider}\nThe paper had 10 people. Runs: {request.runs}. Seed: {request.seed}.\n",
-        f"Preset: {request.preset} ({decoder} decoder, {_SUMMARIES[request.preset]}).\n\n",
-    )
 
 
 def _table(each: Sequence[Rates]) -> Table:

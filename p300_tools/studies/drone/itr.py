@@ -1,18 +1,12 @@
 """The T9 paper's information transfer rates (section 4.4)."""
 
-import math
-
-from scipy.special import xlogy
-
 from bci_nodes.paradigms.t9_layout import COMMANDS
+from p300_tools.studies import bitrate
 
 
-def bits(accuracy: float, choices: int = len(COMMANDS)) -> float:
-    """Equation 2. Below chance the formula rises again, though nothing is told."""
-    if accuracy <= 1 / choices:
-        return 0.0
-    nats = xlogy(accuracy, accuracy) + xlogy(1 - accuracy, (1 - accuracy) / (choices - 1))
-    return math.log2(choices) + float(nats) / math.log(2)
+def bits(accuracy: float) -> float:
+    """Equation 2."""
+    return bitrate.bits(accuracy, len(COMMANDS))
 
 
 def command_s(selection_s: float) -> float:

@@ -15,7 +15,6 @@ from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
 from p300_tools import presets
-from p300_tools.parameters import Parameters
 from p300_tools.studies.study import Request
 
 SETS = 4
@@ -35,11 +34,11 @@ class Run:
 
 
 def calibrate_and_fly(request: Request, number: int) -> Run:
-    parameters = Parameters(None)
-    parameters.set_everywhere(paradigm="drone", seed=request.seed_of(_RIDER_SEEDS, number))
-    presets.apply(parameters, request.preset)
-    train = request.train or presets.synthetic_calibration(parameters, request.preset)
-    model = presets.train(train, request.preset, stand_ins=request.stand_ins)
+    parameters = presets.parameters_for(
+        "drone", request.preset, request.seed_of(_RIDER_SEEDS, number)
+    )
+    train = request.train or presets.synthetic_calibration(parameters)
+    model = presets.train(train, "drone", request.preset, stand_ins=request.stand_ins)
     presets.fit_to_model(parameters, request.preset, model, train.source)
 
     seed = request.seed_of(_RUN_SEEDS, number)
@@ -47,7 +46,7 @@ def calibrate_and_fly(request: Request, number: int) -> Run:
     brain = (
         RecordedBrain(request.test, random, 0.0, timing.pause_s)
         if request.test
-        else SyntheticBrain(random, 0.0, faces=True)
+        else SyntheticBrain(random, 0.0, "drone")
     )
     seat = Seat(brain, OnlineDecoder(model, parameters.get(DecoderSettings).stopping), timing, seed)
     protocol = DroneProtocol(parameters.get(ProtocolNodeSettings).drone, 1)
@@ -58,7 +57,7 @@ def fly(seat: Seat, protocol: DroneProtocol, commands: list[str], model: Model) 
     """A recorded rider's flight ends with its recording, so that no flash counts twice."""
     referee, selecting_s = FlightReferee(commands), 0.0
     while referee.score.missions < len(commands) and seat.now_s < _TIMEOUT_S:
-        protocol.resume()  # As in the paper, the space bar ends a pause.
+        protocol.press("space")  # As in the paper, the space bar ends a pause.
         protocol.tick(seat.now_s)
         offer = protocol.offer
         decision = seat.select(offer, referee.wanted(offer, seat.now_s), _STEP_S)
@@ -71,5 +70,6 @@ def fly(seat: Seat, protocol: DroneProtocol, commands: list[str], model: Model) 
             if made:
                 referee.see_command(made.option.name, seat.now_s)
     score = referee.score
-    score.success |= bool(seat.reused_sequences and score.missions and not score.wrong_missions)
+    ended = score.missions == len(commands) or (seat.reused_sequences and score.missions)
+    score.success = bool(ended and not score.wrong_missions)
     return Run(score, selecting_s, model.repetitions, model.usable)

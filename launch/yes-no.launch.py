@@ -1,0 +1,9 @@
+"""The BCI, with the yes-no paradigm."""
+
+from launch import LaunchDescription
+
+from p300_tools.launching.description import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe("yes-no")
