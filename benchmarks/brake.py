@@ -1,27 +1,33 @@
 """The brain brake on real blocks: its delay against its false stops.
 
-python benchmarks/brake.py EEG/seven-commands [--picture FILE] [--training]
+python benchmarks/brake.py EEG/seven-commands [--picture FILE] [--training] [--no-idle]
+python benchmarks/brake.py --synthetic
 """
 
 import argparse
 import logging
 import math
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from sklearn.base import BaseEstimator
 
+from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.labelled_epochs import replay
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.online import brake_selector
 from bci_nodes.decoding.selector import Stopping
 from bci_nodes.eeg.epochs import Epoch
 from bci_nodes.eeg.readers import ReadOptions
-from bci_nodes.eeg.recording import Recording
+from bci_nodes.eeg.recording import Block, Recording
+from bci_nodes.paradigms.offer import Flash
+from bci_nodes.paradigms.schedule import Timing, group_order
 from p300_core.robot import load_robot
+from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
 from p300_tools.recordings import read_labelled
 from tables import header, row
 
@@ -30,6 +36,18 @@ LATENCY_S, SPEED_M_S = 0.05, 0.3
 GROUPS = [("stop",), *[("other",)] * 6]
 Flashes = list[tuple[float, int, Epoch | None]]
 """Of a block: the time since its first flash, the code and the epoch of each."""
+
+
+class Remembering:
+    """Each epoch is replayed some fifty times, and scored once."""
+
+    def __init__(self, estimator: BaseEstimator) -> None:
+        self._estimator, self._scores = estimator, {}
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        if (key := X[:, 0].tobytes()) not in self._scores:
+            self._scores[key] = self._estimator.decision_function(X)
+        return self._scores[key]
 
 
 @dataclass(frozen=True)
@@ -42,6 +60,7 @@ class Sitting:
     @staticmethod
     def of(train: Recording, test: Recording) -> "Sitting":
         model = calibrate(train, DEFAULT_DECODER).model
+        model = replace(model, estimator=Remembering(model.estimator))
         blocks: list[Flashes] = [[] for _ in test.blocks]
         for label, epoch in replay(test, model.labels, model.preprocessing):
             onsets, made = test.blocks[label.block].onsets, blocks[label.block]
@@ -54,9 +73,7 @@ class Sitting:
         """When each stop command would go out. After one, a new mission begins."""
         times_s, selector = [], None
         for time_s, code, epoch in flashes:
-            selector = selector or brake_selector(
-                self.model, Stopping(brake_confidence=confidence), GROUPS
-            )
+            selector = selector or Brake(self.model, Stopping(brake_confidence=confidence), GROUPS)
             if selector.add(GROUPS[code != stop], epoch):
                 times_s.append(time_s + self.model.preprocessing.epoch_s + LATENCY_S)
                 selector = None
@@ -83,6 +100,24 @@ def halves(recording: Recording) -> tuple[Recording, Recording]:
     )
 
 
+def synthetic(seed: int) -> Sitting:
+    """Calibrated on rows and columns, then ten wishes and ten blocks of riding."""
+    random, now_s, flashes = np.random.default_rng([seed, 3]), 0.0, []
+    brain, order = SyntheticBrain(random, 0.0), group_order(len(GROUPS), random)
+    pieces = []
+    for wanted in ("stop", None) * 10:
+        now_s += 1.5
+        for group in islice(order, 10 * len(GROUPS)):
+            brain.see(Flash(0, now_s, GROUPS[group]), wanted)
+            flashes.append((round(now_s * brain.rate_hz), group + 1, wanted in GROUPS[group]))
+            now_s += 11 / 60
+        pieces.append(brain.until(now_s := now_s + 1.1)[1])
+    samples, parts = np.concatenate(pieces), np.split(np.array(flashes), len(pieces))
+    blocks = tuple(Block(samples, part[:, 0], part[:, 1], part[:, 2] > 0) for part in parts)
+    test = Recording("synthetic", brain.labels, brain.rate_hz, blocks)
+    return Sitting.of(calibration_run(seed, Timing()), test)
+
+
 def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
     confidences, rates, medians_s, longest_s = zip(*curve, strict=True)
     figure = Figure((7.5, 4), layout="constrained")
@@ -106,15 +141,20 @@ def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--synthetic", action="store_true", help="use five synthetic riders")
+    parser.add_argument("--no-idle", action="store_true", help="train without the idle blocks")
     parser.add_argument("--picture", type=Path)
     parser.add_argument("--training", action="store_true", help="use run 1 alone, split by time")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    sittings = []
-    for folder in sorted(arguments.folder.iterdir()):
+    sittings = [synthetic(seed) for seed in range(5) if arguments.synthetic]
+    for folder in sorted(arguments.folder.iterdir()) if arguments.folder else ():
         runs = [read_labelled([folder / f"run{n}.mat"], ReadOptions(rate_hz=256)) for n in (1, 2)]
-        sittings.append(Sitting.of(*(halves(runs[0]) if arguments.training else runs)))
+        train, test = halves(runs[0]) if arguments.training else runs
+        if arguments.no_idle:  # As a guided calibration is.
+            train = replace(train, blocks=tuple(b for b in train.blocks if b.target_codes))
+        sittings.append(Sitting.of(train, test))
     braking_m = SPEED_M_S**2 / (2 * load_robot("wheelchair").limits.acceleration_m_s2)
     header(
         "Confidence", "Median (s)", "95% (s)", "Within 8 s", "False stops", "In 5 min", "Rolled (m)"

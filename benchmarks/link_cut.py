@@ -37,6 +37,7 @@ PATIENCE_S, WATCH_S = 600.0, 10.0
 def start(stack: ExitStack, enter: tuple[str, ...], part: str) -> subprocess.Popen[bytes]:
     program = Path(sys.executable).with_name("p300-nav")
     words = ["demo", "--part", part, "--world", "corridor", "--headless", "--allow-network"]
+    words += ["--no-brake"]
     output = None if part == "bci" else subprocess.DEVNULL
     half = subprocess.Popen([*enter, program, *words, "--json"], stdout=output)
     stack.enter_context(half)

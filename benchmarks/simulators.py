@@ -39,7 +39,7 @@ def circuits(seeds: list[str]) -> None:
     keys += ("path_length_m", "time_s")
     header("Circuit", "Seed", "Simulator", *(f"`{key}`" for key in keys))
     for world, seed, name in itertools.product(("s-circuit", "corridor"), seeds, SIMULATORS):
-        words = ["demo", "--headless", "--json", "--world", world, "--seed", seed]
+        words = ["demo", "--headless", "--json", "--no-brake", "--world", world, "--seed", seed]
         command = [Path(sys.executable).with_name("p300-nav"), *words, "--simulator", name]
         result = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
         row(world, seed, name, *map(result.get, keys))

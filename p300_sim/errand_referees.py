@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 from bci_nodes.decoding.selector import Decision
-from bci_nodes.paradigms.listening import CHIME
 from bci_nodes.paradigms.maze import MazeScene
 from bci_nodes.paradigms.maze_protocol import KEYS
 from bci_nodes.paradigms.offer import NOTHING, Offer, State
@@ -141,9 +140,7 @@ class SingleTrialReferee(ErrandReferee):
         return self._target
 
     def _succeeded(self) -> bool:
-        """Single sounds are often misjudged, so an oddball run has only to beat guessing."""
+        """Single trials are often misjudged, so they have only to beat guessing."""
         score, counts = self.score, self.score.counts
-        if self._target == CHIME:
-            others = score.selections - counts["targets"]
-            return counts["found"] * max(others, 1) > score.wrong_missions * counts["targets"]
-        return counts["found"] == counts["targets"] and super()._succeeded()
+        others = score.selections - counts["targets"]
+        return counts["found"] * max(others, 1) > score.wrong_missions * counts["targets"]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from bci_nodes.paradigms.offer import STOP, Offer, State
+from bci_nodes.paradigms.wheelchair import STOPPED
 from p300_core.geometry import Pose
 from p300_sim.world import World
 
@@ -83,6 +84,7 @@ class Referee(Scorer):
         self._missions = missions
         self._chair: Pose | None = None
         self._ended_sequence = 0
+        self.score.counts = {"stops": 0}
 
     def see_chair(self, chair: Pose, collisions: int, now_s: float) -> None:
         if self.score.over:
@@ -102,7 +104,8 @@ class Referee(Scorer):
             return
         self._ended_sequence = offer.command_sequence
         score.missions += 1
-        score.failed_missions += offer.mission_failed
+        score.counts["stops"] += offer.reason == STOPPED
+        score.failed_missions += offer.mission_failed and offer.reason != STOPPED
         finished = self._chair is not None and bool(self._world.past_finish(self._chair.xy))
         score.over = finished or score.missions == self._missions
         as_meant = finished or not (score.failed_missions or score.wrong_missions)

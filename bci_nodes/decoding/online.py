@@ -2,12 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.selector import Decision, Selector, Stopping
 from bci_nodes.decoding.single_trial import judge
@@ -19,7 +19,6 @@ from bci_nodes.paradigms.offer import (
     NOTHING,
     PAUSE,
     REPEAT,
-    STOP,
     VALIDATE,
     WAKE,
     Belief,
@@ -61,11 +60,6 @@ def require_yes_no(model: Model, source: str) -> None:
     """One from an oddball would take any rare sound for an answer."""
     if model.paradigm != "yes-no":
         raise InputError(f"{source}: it was not made by calibrate --paradigm yes-no")
-
-
-def brake_selector(model: Model, stopping: Stopping, groups: Sequence[Collection[str]]) -> Selector:
-    """Only stop is weighed against idling. The other flashes are there to keep it rare."""
-    return Selector(model, Stopping(confidence=stopping.brake_confidence), (STOP,), groups)
 
 
 class OnlineDecoder:
@@ -122,7 +116,7 @@ class OnlineDecoder:
         if not self._open or offer.single_trial:
             self.selector = None
         elif offer.state is State.MOVING:
-            self.selector = brake_selector(self._model, self._stopping, offer.groups)
+            self.selector = Brake(self._model, self._stopping, offer.groups)
         else:
             self.selector = Selector(
                 self._model, self._stopping, offer.offered, offer.groups, weighty

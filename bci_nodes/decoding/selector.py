@@ -118,9 +118,12 @@ class Selector:
         odds = self._needed / (1 - self._needed) * np.where(self._weighty, _STEERED_WEIGHTY_ODDS, 1)
         self._needed = odds / (1 + odds)
 
+    def _score(self, epoch: Epoch) -> float:
+        return float(self._model.scores(epoch.samples[None])[0])
+
     def _weigh(self, lit: NDArray[np.bool_], epoch: Epoch) -> None:
         model = self._model
-        score = float(model.scores(epoch.samples[None])[0])
+        score = self._score(epoch)
         self.evidence.add(lit, model.evidence(score, model.gate.trust(epoch.sizes)), self._floors)
         self._weighed += lit
         self._sums += np.multiply.outer(lit, epoch.samples if self._averaged else score)

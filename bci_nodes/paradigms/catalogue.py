@@ -84,7 +84,7 @@ class ParadigmSettings(Settings):
 
 
 def with_defaults(values: Any, group: str) -> Any:
-    """Fills in the paradigm's `timing`, `course` or `stopping`, beneath the settings that are given."""
+    """Fills in the paradigm's `timing`, `course` or `stopping`, beneath what is given."""
     if not isinstance(values, dict) or not isinstance(own := values.get(group, {}), dict):
         return values
     paradigm = PARADIGMS.get(str(values.get("paradigm")))

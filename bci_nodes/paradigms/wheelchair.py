@@ -31,6 +31,8 @@ from p300_core.geometry import Pose
 from p300_core.grid import Grid
 from p300_core.robot import Footprint, RobotSettings
 
+STOPPED = "stopped"
+"""The reason that is given for a mission which the rider ended."""
 _MOVED_M, _MOVED_RAD = 0.1, 0.05
 _SETTLE_S = 2.0
 """A new offer discards the evidence so far, so a flickering map must not cause one."""
@@ -155,7 +157,7 @@ class WheelchairProtocol:
         """`failure` is empty if the chair arrived."""
         if self.offer.state is State.MOVING:
             self.offer = replace(self.offer, mission_failed=bool(failure))
-            self._wait(None, "stopped" if failure and self._stopping else failure)
+            self._wait(None, STOPPED if failure and self._stopping else failure)
 
     def _pause(self, waking: _Choice | None) -> None:
         """It outlasts a halt: only the rider ends it, by choosing to wake and validating that."""

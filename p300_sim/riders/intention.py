@@ -1,6 +1,7 @@
 """What a simulated rider wants next."""
 
 from bci_nodes.paradigms.offer import ERASE, GO_TO, VALIDATE, WAKE, Offer, Option, State
+from bci_nodes.paradigms.wheelchair import STOPPED
 from p300_core.geometry import Pose
 from p300_sim.riders.lookahead import best_move
 from p300_sim.riders.route import Route
@@ -33,7 +34,7 @@ class Intention:
         if offer.command_sequence != self._seen_sequence:
             moved = chair.distance_to(self._planned_at) > _SAME_PLACE_M
             self._missions_here = 0 if moved else self._missions_here + 1
-            if offer.mission_failed and self.aim:
+            if offer.mission_failed and offer.reason != STOPPED and self.aim:
                 self._failed.append((self.aim, chair))
         self._seen_sequence = offer.command_sequence
 

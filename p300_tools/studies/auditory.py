@@ -1,6 +1,7 @@
 """The ambulatory paper's oddball, beside its Table 1."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from rich.table import Table
@@ -59,6 +60,7 @@ def study(request: Request) -> Findings:
         "auc": {how: {n: figure(s.mean) for n, s in each.items()} for how, each in aucs.items()},
     }
     title = "The auditory oddball, beside the ambulatory paper"
+    request = replace(request, runs=1) if request.test else request
     return report(request, title, rider, figures, _table(aucs))
 
 

@@ -33,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = setups.ride_parameters(arguments)
+    if arguments.sound_model and parameters.get(ProtocolNodeSettings).validate_by != "sound":
+        raise InputError("--sound-model: give --validate-by sound too")
     parameters.set("decoder", sound_model=arguments.sound_model)
     parameters.suggest("protocol", maze={"log": "maze.csv"})
     if arguments.world is None and arguments.simulator != "builtin":

@@ -50,6 +50,8 @@ def settings(plan):
         ("hardware", {"rviz": "true"}, BCI | NAVIGATION | {"rviz2"}, False),
         ("calibration", {}, {"eeg", "display", "calibrator"}, False),
         ("bci", {}, BCI, False),
+        ("maze", {"maze": "t"}, BCI, False),
+        ("stoplight", {"preset": "paper"}, BCI, False),
         ("drone", {}, BCI | {"bridge"}, False),
         ("drone", {"model": ""}, BCI | {"bridge", "rider"}, False),
         ("calibration", {"paradigm": "drone"}, {"eeg", "display", "calibrator"}, False),

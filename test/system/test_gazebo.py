@@ -9,7 +9,7 @@ def test_the_synthetic_rider_drives_the_chair_in_gazebo_on_its_clock(lab):
     needs_gazebo()
     clock, odometry = lab.record(Clock, "/clock", 1), lab.record(Odometry, "odom", 1)
     words = ("--simulator", "gazebo", "--world", "corridor", "--missions", 1)
-    demo = lab.p300_nav("demo", "--headless", *words)
+    demo = lab.p300_nav("demo", "--headless", "--no-brake", *words)
     lab.until(lambda: demo.ended, 400)
 
     result = demo.result()

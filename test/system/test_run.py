@@ -28,7 +28,7 @@ class Stack:
         (lab.folder / "deaf.yaml").write_text(
             "decoder: {ros__parameters: {stopping.confidence: 0.999999999}}"
         )
-        words = ("--world", "corridor", "--headless", "--params", "deaf.yaml")
+        words = ("--world", "corridor", "--headless", "--no-brake", "--params", "deaf.yaml")
         self.run = lab.p300_nav("run", "--model", model, *words)
         self.states = lab.record(ProtocolState, "bci/state", qos.LATCHED)
         self.commands = lab.record(Command, "bci/command")
