@@ -17,17 +17,19 @@ cd "$work"
 "$python" -m venv venv
 
 ride_and_uninstall() {
-    # The ride does not open this, so it would not be missed.
-    ls venv/lib/*/site-packages/p300_tools/reports/calibration.html >/dev/null
-    ROS_DOMAIN_ID=$((1 + $$ % 19)) venv/bin/p300-nav demo --headless --missions 1 --timeout 300 --json |
-        tee result.json
+    # The ride does not open these, so they would not be missed.
+    ls venv/lib/*/site-packages/p300_tools/reports/calibration.html \
+        venv/lib/*/site-packages/drone_bridge/firmware/firmware.ino \
+        venv/share/p300_nav/worlds/s-circuit.* venv/share/p300_nav/config/robots/*.yaml >/dev/null
+    ROS_DOMAIN_ID=$((1 + $$ % 19)) venv/bin/p300-nav demo --paradigm "$1" --headless --missions 1 \
+        --timeout 300 --json | tee result.json
     grep -q '"success": true, "missions": 1,' result.json
     venv/bin/pip uninstall --quiet --yes p300_nav
 }
 
 with_git() {
     venv/bin/pip install --quiet "git+file://$checkout"
-    ride_and_uninstall
+    ride_and_uninstall wheelchair
 }
 
 with_wheel() {
@@ -35,7 +37,7 @@ with_wheel() {
     venv/bin/pip wheel --quiet --no-deps --wheel-dir dist ./source
     rm -rf source
     venv/bin/pip install --quiet dist/*.whl
-    ride_and_uninstall
+    ride_and_uninstall drone  # It has no loops to compile first.
 }
 
 # The ROS wheels take the place of /opt/ros/jazzy.

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import cv2
 import numpy as np
-from scipy import signal
 
 from bci_nodes.display.captions import caption, remark
 from bci_nodes.display.drawing import Image, bgr, blank, mix, polyline, text
@@ -65,7 +64,8 @@ class Dashboard:
         traces = np.nan_to_num(
             np.concatenate([f.samples_uv[:, shown] for f in frames]), posinf=0, neginf=0
         )
-        traces = signal.detrend(traces, axis=0)
+        line = np.vander(np.linspace(-1, 1, len(traces)), 2)
+        traces = traces - line @ np.linalg.lstsq(line, traces, rcond=None)[0]
         spacing_uv = float(f"{max(8 * np.median(traces.std(axis=0)), 1):.1g}")
         title = f"EEG, last {_EEG_SHOWN_S:g} s: {len(shown)} of {len(labels)} channels"
         text(image, f"{title}, {spacing_uv:g} µV apart", (14, 8), 14, _FAINT)

@@ -82,7 +82,7 @@ def test_without_a_screen_it_runs_headless_and_ctrl_c_ends_every_node(lab):
 @pytest.mark.parametrize("victim", ["decoder", "supervisor"])
 def test_when_one_process_is_killed_the_others_end(lab, victim):
     states = lab.record(ProtocolState, "bci/state", qos.LATCHED)
-    demo = lab.p300_nav("demo", "--headless")
+    demo = lab.p300_nav("demo", "--headless", "--decoder", "lda")
     lab.until(lambda: states)
     nodes = demo.nodes()
     os.kill(nodes.get(victim, demo.process.pid), signal.SIGKILL)
@@ -95,7 +95,7 @@ def test_when_one_process_is_killed_the_others_end(lab, victim):
 
 def test_it_will_not_share_its_topics_with_a_real_base(lab):
     lab.node.create_publisher(Odometry, "odom", 1)
-    demo = lab.p300_nav("demo", "--headless")
+    demo = lab.p300_nav("demo", "--headless", "--decoder", "lda")
     lab.until(lambda: demo.ended)
     assert demo.process.returncode == 2
     assert "already publishes odom" in demo.err
@@ -103,7 +103,7 @@ def test_it_will_not_share_its_topics_with_a_real_base(lab):
 
 def test_a_real_base_that_comes_later_ends_the_ride(lab):
     odometry = lab.record(Odometry, "odom")
-    demo = lab.p300_nav("demo", "--headless")
+    demo = lab.p300_nav("demo", "--headless", "--decoder", "lda")
     lab.until(lambda: odometry)
     nodes = demo.nodes()
     lab.node.create_publisher(Odometry, "odom", 1)
@@ -118,7 +118,7 @@ def test_in_a_window_the_options_really_flash(lab):
     pixels = lab.screen(width, height)
     (lab.folder / "green.yaml").write_text("display: {ros__parameters: {colours.flash: '#00ff00'}}")
     flashes = lab.record(Flash, "bci/flash")
-    demo = lab.p300_nav("demo", "--params", "green.yaml")
+    demo = lab.p300_nav("demo", "--decoder", "lda", "--params", "green.yaml")
     lab.until(lambda: flashes)
     assert set(demo.nodes()) == NODES | {"panel"}
     for _ in range(3):
