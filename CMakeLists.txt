@@ -28,7 +28,8 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.ms
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs)
 
-foreach(node eeg display panel decoder protocol calibrator navigator safety bridge chair gazebo rider)
+foreach(node eeg display panel decoder protocol calibrator recorder navigator safety bridge chair
+    gazebo rider)
   install(PROGRAMS scripts/node.sh DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 

@@ -3,7 +3,9 @@
 import codecs
 import re
 from pathlib import Path
+from typing import BinaryIO
 
+from p300_core import limits
 from p300_core.errors import InputError
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -13,24 +15,42 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int = -1) -> bytes:
-    """The whole file, or its first `limit` bytes."""
+def check_size(path: Path, most: int, size: int | None = None) -> None:
+    if (path.stat().st_size if size is None else size) > most:
+        limit = f"{most / 2**30:g} GiB" if most >= 2**30 else f"{most / limits.MIB:g} MiB"
+        raise InputError(f"{path}: the file is too large; the limit for its kind is {limit}")
+
+
+def read_bytes(path: Path, limit: int = -1, most: int = limits.RECORDING_BYTES) -> bytes:
+    """The whole file, if it has no more than `most` bytes; or its first `limit` bytes."""
     try:
         # A pipe would lose what was read of it, and a device might never end.
         if path.is_char_device() or (limit >= 0 and path.is_fifo()):
             raise InputError(f"{path}: not a regular file")
+        if limit < 0:
+            check_size(path, most)
         with path.open("rb") as file:
-            content = file.read(limit)
+            content = _read_pipe(path, file, most) if path.is_fifo() else file.read(limit)
     except OSError as error:
         raise InputError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r}: not a file name") from None
     if not content:
         raise InputError(f"{path}: the file is empty")
     return content
 
 
-def read_text(path: Path) -> str:
+def _read_pipe(path: Path, pipe: BinaryIO, most: int) -> bytes:
+    content = bytearray()
+    while part := pipe.read(limits.MIB):
+        content += part
+        check_size(path, most, len(content))
+    return bytes(content)
+
+
+def read_text(path: Path, most: int = limits.SETTINGS_BYTES) -> str:
     """Reads UTF-8, or the encoding that a byte-order mark announces."""
-    content = read_bytes(path)
+    content = read_bytes(path, most=most)
     encoding = next((name for marks, name in _MARKS if content.startswith(marks)), "utf-8-sig")
     try:
         text = content.decode(encoding)
@@ -42,12 +62,12 @@ def read_text(path: Path) -> str:
     return text
 
 
-def read_any_text(path: Path) -> str:
+def read_any_text(path: Path, most: int = limits.TABLE_BYTES) -> str:
     """As `read_text`, for files of numbers, where a wrong guess at a code page changes no value.
 
     Also reads UTF-16 without a mark, and Windows-1252, and drops the zeros that a crash leaves.
     """
-    content = read_bytes(path)
+    content = read_bytes(path, most=most)
     encoding = next((name for marks, name in _MARKS if content.startswith(marks)), None)
     even, odd = (content[first:400:2].count(0) for first in (0, 1))
     if encoding is None and abs(even - odd) > len(content[:400]) / 4:

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from p300_core.files import built_in_or_path
 from p300_core.geometry import Floats, Pose
-from p300_core.settings import Settings, read_yaml, validate
+from p300_core.settings import Settings, validate
+from p300_core.yaml_files import read_yaml
 
 
 class Footprint(Settings):

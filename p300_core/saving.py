@@ -29,6 +29,13 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
+def check_beside(path: Path, source: Path) -> None:
+    """For a file that is made from `source`, and must not take its name."""
+    check_writable(path)
+    if path.exists() and path.samefile(source):
+        raise InputError(f"{path}: that is the file to be read; choose another name")
+
+
 def write_keeping_earlier(path: Path, content: str | bytes, *, private: bool = True) -> None:
     """Writes it whole or not at all. An earlier file gets a numbered name.
 

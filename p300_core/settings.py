@@ -1,12 +1,10 @@
-"""Validated settings, and the YAML that holds them."""
+"""Validated settings."""
 
 import difflib
 import json
-from collections.abc import Hashable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-import yaml
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -18,9 +16,6 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from p300_core.errors import InputError
-from p300_core.files import read_text
-
-_DEEPEST = 8  # A YAML anchor can make a mapping contain itself.
 
 
 class Settings(BaseModel):
@@ -79,6 +74,8 @@ def from_json(model: type[S], text: str, source: str) -> S:
         return validate(model, json.loads(text), source)
     except json.JSONDecodeError as error:
         raise InputError(f"{source}: malformed JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{source}: malformed JSON: it is nested too deeply") from None
 
 
 def leaves(model: type[Settings], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
@@ -119,33 +116,7 @@ def dotted(values: Mapping[Any, Any], source: str) -> dict[str, Any]:
 
 def _flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
-        if isinstance(value, dict) and value and prefix.count(".") < _DEEPEST:
+        if isinstance(value, dict) and value:
             yield from _flatten(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", value
-
-
-class _StrictLoader(yaml.SafeLoader):
-    """Refuses a repeated key, where PyYAML would silently keep the last."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise yaml.MarkedYAMLError(
-                    problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
-                )
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-def read_yaml(path: Path) -> object:
-    text = read_text(path)
-    try:
-        return yaml.load(text, _StrictLoader)
-    except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        pasted = " (the file holds a no-break space)" if "\N{NO-BREAK SPACE}" in text else ""
-        raise InputError(f"{path}: {line}malformed YAML: {error.problem}{pasted}") from None
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{path}: malformed YAML: {str(error).splitlines()[0]}") from None

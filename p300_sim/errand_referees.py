@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from bci_nodes.decoding.selector import Decision
+from bci_nodes.decoding.decision import Decision
 from bci_nodes.paradigms.maze import MazeScene
 from bci_nodes.paradigms.maze_protocol import KEYS
 from bci_nodes.paradigms.offer import NOTHING, Offer, State

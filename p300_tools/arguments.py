@@ -105,6 +105,10 @@ def add_live(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--paradigm", choices=PARADIGMS, help="default: wheelchair")
     parser.add_argument("--headless", action="store_true", help="open no window")
     parser.add_argument(
+        "--log", metavar="PATH", help="a file or folder; default: ~/.local/share/p300_nav/logs"
+    )
+    parser.add_argument("--no-log", action="store_true", help="keep no log")
+    parser.add_argument(
         "--allow-network",
         action="store_true",
         help="let other machines find the nodes, and so drive the chair",

@@ -14,6 +14,7 @@ MODULES = {
     "decoder": "bci_nodes.nodes.decoder",
     "protocol": "bci_nodes.nodes.protocol",
     "calibrator": "bci_nodes.nodes.calibrator",
+    "recorder": "bci_nodes.nodes.recorder",
     "navigator": "navigation.nodes.navigator",
     "safety": "navigation.nodes.safety",
     "bridge": "drone_bridge.nodes.bridge",

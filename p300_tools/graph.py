@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bci_nodes.decoding.live_training import Training
 from bci_nodes.display.settings import DisplaySettings
+from p300_core.logs.settings import RecorderSettings
 from p300_tools.parameters import Parameters
 
 _CHAIRS = {"builtin": ["chair"], "gazebo": ["gazebo"], "harmonic": [], None: []}
@@ -61,7 +62,8 @@ def calibration_graph(
 
 def _around_the_rider(parameters: Parameters, simulated: bool) -> list[str]:
     window = not parameters.get(DisplaySettings).headless
-    return ["eeg", "display", *["panel"] * window, *["rider"] * simulated]
+    logged = parameters.get(RecorderSettings).enabled
+    return [*["recorder"] * logged, "eeg", "display", *["panel"] * window, *["rider"] * simulated]
 
 
 def _topics_of(names: list[str]) -> tuple[str, ...]:

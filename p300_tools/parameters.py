@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Any, cast
 
+import yaml
+
 from bci_nodes.decoding.live_training import CalibratorSettings
 from bci_nodes.decoding.online import DecoderSettings
 from bci_nodes.display.settings import DisplaySettings, PanelSettings
@@ -13,16 +15,17 @@ from drone_bridge.settings import BridgeSettings
 from navigation.control.safety import SafetySettings
 from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
+from p300_core.logs.settings import RecorderSettings
 from p300_core.settings import (
     S,
     Settings,
     dotted,
     leaves,
     nested,
-    read_yaml,
     unknown,
     validate,
 )
+from p300_core.yaml_files import read_yaml
 from p300_sim.chair import ChairSettings
 from p300_sim.riders.settings import RiderSettings
 
@@ -33,6 +36,7 @@ NODES: dict[str, type[Settings]] = {
     "decoder": DecoderSettings,
     "protocol": ProtocolNodeSettings,
     "calibrator": CalibratorSettings,
+    "recorder": RecorderSettings,
     "navigator": NavigatorSettings,
     "safety": SafetySettings,
     "bridge": BridgeSettings,
@@ -86,6 +90,16 @@ class Parameters:
         file = folder / "parameters.yaml"
         file.write_text(json.dumps(sections, ensure_ascii=False), encoding="utf-8")
         return file
+
+    def as_yaml(self, every: bool = False) -> str:
+        """A parameter file for people: what was set, or with `every` the defaults too."""
+        sections: dict[str, Any] = {_ALL: {"use_sim_time": True}} if self.use_sim_time else {}
+        for node, model in NODES.items():
+            sections[node] = _spellable(
+                self.get(model).model_dump(mode="json", exclude_unset=not every)
+            )
+        filled = {node: {"ros__parameters": values} for node, values in sections.items() if values}
+        return yaml.safe_dump(filled, sort_keys=False, allow_unicode=True)
 
     def _read(self, path: Path) -> None:
         sections = _read_sections(path)

@@ -1,6 +1,7 @@
 """Readies the rider and the base for a graph, and refuses bad input before any node starts."""
 
 import argparse
+import logging
 import uuid
 from pathlib import Path
 
@@ -31,6 +32,8 @@ from p300_tools import presets
 from p300_tools.parameters import Parameters
 from p300_tools.side_by_side import arrange_windows
 
+_log = logging.getLogger(__name__)
+
 _RIDER_START_S = 120.0
 
 
@@ -41,6 +44,7 @@ def ride_parameters(arguments: argparse.Namespace) -> Parameters:
         paradigm=arguments.paradigm, world=arguments.world, robot=arguments.robot
     )
     parameters.set("bridge", port=arguments.port)
+    choose_log(parameters, arguments)
     parameters.set(
         "protocol",
         validate_by=arguments.validate_by,
@@ -62,7 +66,16 @@ def ride_parameters(arguments: argparse.Namespace) -> Parameters:
             raise InputError(f"{flag}: it is not for the {parameters.paradigm} paradigm")
     if arguments.port and arguments.part == "bci":
         raise InputError("--port: --part bci starts no bridge")
+    if arguments.log and arguments.part == "navigation":
+        raise InputError("--log: the log is kept by the half that has the BCI")
     return parameters
+
+
+def choose_log(parameters: Parameters, arguments: argparse.Namespace) -> None:
+    if arguments.log and arguments.no_log:
+        raise InputError("--log and --no-log: give only one")
+    given = True if arguments.log else None
+    parameters.set("recorder", log=arguments.log, enabled=False if arguments.no_log else given)
 
 
 def seat_simulated_rider(parameters: Parameters, headless: bool) -> None:
@@ -117,7 +130,9 @@ def use_model_file(parameters: Parameters, path: Path | None, preset: str = "def
     if path is None and not parameters.get(DecoderSettings).model:
         raise InputError("model: none is given; make one with p300-nav calibrate")
     path = path or Path(parameters.get(DecoderSettings).model)
-    presets.fit_to_model(parameters, preset, load_model(path), str(path))
+    model = load_model(path)
+    presets.fit_to_model(parameters, preset, model, str(path))
+    _fit_screen_delay(parameters, model, path)
     parameters.set("decoder", model=str(path.resolve()))
     if _validates_by_sound(parameters):
         if not (name := parameters.get(DecoderSettings).sound_model):
@@ -126,6 +141,17 @@ def use_model_file(parameters: Parameters, path: Path | None, preset: str = "def
             )
         require_yes_no(load_model(Path(name)), name)
         parameters.set("decoder", sound_model=str(Path(name).resolve()))
+
+
+def _fit_screen_delay(parameters: Parameters, model: Model, path: Path) -> None:
+    """Unless told of another screen's, stamps are corrected as they were in calibration."""
+    parameters.suggest("display", screen_delay_s=model.screen_delay_s)
+    if parameters.get(DisplaySettings).screen_delay_s and not model.screen_delay_s:
+        _log.warning(
+            "%s: it was calibrated without screen_delay_s; if that was on this screen,"
+            " calibrate again, or the responses will seem to come early",
+            path,
+        )
 
 
 def use_model(parameters: Parameters, model: Model, folder: Path, preset: str = "default") -> None:

@@ -14,10 +14,11 @@ from std_msgs.msg import String
 
 from p300_core.nodes import qos
 from p300_core.nodes.company import refuse_company
+from p300_core.nodes.conversions import to_header
 from p300_core.nodes.discovery import DISCOVERY_S, set_discovery
+from p300_core.nodes.roll_call import RollCall
 from p300_nav.msg import Command, ProtocolState
 from p300_sim.referee import Score
-from p300_tools.parameters import NODES
 
 _START_UP_S, _GAZEBO_START_UP_S = 20.0, 60.0
 """While the nodes find each other, most report something missing; that is not news."""
@@ -39,11 +40,18 @@ class Watcher:
         node.create_subscription(String, "sim/score", self._on_score, qos.LATCHED)
         node.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
         node.create_subscription(Command, "bci/command", self._on_command, qos.EVENTS)
-        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, qos.EVENTS)
+        self._roll_call = RollCall(node)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
 
     def listen(self) -> None:
         self._executor.spin_once(timeout_sec=0.1)
         refuse_company(self._node, self._guarded, beyond=1)  # The graph has its own one by now.
+        if time.monotonic() >= self._quiet_until_s:
+            self._tell_of_troubles()
+
+    def announce(self, error: str) -> None:
+        status = DiagnosticStatus(level=DiagnosticStatus.ERROR, name="/p300_nav", message=error)
+        self._diagnostics.publish(DiagnosticArray(header=to_header(time.time()), status=[status]))
 
     def guard(self, topics: tuple[str, ...]) -> None:
         """Refuses whoever else publishes these: now, before the graph starts, and in `listen`."""
@@ -69,15 +77,12 @@ class Watcher:
         self.commands += 1
         self._log(f"command {message.sequence}: {message.option} (p = {message.confidence:.3f})")
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            name = status.name.removeprefix("/")
-            if name not in NODES or time.monotonic() < self._quiet_until_s:
-                continue
-            trouble = "" if status.level == DiagnosticStatus.OK else status.message
+    def _tell_of_troubles(self) -> None:
+        troubles = self._roll_call.troubles | {"warning": self._roll_call.absence()}
+        for name, trouble in troubles.items():
             if trouble and trouble != self._troubles.get(name):
                 self._log(f"{name}: {trouble}")
-            self._troubles[name] = trouble
+        self._troubles = troubles
 
 
 @contextmanager

@@ -14,11 +14,12 @@ done
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+export XDG_DATA_HOME="$work"  # For the rides' logs.
 "$python" -m venv venv
 
 ride_and_uninstall() {
     # The ride does not open these, so they would not be missed.
-    ls venv/lib/*/site-packages/p300_tools/reports/calibration.html \
+    ls venv/lib/*/site-packages/p300_tools/reports/page.html \
         venv/lib/*/site-packages/drone_bridge/firmware/firmware.ino \
         venv/share/p300_nav/worlds/s-circuit.* venv/share/p300_nav/config/robots/*.yaml >/dev/null
     ROS_DOMAIN_ID=$((1 + $$ % 19)) venv/bin/p300-nav demo --paradigm "$1" --headless --missions 1 \

@@ -1,6 +1,7 @@
 """A rider's trained decoder."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -9,6 +10,7 @@ from bci_nodes.decoding.artefacts import ArtefactGate
 from bci_nodes.eeg.epochs import Preprocessing
 from p300_core.geometry import Floats
 
+_SMALLEST_EEG_UV = 0.2
 _MOST_EVIDENCE = 4.0
 """No single flash may decide, however it looks."""
 
@@ -31,6 +33,15 @@ class Model:
     """If not 0, it is usable only with fixed stopping, and was judged after so many sequences."""
     paradigm: str = ""
     """Set only for `yes-no`, which must not be answered with a model of another task."""
+
+    screen_delay_s: float = 0.0
+    """What the display added to its stamps in calibration. A ride on that screen adds the same."""
+
+    @cached_property
+    def microvolts_per_unit(self) -> float:
+        """Not 1 for a model that learnt from a stream whose volts or millivolts went unnoticed."""
+        size = np.median(self.gate.typical[0])
+        return next((scale for scale in (1.0, 1e3) if size * scale >= _SMALLEST_EEG_UV), 1e6)
 
     def scores(self, epochs: Floats) -> Floats:
         return self.estimator.decision_function(epochs)

@@ -12,6 +12,7 @@ from bci_nodes.decoding.decoders import recipe
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.recipe import EpochFormat
 from bci_nodes.eeg.epochs import Preprocessing
+from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.files import read_text
 from p300_core.saving import write_keeping_earlier
@@ -24,8 +25,8 @@ class _Stored(Settings):
     format: str
     version: int
     decoder: str
-    labels: tuple[str, ...] = Field(min_length=1, max_length=1024)
-    rate_hz: float = Field(gt=0, le=20_000)
+    labels: tuple[str, ...] = Field(min_length=1, max_length=limits.CHANNELS)
+    rate_hz: float = Field(gt=0, le=limits.RATE_HZ)
     low_hz: float = Field(gt=0)
     high_hz: float = Field(gt=0)
     epoch_s: float = Field(ge=0.1, le=2)
@@ -39,6 +40,7 @@ class _Stored(Settings):
     fitted: dict[str, Any]
     repetitions: int = Field(0, ge=0, le=100)
     paradigm: str = Field("", max_length=40)
+    screen_delay_s: float = Field(0.0, ge=-1, le=1)
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -95,7 +97,7 @@ def load_model(path: Path, allow_unusable: bool = False) -> Model:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        values = json.loads(read_text(path))
+        values = json.loads(read_text(path, limits.MODEL_BYTES))
     except (ValueError, RecursionError):
         values = None
     if not isinstance(values, dict) or values.get("format") != FORMAT:

@@ -30,6 +30,7 @@ from p300_core.errors import InputError
 
 MAX_AGE_S = 1.0
 _RATE_TOLERANCE = 0.005
+_SAME_FLASH_S, _FARTHEST_FLASH_S = 0.008, 10.0
 _WEIGHTY = (VALIDATE, PAUSE, WAKE, REPEAT)
 """Each acts at once, with no second selection to bear it out."""
 
@@ -78,6 +79,8 @@ class OnlineDecoder:
         self._early: deque[Flash] = deque(maxlen=4)
         self._judged: deque[Decision] = deque()
         self._single_trials = 0
+        self.stray_flashes = 0
+        """Those that were reported twice or out of order, or lie outside the EEG."""
         self.trial = -1
         self.selector: Selector | None = None
 
@@ -127,11 +130,17 @@ class OnlineDecoder:
         for flash in [flash for flash in self._early if flash.trial == self.trial]:
             self.add_flash(flash)
 
-    def add_flash(self, flash: Flash) -> None:
+    def add_flash(self, flash: Flash, now_s: float | None = None) -> None:
         """A flash that is reported twice counts once. One may overtake its offer."""
-        if flash.trial > self.trial:
+        if now_s is not None and not abs(flash.onset_s - now_s) < _FARTHEST_FLASH_S:
+            self.stray_flashes += 1
+        elif flash.trial > self.trial:
             self._early.append(flash)
-        elif self._open and flash.trial == self.trial and flash.onset_s > self._last_onset_s:
+        elif not (self._open and flash.trial == self.trial):
+            return
+        elif flash.onset_s - self._last_onset_s < _SAME_FLASH_S:
+            self.stray_flashes += 1
+        else:
             self._last_onset_s = flash.onset_s
             self._cutter.add_flash(flash.onset_s, flash)
 
@@ -145,12 +154,12 @@ class OnlineDecoder:
             self._columns = find_channels(self._model.labels, frame.labels, "the EEG stream")
             self._labels = frame.labels
         self._end_s = frame.end_s
-        samples = frame.samples_uv[:, self._columns]
+        samples = frame.samples_uv[:, self._columns] / self._model.microvolts_per_unit
         bad = np.flatnonzero(~np.isfinite(samples).all(axis=0))
         self._not_finite = (
             f"electrode {self._model.labels[bad[0]]} is not a number" if len(bad) else ""
         )
-        self._cutter.add_samples(frame.start_s, samples)
+        self._cutter.add_samples(frame.start_s, samples, frame.after_gap)
 
         for flash, epoch in self._cutter.epochs():
             if not self._open:

@@ -1,13 +1,13 @@
 """Weighs the flashes of one selection, and says when to stop. Rides and replays both use it."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from bci_nodes.decoding.decision import Decision
 from bci_nodes.decoding.decoders import recipe
 from bci_nodes.decoding.evidence import Evidence
 from bci_nodes.decoding.model import Model
@@ -41,16 +41,6 @@ class Stopping(Settings):
     brake_confidence: float = Field(
         0.985, gt=0.5, lt=1, description="At this probability, a moving chair is stopped."
     )
-
-
-@dataclass(frozen=True)
-class Decision:
-    option: str
-    probability: float
-    flashes: int
-    """Up to the one that decided, those without evidence included."""
-    stimulus: str = ""
-    """Of a single trial: what was judged."""
 
 
 class Selector:

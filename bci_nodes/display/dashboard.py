@@ -1,5 +1,6 @@
 """What the operator sees in every paradigm: the state, the EEG, and the decoder's evidence."""
 
+import textwrap
 from collections import deque
 from collections.abc import Callable
 
@@ -10,17 +11,22 @@ from bci_nodes.display.captions import caption, remark
 from bci_nodes.display.drawing import Image, bgr, blank, mix, polyline, text
 from bci_nodes.display.settings import Colours
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Offer
+from bci_nodes.eeg.signal_watch import SignalWatch
+from bci_nodes.paradigms.offer import NOTHING, Offer, Option
 
 WIDTH, HEIGHT = 620, 720
 VEHICLE_ROWS, _EEG_ROWS, _EVIDENCE_ROWS = slice(58, 375), slice(384, 584), slice(592, 720)
-_EEG_SHOWN_S = 5.0
+_EEG_SHOWN_S, _STALE_S = 5.0, 1.0
 _MOST_TRACES, _MOST_BARS = 8, 5
 
 _COLOURS = Colours()
 _GROUND, _FLOOR = bgr(_COLOURS.background), bgr(_COLOURS.floor)
 _INK, _FAINT = bgr(_COLOURS.text), bgr(_COLOURS.option)
-_GOOD = bgr(_COLOURS.validate_icon)
+_GOOD, _BAD = bgr(_COLOURS.validate_icon), bgr(_COLOURS.stop_icon)
+
+
+def _unwanted(option: Option, offer: Offer) -> str:
+    return option.name.capitalize() if offer.audible and option.verb == NOTHING else "Nothing"
 
 
 class Dashboard:
@@ -31,8 +37,12 @@ class Dashboard:
         self.probabilities: dict[str, float] = {}
         """By option; the empty name stands for idling."""
         self.flashes = 0
+        self.absence = ""
+        """Which nodes have fallen silent."""
+        self._watch = SignalWatch()
 
     def add_frame(self, frame: Frame) -> None:
+        self._watch.add(frame)
         if self._frames and self._frames[-1].labels != frame.labels:
             self._frames.clear()
         self._frames.append(frame)
@@ -43,8 +53,12 @@ class Dashboard:
         """VEHICLE_ROWS are left for the paradigm to fill."""
         image = blank(WIDTH, HEIGHT, _GROUND)
         text(image, self._headline(self.offer) if self.offer else "Starting", (14, 18), 20, _INK)
-        if self.offer:
-            text(image, remark(self.offer), (14, 41), 15, bgr(_COLOURS.stop_icon))
+        trouble = self.absence.capitalize() or (remark(self.offer) if self.offer else "")
+        text(image, trouble, (14, 41), 15, _BAD)
+        stopped = self.offer and self.offer.reason == "emergency stop"
+        if stopped or not trouble:
+            hint = "R releases the key's stop" if stopped else "Esc stops"
+            text(image, hint, (WIDTH - 14, 41), 13, _FAINT, 1)
         self._draw_eeg(image[_EEG_ROWS], now_s)
         self._draw_evidence(image[_EVIDENCE_ROWS])
         for row in (VEHICLE_ROWS.start - 2, VEHICLE_ROWS.stop + 1, _EEG_ROWS.stop):
@@ -54,10 +68,12 @@ class Dashboard:
     def _draw_eeg(self, image: Image, now_s: float) -> None:
         frames = [frame for frame in self._frames if now_s - frame.start_s < _EEG_SHOWN_S]
         if sum(len(frame.samples_uv) for frame in frames) < 2:
-            text(image, "No EEG", (14, 8), 14, bgr(_COLOURS.stop_icon))
+            text(image, "No EEG", (14, 8), 14, _BAD)
             return
-        labels = frames[0].labels
-        shown = np.unique(np.linspace(0, len(labels) - 1, _MOST_TRACES).round().astype(int))
+        labels, quality = frames[0].labels, self._watch.quality()
+        faulty = [n for n, label in enumerate(labels) if label in quality.faults]
+        spread = np.linspace(0, len(labels) - 1, _MOST_TRACES).round().astype(int).tolist()
+        shown = sorted(list(dict.fromkeys(faulty[: _MOST_TRACES // 2] + spread))[:_MOST_TRACES])
         times_s = np.concatenate(
             [f.start_s + np.arange(len(f.samples_uv)) / f.rate_hz for f in frames]
         )
@@ -70,18 +86,30 @@ class Dashboard:
         title = f"EEG, last {_EEG_SHOWN_S:g} s: {len(shown)} of {len(labels)} channels"
         text(image, f"{title}, {spacing_uv:g} µV apart", (14, 8), 14, _FAINT)
 
-        spacing = (len(image) - 28) / len(shown)
+        trouble = "the EEG has stopped" if now_s - frames[-1].end_s > _STALE_S else str(quality)
+        verdict = textwrap.shorten(f"Signal: {trouble or 'good'}", 80, placeholder=" ...")
+        text(image, verdict, (14, 27), 14, _BAD if trouble else _GOOD)
+
+        spacing = (len(image) - 44) / len(shown)
         columns = WIDTH - 14 - (now_s - times_s) / _EEG_SHOWN_S * (WIDTH - 70)
+        gaps = np.flatnonzero(np.abs(np.diff(times_s)) > 2 / frames[0].rate_hz + 0.005) + 1
         for number, (channel, trace) in enumerate(zip(shown, traces.T, strict=True)):
-            row = 22 + (number + 0.5) * spacing
-            text(image, labels[channel][:6], (14, row), 13, _FAINT)
+            row = 40 + (number + 0.5) * spacing
+            text(image, labels[channel][:6], (14, row), 13, _BAD if channel in faulty else _FAINT)
             rows = row - np.clip(trace / spacing_uv, -1, 1) * spacing
-            polyline(image, np.column_stack([columns, rows]), bgr(_COLOURS.wall))
+            colour = _BAD if channel in faulty else bgr(_COLOURS.wall)
+            for run in np.split(np.column_stack([columns, rows]), gaps):
+                polyline(image, run, colour)
 
     def _draw_evidence(self, image: Image) -> None:
+        if not self.probabilities:  # Calibrations and single trials gather none.
+            return
         text(image, f"Evidence after {self.flashes} flashes", (14, 8), 14, _FAINT)
         names = (
-            {option.name: caption(option) or "Nothing" for option in self.offer.options}
+            {
+                option.name: caption(option) or _unwanted(option, self.offer)
+                for option in self.offer.options
+            }
             if self.offer
             else {}
         )

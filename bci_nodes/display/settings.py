@@ -59,6 +59,20 @@ class Sound(Settings):
     )
 
 
+class Photodiode(Settings):
+    patch: bool = Field(False, description="Whether a square turns white with every flash.")
+    corner: Literal["top_left", "top_right", "bottom_left", "bottom_right"] = Field(
+        "bottom_right", description="Or `top_left`, `top_right` or `bottom_left`."
+    )
+    size: float = Field(0.08, ge=0.01, le=0.3, description="Its side, as a share of the height.")
+
+    def square(self, width: int, height: int) -> tuple[int, int, int, int]:
+        """Left, top, width and height."""
+        side = round(self.size * height)
+        left = (width - side) * self.corner.endswith("right")
+        return left, (height - side) * self.corner.startswith("bottom"), side, side
+
+
 class DisplaySettings(ParadigmSettings):
     headless: bool = Field(False, description="Keep the flash schedule, but open no window.")
     scripted: bool = Field(
@@ -79,7 +93,11 @@ class DisplaySettings(ParadigmSettings):
         0.042, ge=0.01, le=0.06, description="Of an icon, as a share of the height."
     )
     eye_height_m: float = Field(1.2, ge=0.3, le=2, description="Of the camera above the floor.")
+    screen_delay_s: float = Field(
+        0.0, ge=-0.1, le=0.5, description="Added to each flash's stamp; `latency` measures it."
+    )
     timing: Timing = Timing()
+    photodiode: Photodiode = Photodiode()
     colours: Colours = Colours()
     drone: DroneLook = DroneLook()
     stoplight: RoadLook = RoadLook()

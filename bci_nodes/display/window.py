@@ -8,6 +8,7 @@ import warnings
 import numpy as np
 
 from bci_nodes.display.drawing import Image
+from bci_nodes.display.settings import DisplaySettings
 from p300_core.errors import InputError
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
@@ -68,6 +69,9 @@ class Window:
         pygame.display.set_caption(title)
         self._open(vsync=False)
         self._shown: Image | None = None
+        self._patch_lit: bool | None = None
+        self._exposed = False
+        self.patch = (0, 0, 0, 0)
         self._flipped_s = 0.0
         self._clock = FrameClock(pygame.display.get_current_refresh_rate() or _USUAL_REFRESH_HZ)
         self.vsync = False
@@ -98,23 +102,33 @@ class Window:
             times_s.append(time.monotonic())
         self.vsync = abs(statistics.median(np.diff(times_s)) * self.refresh_hz - 1) < 0.02
 
-    def present(self, image: Image) -> None:
-        """Returns as soon as the picture is on the screen, one frame after the last."""
+    def poll(self) -> None:
+        """Takes in what happened since the last call, or the last `present`."""
         happened = pygame.event.get()
         events = {event.type for event in happened}
         self.pressed = [pygame.key.name(e.key) for e in happened if e.type == pygame.KEYDOWN]
         self.closed |= pygame.QUIT in events
-        changed = image is not self._shown
+        self._exposed |= pygame.WINDOWEXPOSED in events
+
+    def present(self, image: Image, patch_lit: bool | None = None) -> None:
+        """Returns as soon as the picture is on the screen, one frame after the last.
+
+        `patch_lit` is None for no photodiode patch.
+        """
+        self.poll()
+        changed = image is not self._shown or patch_lit != self._patch_lit
         if changed:
-            self._shown = image
+            self._shown, self._patch_lit = image, patch_lit
             self._surface.blit(pygame.image.frombuffer(image.data, image.shape[1::-1], "BGR"))
+            if patch_lit is not None:
+                self._surface.fill("white" if patch_lit else "black", self.patch)
         if not self.vsync:
             self._clock.wait()
         else:  # A hidden window's flips do not wait, and must not race through the flashes.
             time.sleep(max(self._flipped_s + 0.5 / self.refresh_hz - time.monotonic(), 0))
-        if self.vsync or changed or pygame.WINDOWEXPOSED in events:
+        if self.vsync or changed or self._exposed:
             pygame.display.flip()
-        self._flipped_s = time.monotonic()
+        self._flipped_s, self._exposed = time.monotonic(), False
 
     def minimise(self) -> None:
         pygame.display.iconify()
@@ -132,3 +146,11 @@ class Window:
             )
             x, y = np.maximum(spare, 0).tolist()
             pygame.display.set_window_position((self._edge * x, y // 2))
+
+
+def rider_window(settings: DisplaySettings) -> Window:
+    size = (settings.width_px, settings.height_px)
+    window = Window("p300_nav", size, settings.screen, 0, settings.fullscreen)
+    window.patch = settings.photodiode.square(*size)
+    window.seek_vsync()
+    return window

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from p300_core.errors import InputError
 
@@ -27,6 +28,13 @@ _MICROVOLTS = {
     ),
     **dict.fromkeys(("nv", "nanovolt"), 1e-3),
 }
+
+
+@dataclass(frozen=True)
+class Channel:
+    label: str
+    kind: str = ""
+    unit: str = ""
 
 
 def canonical(label: str) -> str:

@@ -15,6 +15,7 @@ Tag = TypeVar("Tag")
 _KEPT_S = 10.0
 _SETTLING_S = 0.5
 _GAP_S = 0.02
+_MOST_STRETCH = 1.03
 _NOTCH_HZ = 2.0
 _MUSCLE_HZ = (22.0, 38.0)
 """Above the response and below the mains."""
@@ -70,6 +71,7 @@ class EpochCutter(Generic[Tag]):
             self._filters[1] = _butterworth(4, _MUSCLE_HZ, "bandpass", rate_hz)
         self._rate_hz = rate_hz
         self._length = preprocessing.samples(rate_hz)
+        self._longest_s = _MOST_STRETCH * (self._length + 1) / rate_hz + _GAP_S
         self._states: list[Floats] = []
         self._due_s = self._settled_s = -np.inf
         self._chunks: deque[tuple[Floats, Floats]] = deque()
@@ -82,8 +84,10 @@ class EpochCutter(Generic[Tag]):
     def forget_flashes(self) -> None:
         self._waiting.clear()
 
-    def add_samples(self, start_s: float, samples: Floats) -> None:
+    def add_samples(self, start_s: float, samples: Floats, after_gap: bool = False) -> None:
         """Takes consecutive samples of shape (sample, channel)."""
+        if after_gap:  # It may be too short to be told by the stamps.
+            self._states = []
         if start_s < self._due_s - _GAP_S:  # The clock stepped back: the past is ambiguous.
             self._chunks.clear()
         finite = np.isfinite(samples).all(axis=1)
@@ -130,6 +134,8 @@ class EpochCutter(Generic[Tag]):
         bands = np.concatenate([samples for _, samples in chunks])[first : first + self._length]
         whole = len(bands) == self._length and times_s[first] - onset_s < 1 / self._rate_hz + _GAP_S
         if not (whole and np.isfinite(bands).all()):
+            return None
+        if times_s[first + self._length - 1] - onset_s > self._longest_s:  # Many small gaps.
             return None
         size, muscle = np.sqrt(np.mean(bands**2, axis=0))
         samples = bands[:, 0].T.copy()

@@ -13,6 +13,8 @@ class Frame:
     rate_hz: float
     labels: tuple[str, ...]
     samples_uv: Floats
+    after_gap: bool = False
+    """Whether samples were lost just before it, or the stream began again."""
 
     @property
     def end_s(self) -> float:

@@ -6,19 +6,26 @@ import numpy as np
 import pylsl
 from pydantic import Field
 
-from bci_nodes.eeg.channels import is_eeg, is_eog, microvolts_per
+from bci_nodes.eeg.channels import microvolts_per
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.eeg.sample_clock import SampleClock
+from bci_nodes.eeg.scales import infer_scales, shows_its_unit
+from bci_nodes.eeg.stamped_inlet import StampedInlet
+from bci_nodes.eeg.stream_channels import electrodes
 from p300_core.errors import InputError
+from p300_core.geometry import Floats
 from p300_core.settings import Settings
-
-_CONNECT_S = 5.0
 
 
 class EegSettings(Settings):
     stream: str = Field("", description="Name of the LSL stream; empty for the one of type EEG.")
     wait_s: float = Field(10.0, gt=0, description="How long to wait for the stream at the start.")
     allow_network: bool = Field(False, description="Look for the stream on other machines too.")
+    labels: tuple[str, ...] = Field(
+        (), description="A name for every column, where the stream only numbers them."
+    )
+    microvolts_per_unit: float = Field(
+        0.0, ge=0, description="The gain of raw counts; 0 to go by the stated unit and the size."
+    )
 
 
 def choose_stream(found: Sequence[pylsl.StreamInfo], name: str) -> pylsl.StreamInfo | None:
@@ -30,43 +37,35 @@ def choose_stream(found: Sequence[pylsl.StreamInfo], name: str) -> pylsl.StreamI
     return matching[0] if matching else None
 
 
-class EegInlet:
-    """Raises pylsl's TimeoutError or LostError when the stream goes away."""
+class EegInlet(StampedInlet):
+    def __init__(self, stream: pylsl.StreamInfo, settings: EegSettings | None = None) -> None:
+        super().__init__(stream)
+        settings = settings or EegSettings()
+        kept = electrodes(self.source, self.channels, settings.labels)
+        self._columns, self._units = list(kept), [channel.unit for channel in kept.values()]
+        self.labels = tuple(channel.label for channel in kept.values())
+        gain = settings.microvolts_per_unit
+        self._scales = np.array([gain or microvolts_per(unit) for unit in self._units])
+        self._unit_known = bool(gain)
+        self._recent = np.empty((0, len(kept)))
+        self.remark = ""
+        """On the unit, if it is not the stated one."""
 
-    def __init__(self, stream: pylsl.StreamInfo) -> None:
-        self.name, self.rate_hz = stream.name(), stream.nominal_srate()
-        if self.rate_hz <= 0 or stream.channel_format() == pylsl.cf_string:
-            raise InputError(f"LSL stream '{self.name}' is not numbers at a regular rate")
-        self._inlet = pylsl.StreamInlet(stream, max_buflen=10, recover=False, as_numpy=True)
-
-        described = self._inlet.info(_CONNECT_S).desc().child("channels").child("channel")
-        self._columns, labels, scales = [], [], []
-        for column in range(stream.channel_count()):
-            label = described.child_value("label") or str(column + 1)
-            kind = described.child_value("type")
-            if is_eog(kind) and not is_eog(label):
-                label = f"EOG {label}"
-            if is_eeg(label, kind) or is_eog(label):
-                self._columns.append(column)
-                labels.append(label)
-                scales.append(microvolts_per(described.child_value("unit")))
-            described = described.next_sibling("channel")
-        if all(map(is_eog, labels)):
-            raise InputError(f"LSL stream '{self.name}' has no EEG channel")
-        self.labels, self._scales = tuple(labels), np.array(scales)
-
-        self.clock = SampleClock(self.rate_hz)
-        self._inlet.time_correction(_CONNECT_S)  # Only the first estimate takes time.
-        self._inlet.open_stream(_CONNECT_S)
-
-    def pull(self, clock_offset_s: float) -> list[Frame]:
+    def pull(self, clock_offset_s: float, wait_s: float = 0.0) -> list[Frame]:
         """What has arrived, stamped with LSL's local clock plus `clock_offset_s`."""
-        samples, stamps_s = self._inlet.pull_chunk(max_samples=round(self.rate_hz) + 1)
-        if not len(stamps_s):
-            return []
-        samples_uv = samples[:, self._columns] * self._scales
-        runs = self.clock.runs(stamps_s + self._inlet.time_correction(_CONNECT_S))
+        runs = [(start_s, run[:, self._columns], gap) for start_s, run, gap in self.runs(wait_s)]
+        if runs and not self._unit_known:
+            self._study_unit([values for _, values, _ in runs])
         return [
-            Frame(start_s + clock_offset_s, self.rate_hz, self.labels, samples_uv[run])
-            for run, start_s in runs
+            Frame(start_s + clock_offset_s, self.rate_hz, self.labels, values * self._scales, gap)
+            for start_s, values, gap in runs
         ]
+
+    def _study_unit(self, runs: list[Floats]) -> None:
+        """An amplifier may send zeros at first. They tell nothing, and are alike in every unit."""
+        recent = np.concatenate([self._recent, *runs])[-round(2 * self.rate_hz) :]
+        self._recent = recent = np.where(np.isfinite(recent), recent, np.nan)
+        if shows_its_unit(recent, self.rate_hz):
+            remedy = "the eeg node's microvolts_per_unit"
+            self._scales, self.remark = infer_scales(recent, self._units, self.rate_hz, remedy)
+            self._unit_known = True

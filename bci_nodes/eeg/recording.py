@@ -49,6 +49,8 @@ class Recording:
     """The flash codes of each option, if the file tells the layout."""
     markers: Mapping[str, int] = field(default_factory=dict)
     """How often each marker occurs in the file, flash or not."""
+    screen_delay_s: float = 0.0
+    """What the display had added to the flashes' stamps, if the file tells."""
 
     @property
     def eeg_labels(self) -> tuple[str, ...]:
@@ -103,7 +105,10 @@ def join(recordings: Sequence[Recording], like: Recording | None = None) -> Reco
             blocks += [replace(block, samples=picked) for block in run]
     source = ", ".join(recording.source for recording in recordings)
     options = _shared_options(recordings)
-    return Recording(source, labels, like.rate_hz, tuple(blocks), options=options)
+    delay_s = recordings[-1].screen_delay_s
+    return Recording(
+        source, labels, like.rate_hz, tuple(blocks), options=options, screen_delay_s=delay_s
+    )
 
 
 def _shared_options(recordings: Sequence[Recording]) -> tuple[frozenset[int], ...]:

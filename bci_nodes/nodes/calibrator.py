@@ -13,6 +13,7 @@ from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from p300_core.errors import InputError
 from p300_core.nodes import qos
+from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.settings import from_json
 from p300_nav.msg import EegFrame, Flash
@@ -42,6 +43,7 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         self._verdict: Future[bool] | None = None
         self.create_subscription(EegFrame, "eeg/frames", self._on_frame, qos.EVENTS)
         self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
+        self._estop = EmergencyStop(self, self._tick)
         self.create_timer(_PERIOD_S, self._tick)
 
     def health(self) -> Health:
@@ -77,7 +79,7 @@ class CalibratorNode(StackNode[CalibratorSettings]):
 
     def _tick(self) -> None:
         course = self._course
-        course.tick(self.now_s)
+        course.tick(self.now_s, "emergency stop" * self._estop.holds)
         if self._verdict and self._verdict.done():
             course.judge(self._verdict.result(), self.now_s)
             self._verdict = None

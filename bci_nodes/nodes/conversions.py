@@ -5,7 +5,8 @@ import array
 import numpy as np
 
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Belief, Command, Electrode, Flash, Offer, Option, State
+from bci_nodes.paradigms.offer import Belief, Command, Flash, Offer, offer_from
+from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.nodes.conversions import stamp_s, to_header, to_pose_stamped
 from p300_nav import msg
@@ -16,6 +17,7 @@ def to_frame_msg(frame: Frame) -> msg.EegFrame:
         header=to_header(frame.start_s),
         labels=frame.labels,
         rate_hz=frame.rate_hz,
+        after_gap=frame.after_gap,
         samples_uv=array.array("f", frame.samples_uv.astype(np.float32).tobytes()),
     )
 
@@ -24,8 +26,10 @@ def from_frame_msg(message: msg.EegFrame) -> Frame:
     values, channels = np.array(message.samples_uv, float), len(message.labels)
     if not channels or len(values) % channels:
         raise InputError(f"eeg/frames: {len(values)} values do not fit {channels} labels")
-    samples_uv = values.reshape(-1, channels)
-    return Frame(stamp_s(message.header), message.rate_hz, tuple(message.labels), samples_uv)
+    if not 0 < message.rate_hz <= limits.RATE_HZ:
+        raise InputError(f"eeg/frames: {message.rate_hz:g} Hz is no rate for EEG")
+    start_s, samples_uv = stamp_s(message.header), values.reshape(-1, channels)
+    return Frame(start_s, message.rate_hz, tuple(message.labels), samples_uv, message.after_gap)
 
 
 def to_flash_msg(flash: Flash) -> msg.Flash:
@@ -64,25 +68,7 @@ def to_state_msg(offer: Offer, paradigm: str, now_s: float) -> msg.ProtocolState
 
 
 def from_state_msg(message: msg.ProtocolState) -> Offer:
-    return Offer(
-        trial=message.trial,
-        state=State(message.state),
-        options=tuple(Option(o.name, o.verb, o.magnitude, o.bearing_rad) for o in message.options),
-        groups=tuple(tuple(group.options) for group in message.groups),
-        offered=tuple(option.name for option in message.options if option.offered),
-        flashing=message.flashing,
-        pending=message.pending,
-        reason=message.reason,
-        command_sequence=message.command_sequence,
-        mission_failed=message.mission_failed,
-        cue=message.cue,
-        progress=message.progress,
-        electrodes=tuple(Electrode(e.label, e.fault) for e in message.electrodes),
-        sequences=message.sequences,
-        audible=message.audible,
-        single_trial=message.single_trial,
-        scene=message.scene,
-    )
+    return offer_from(message)
 
 
 def to_command_msg(command: Command, paradigm: str, now_s: float) -> msg.Command:

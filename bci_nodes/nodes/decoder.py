@@ -12,6 +12,7 @@ from bci_nodes.decoding.online import (
     require_fitting_stopping,
     require_yes_no,
 )
+from bci_nodes.eeg.signal_watch import SignalWatch
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg, from_state_msg
 from p300_core.errors import InputError
 from p300_core.nodes import qos
@@ -19,7 +20,7 @@ from p300_core.nodes.conversions import to_header
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_nav.msg import EegFrame, Evidence, Flash, ProtocolState, Selection
 
-_HEARTBEAT_S = 0.2
+_HEARTBEAT_S, _WATCH_S = 0.2, 0.5
 
 
 class DecoderNode(StackNode[DecoderSettings]):
@@ -38,6 +39,8 @@ class DecoderNode(StackNode[DecoderSettings]):
             m: OnlineDecoder(m, self.settings.stopping) for m in self._models.values()
         }
         self._decoder = self._decoders[model]
+        self._model, self._watch = model, SignalWatch()
+        self._signal_fault, self._strays = "", 0
         self._reported = (0, 0)
         self._selection = self.create_publisher(Selection, "bci/selection", qos.EVENTS)
         self._evidence = self.create_publisher(Evidence, "bci/evidence", qos.NEWEST)
@@ -46,17 +49,26 @@ class DecoderNode(StackNode[DecoderSettings]):
         self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
         self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
         self.create_subscription(EegFrame, "eeg/frames", self._on_frame, qos.EVENTS)
-        self.create_timer(
-            _HEARTBEAT_S, lambda: fault.publish(String(data=self._decoder.fault(self.now_s)))
-        )
+        self.create_timer(_HEARTBEAT_S, lambda: fault.publish(String(data=self._fault())))
+        self.create_timer(_WATCH_S, self._watch_signal)
 
     def health(self) -> Health:
         decoder = self._decoder
-        return Health(decoder.fault(self.now_s), decoder.complaint, {"dropped": decoder.dropped})
+        strays, self._strays = decoder.stray_flashes > self._strays, decoder.stray_flashes
+        stray = "a flash came twice, or lies outside the EEG, and was dropped" * strays
+        values: dict[str, object] = {"dropped": decoder.dropped, "stray_flashes": self._strays}
+        return Health(self._fault(), stray or decoder.complaint, values)
+
+    def _fault(self) -> str:
+        return self._decoder.fault(self.now_s) or self._signal_fault
+
+    def _watch_signal(self) -> None:
+        """EEG that gives no evidence leaves the rider without a brake, so it halts the ride."""
+        self._signal_fault = self._watch.quality().fault(self._model.gate.labels)
 
     def _on_state(self, message: ProtocolState) -> None:
         offer, settings = from_state_msg(message), self.settings
-        model = self._models[offer.audible]
+        self._model = model = self._models[offer.audible]
         if offer.audible and not offer.single_trial:
             require_yes_no(model, settings.sound_model or settings.model)
         self._decoder = self._decoders[model]
@@ -65,11 +77,12 @@ class DecoderNode(StackNode[DecoderSettings]):
 
     def _on_flash(self, message: Flash) -> None:
         for decoder in self._decoders.values():
-            decoder.add_flash(from_flash_msg(message))
+            decoder.add_flash(from_flash_msg(message), self.now_s)
 
     def _on_frame(self, message: EegFrame) -> None:
         """Both decoders filter all the EEG, so that neither has to settle when its turn comes."""
         frame, now_s = from_frame_msg(message), self.now_s
+        self._watch.add(frame)
         decisions = [decoder.add_frame(frame, now_s) for decoder in self._decoders.values()]
         decision = next(filter(None, decisions), None)
         trial, selector = self._decoder.trial, self._decoder.selector

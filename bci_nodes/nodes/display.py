@@ -1,15 +1,17 @@
 """The rider's screen. It flashes the options, and publishes each flash, stamped at its flip."""
 
 import sys
+import time
 from collections.abc import Iterator
 from itertools import repeat
 
 import numpy as np
 from rclpy.executors import Executor
 
+from bci_nodes.display.frame_count import FrameCount
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.speaker import Speaker
-from bci_nodes.display.window import FrameClock, Window
+from bci_nodes.display.window import FrameClock, Window, rider_window
 from bci_nodes.nodes.adapters import ADAPTERS
 from bci_nodes.nodes.conversions import (
     from_evidence_msg,
@@ -34,14 +36,13 @@ class DisplayNode(StackNode[DisplaySettings]):
         self._window: Window | None = None
         self._timer = FrameClock()
         if not settings.headless:
-            size = (settings.width_px, settings.height_px)
-            self._window = Window("p300_nav", size, settings.screen, 0, settings.fullscreen)
-            self._window.seek_vsync()
+            self._window = rider_window(settings)
             self._scene = ADAPTERS[settings.paradigm].scene(self)
             self._keys = Keys(self, settings.paradigm)
             sys.setswitchinterval(0.0005)  # Or the drawing thread could delay a stamp by 5 ms.
 
         self._refresh_hz = (self._window or self._timer).refresh_hz
+        self._count = FrameCount(self._refresh_hz)
         random = np.random.default_rng(None if settings.seed < 0 else [settings.seed, 4])
         self._schedule = RandomSchedule(settings.timing, self._refresh_hz, random)
         paradigm = PARADIGMS[settings.paradigm]
@@ -72,9 +73,16 @@ class DisplayNode(StackNode[DisplaySettings]):
 
     def health(self) -> Health:
         timer_paced = self._window is not None and not self._window.vsync
+        warnings = (
+            "many frames are dropped, so flashes come late" * self._count.dropping,
+            "no vsync: flashes are paced by a timer" * timer_paced,
+        )
         return Health(
-            warning="no vsync: flashes are paced by a timer" if timer_paced else "",
+            warning="; ".join(filter(None, warnings)),
             values={
+                "frames": self._count.shown,
+                "dropped_frames": self._count.dropped,
+                "late_flashes": self._count.late_flashes,
                 "refresh_hz": self._refresh_hz,
                 "flash_frames": self._schedule.flash_frames,
                 "gap_frames": self._schedule.gap_frames,
@@ -96,7 +104,8 @@ class DisplayNode(StackNode[DisplaySettings]):
         else:
             lit, begins = next(self._frames)
             self._present(lit)
-            begun = [Flash(trial, self.now_s, lit)] if begins else []
+            begun = [Flash(trial, self.now_s + self.settings.screen_delay_s, lit)] if begins else []
+        self._count.flipped(time.monotonic(), bool(begun))
         for flash in begun:
             self._flashes.publish(to_flash_msg(flash))
 
@@ -133,7 +142,8 @@ class DisplayNode(StackNode[DisplaySettings]):
         if self._window is None:
             self._timer.wait()
             return
-        self._window.present(self._scene.picture(self._offer, lit))
+        patch_lit = bool(lit) if self.settings.photodiode.patch else None
+        self._window.present(self._scene.picture(self._offer, lit), patch_lit)
         self._keys.report(self._window.pressed)
         self.ending = self._window.closed
 

@@ -5,20 +5,25 @@ import time
 import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
+from rclpy.executors import Executor
 
 from bci_nodes.eeg.inlet import EegInlet, EegSettings, choose_stream
 from bci_nodes.eeg.lsl_config import configure_lsl
+from bci_nodes.eeg.signal_watch import SignalWatch
+from bci_nodes.eeg.stamped_inlet import clock_offset_s
+from bci_nodes.eeg.time_base import MOST_SKEW_S
 from bci_nodes.nodes.conversions import to_frame_msg
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_nav.msg import EegFrame
 
-_POLL_S = 0.03
+_WAIT_S = 0.05
+_SHORTEST_FRAME_S = 0.015
+"""Or an amplifier that sends each sample alone would cost every node a message for each."""
 _SURVEY_S = 1.5
 """Every stream gets this long to answer, so that a second amplifier is noticed."""
-_SILENCE_S = 3.0
-_MOST_SKEW_S = 30.0
+_STOPPED_S, _SILENCE_S = 1.0, 3.0
 
 
 class EegNode(StackNode[EegSettings]):
@@ -27,25 +32,34 @@ class EegNode(StackNode[EegSettings]):
         configure_lsl(self.settings.allow_network)
         self._resolver = pylsl.ContinuousResolver(forget_after=2.0)
         self._inlet: EegInlet | None = None
-        self._name = self.settings.stream
+        self._watch = SignalWatch()
+        self._name, self._remark = self.settings.stream, ""
         self._ever_heard = False
         self._started_s = self._heard_s = time.monotonic()
         self._frames = self.create_publisher(EegFrame, "eeg/frames", qos.EVENTS)
-        self.create_timer(_POLL_S, self._poll)
 
     def health(self) -> Health:
-        if self._inlet is None:
-            return Health(
-                error="the EEG stream was lost" if self._ever_heard else "no EEG stream yet"
-            )
         inlet = self._inlet
-        return Health(
-            values={"stream": inlet.name, "channels": len(inlet.labels), "gaps": inlet.clock.gaps}
-        )
+        if inlet is None or inlet.time_base is None:
+            return Health("the EEG stream was lost" if self._ever_heard else "no EEG stream yet")
+        quality = self._watch.quality()
+        values = {
+            "stream": inlet.name,
+            "channels": len(inlet.labels),
+            "stamps": inlet.time_base,
+            "samples": inlet.received,
+            "gaps": inlet.clock.gaps,
+            "lost_samples": inlet.clock.lost_samples,
+            **{f"electrode {label}": fault for label, fault in quality.faults.items()},
+        }
+        stopped = time.monotonic() - self._heard_s > _STOPPED_S
+        return Health("the EEG has stopped" if stopped else "", str(quality), values)
 
-    def _poll(self) -> None:
+    def turn(self, executor: Executor) -> None:
+        """It waits for samples, and not for a timer, so that a decision is not held up."""
+        executor.spin_once(timeout_sec=0 if self._inlet else _WAIT_S)
         waited_s = time.monotonic() - self._started_s
-        if not self._ever_heard and waited_s > _SURVEY_S + self.settings.wait_s:
+        if not (self._ever_heard or self._hears()) and waited_s > _SURVEY_S + self.settings.wait_s:
             raise InputError(self._why_no_stream())
         try:
             if self._inlet:
@@ -55,25 +69,34 @@ class EegNode(StackNode[EegSettings]):
         except (LostError, LslTimeoutError):
             self._inlet = None
 
+    def _hears(self) -> bool:
+        return bool(self._inlet and self._inlet.received)
+
     def _connect(self) -> None:
         if stream := choose_stream(self._resolver.results(), self._name):
-            self._inlet, self._heard_s = EegInlet(stream), time.monotonic()
+            self._inlet, self._heard_s = EegInlet(stream, self.settings), time.monotonic()
             self._name = self._inlet.name  # Never reconnect to somebody else's amplifier.
 
     def _forward(self, inlet: EegInlet) -> None:
-        for frame in inlet.pull(self._clock_offset_s()):
-            if not abs(frame.start_s - self.now_s) < _MOST_SKEW_S:
-                raise InputError(f"LSL stream '{inlet.name}': its stamps are not on the LSL clock")
+        time.sleep(max(self._heard_s + _SHORTEST_FRAME_S - time.monotonic(), 0))
+        for frame in inlet.pull(clock_offset_s(lambda: self.now_s), _WAIT_S):
+            if not abs(frame.start_s - self.now_s) < MOST_SKEW_S:
+                self._inlet = None  # Its clock was set anew. A new inlet finds out to what.
+                return
             self._frames.publish(to_frame_msg(frame))
+            self._watch.add(frame)
             self._ever_heard, self._heard_s = True, time.monotonic()
+        self._mention(inlet)
         if time.monotonic() - self._heard_s > _SILENCE_S:
             self._inlet = None
 
-    def _clock_offset_s(self) -> float:
-        """ROS time minus LSL time, from the reading least delayed by the scheduler."""
-        readings = [(pylsl.local_clock(), self.now_s, pylsl.local_clock()) for _ in range(3)]
-        before_s, ros_s, after_s = min(readings, key=lambda reading: reading[2] - reading[0])
-        return ros_s - (before_s + after_s) / 2
+    def _mention(self, inlet: EegInlet) -> None:
+        remarks = [inlet.remark] * bool(inlet.remark)
+        if inlet.time_base and inlet.time_base.by_arrival:
+            remarks.append(f"its stamps are {inlet.time_base}, so they are aligned by arrival")
+        if remarks and (remark := "; ".join(remarks)) != self._remark:
+            self._remark = remark
+            self.get_logger().warning(f"{inlet.source}: {remark}")
 
     def _why_no_stream(self) -> str:
         found = self._resolver.results()

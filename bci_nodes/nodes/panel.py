@@ -7,10 +7,11 @@ from bci_nodes.nodes.adapters import ADAPTERS
 from bci_nodes.nodes.conversions import from_frame_msg, from_state_msg
 from bci_nodes.nodes.keys import Keys
 from p300_core.nodes import qos
+from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import StackNode, run_node
 from p300_nav.msg import EegFrame, Evidence, ProtocolState
 
-_PERIOD_S = 0.2
+_PERIOD_S, _KEYS_S = 0.2, 0.04
 
 
 class PanelNode(StackNode[PanelSettings]):
@@ -28,7 +29,9 @@ class PanelNode(StackNode[PanelSettings]):
         )
         self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
         self.create_subscription(Evidence, "bci/evidence", self._on_evidence, qos.NEWEST)
+        self._roll_call = RollCall(self)
         self.create_timer(_PERIOD_S, self._draw)
+        self.create_timer(_KEYS_S, self._listen)
 
     def close(self) -> None:
         self._window.close()
@@ -42,7 +45,16 @@ class PanelNode(StackNode[PanelSettings]):
         self._panel.flashes = message.flashes
 
     def _draw(self) -> None:
+        self._panel.absence = self._roll_call.absence()
         self._window.present(self._overview.picture())
+        self._obey()
+
+    def _listen(self) -> None:
+        """The stop key cannot wait for the next picture."""
+        self._window.poll()
+        self._obey()
+
+    def _obey(self) -> None:
         self._keys.report(self._window.pressed)
         self.ending = self._window.closed
 

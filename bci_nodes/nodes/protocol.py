@@ -8,6 +8,7 @@ from bci_nodes.nodes.roles import SILENCE_S
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
 from bci_nodes.paradigms.offer import State
 from p300_core.nodes import qos
+from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_nav.msg import Selection
 
@@ -22,6 +23,7 @@ class ProtocolNode(StackNode[ProtocolNodeSettings]):
         self._eeg_fault, self._decoder_heard_s = "", 0.0
         self.create_subscription(Selection, "bci/selection", self._on_selection, qos.EVENTS)
         self.create_subscription(String, "bci/eeg_fault", self._on_eeg_fault, qos.NEWEST)
+        self._roll_call = RollCall(self, ("eeg", "display", "decoder", "safety"))
         self.create_timer(_PERIOD_S, self._check)
 
     def health(self) -> Health:
@@ -37,7 +39,8 @@ class ProtocolNode(StackNode[ProtocolNodeSettings]):
 
     def _check(self) -> None:
         silent = abs(self.now_s - self._decoder_heard_s) > SILENCE_S
-        self._task.check("waiting for the decoder" if silent else self._eeg_fault)
+        fault = "waiting for the decoder" if silent else self._eeg_fault
+        self._task.check(self._roll_call.absence() or fault)
 
     def _on_selection(self, message: Selection) -> None:
         self._check()

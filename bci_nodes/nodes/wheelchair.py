@@ -16,6 +16,7 @@ from bci_nodes.paradigms.offer import GO_TO, Offer, State
 from bci_nodes.paradigms.wheelchair import WheelchairProtocol
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import from_pose_msg
+from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
 from p300_core.nodes.surroundings import Surroundings
 from p300_core.robot import load_robot
@@ -31,6 +32,8 @@ class Drive:
         self._surroundings = Surroundings(node)
         self._missions = MissionClient(node, self._on_mission_end)
         node.create_subscription(Bool, "safety/estopped", self._on_estop, qos.LATCHED_EVENTS)
+        # A safety node that is started again has forgotten a stop, so this node remembers it too.
+        self._estop = EmergencyStop(node, self._obey_estop)
 
     @property
     def offer(self) -> Offer:
@@ -60,13 +63,16 @@ class Drive:
 
     def _on_estop(self, message: Bool) -> None:
         self._estopped = message.data
-        if self._estopped:
+        self._obey_estop()
+
+    def _obey_estop(self) -> None:
+        if self._estopped or self._estop.holds:
             self.halt("emergency stop")
 
     def _fault(self, eeg_fault: str) -> str:
         if self._estopped is None:
             return "waiting for the safety node"
-        if self._estopped:
+        if self._estopped or self._estop.holds:
             return "emergency stop"
         if fault := eeg_fault or self._missions.fault():
             return fault

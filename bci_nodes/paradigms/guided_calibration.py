@@ -94,14 +94,16 @@ class GuidedCalibration:
         if good_enough and self.offer.state is not State.FINISHED:
             self._finish(now_s)
 
-    def tick(self, now_s: float) -> None:
-        state = self.offer.state
+    def tick(self, now_s: float, fault: str = "") -> None:
+        """A `fault` halts it. Afterwards it cues a new target."""
+        state, silent = self.offer.state, now_s - self._heard_s > _SILENCE_S
         if state is State.FINISHED:
             self.over = now_s >= self._due_s
-        elif now_s - self._heard_s > _SILENCE_S:
-            if state is not State.HALTED:
+        elif fault or silent:
+            reason = fault or ("the EEG has stopped" if self._recent else "waiting for the EEG")
+            if (state, self.offer.reason) != (State.HALTED, reason):
                 self._resting, self._due_s = False, -math.inf
-                self._show(State.HALTED, cue="", reason="the EEG has stopped")
+                self._show(State.HALTED, cue="", reason=reason)
         elif now_s < self._due_s:
             return
         elif not self._checked:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from p300_core.geometry import Pose
 
@@ -75,6 +76,29 @@ class Offer:
 
     def lit_by(self, group: int) -> tuple[str, ...]:
         return tuple(name for name in self.groups[group] if name in self.offered)
+
+
+def offer_from(message: Any) -> Offer:
+    """From a ProtocolState, whether ROS or the reader of a log made it."""
+    return Offer(
+        trial=message.trial,
+        state=State(message.state),
+        options=tuple(Option(o.name, o.verb, o.magnitude, o.bearing_rad) for o in message.options),
+        groups=tuple(tuple(group.options) for group in message.groups),
+        offered=tuple(option.name for option in message.options if option.offered),
+        flashing=message.flashing,
+        pending=message.pending,
+        reason=message.reason,
+        command_sequence=message.command_sequence,
+        mission_failed=message.mission_failed,
+        cue=message.cue,
+        progress=message.progress,
+        electrodes=tuple(Electrode(e.label, e.fault) for e in message.electrodes),
+        sequences=message.sequences,
+        audible=message.audible,
+        single_trial=message.single_trial,
+        scene=message.scene,
+    )
 
 
 @dataclass(frozen=True)

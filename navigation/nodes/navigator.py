@@ -38,7 +38,7 @@ from p300_core.robot import Robot, load_robot
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
-_WATCH_S = 0.02
+_WATCH_S, _SAFETY_SILENCE_S = 0.02, 0.9
 _TF_VALID_S = 0.5
 """The correction is dated ahead, as AMCL's is, so that newer odometry can be looked up in it."""
 
@@ -61,6 +61,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._navigator = Navigator(self._robot, self.settings)
         self._client: _Client | None = None
         self._estopped = False
+        self._safety: Heartbeat | None = None
         self._map_sent_s = 0.0
 
         self._velocity = self.create_publisher(Twist, "cmd_vel_nav", qos.NEWEST)
@@ -118,6 +119,9 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         heartbeat = self._client and self._client.heartbeat
         if heartbeat and heartbeat.lost(time.monotonic()):
             self._end(NavigationError(Failure.LINK_LOST, "the link to the chair was lost"))
+        # Or a safety node that is started again would let the mission go on.
+        if self._navigator.mission and self._safety and self._safety.lost(time.monotonic()):
+            self._end(NavigationError(Failure.EMERGENCY_STOP, "the safety node has fallen silent"))
 
     def _remount(self, robot: Robot) -> Sensors:
         if self._navigator.mission:
@@ -127,6 +131,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
 
     def _on_estop(self, message: Bool) -> None:
         self._estopped = message.data
+        self._safety = self._safety or Heartbeat(_SAFETY_SILENCE_S, time.monotonic())
+        self._safety.beat(time.monotonic())
         if self._estopped and self._navigator.mission:
             self._end(NavigationError(Failure.EMERGENCY_STOP, "emergency stop"))
 

@@ -13,7 +13,7 @@ from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
 from p300_core.robot import Robot, load_robot
 
-_PERIOD_S = 0.05
+_PERIOD_S, _HEARTBEAT_S = 0.05, 0.2
 _PATIENCE_S, _START_UP_S = 1.5, 15.0
 """How long cmd_vel may go unheard before it is logged: once the base is up, and until then."""
 
@@ -33,11 +33,12 @@ class SafetyNode(StackNode[SafetySettings]):
         self.create_subscription(Twist, "cmd_vel_nav", self._on_request, qos.NEWEST)
         self._estop = EmergencyStop(self, self._on_estop)
         self.create_timer(_PERIOD_S, self._publish)
+        self.create_wall_timer(_HEARTBEAT_S, self._tell_of_estop)
 
     def health(self) -> Health:
         fault, mismatch = self._monitor.sensors.fault(self.now_s), self._type_mismatch()
         unheard = mismatch
-        if not (mismatch or self._wheels.get_subscription_count()):
+        if not (mismatch or self._heard()):
             unheard = f"nothing subscribes to cmd_vel as {self._wheels.msg_type.__name__}"
         self._unheard.update(unheard, _START_UP_S if fault and not mismatch else _PATIENCE_S)
         if self._monitor.estopped or fault:
@@ -56,12 +57,19 @@ class SafetyNode(StackNode[SafetySettings]):
         self._monitor.estopped = estopped
         return self._monitor.sensors
 
+    def _heard(self) -> bool:
+        """By more than the recorder."""
+        subscribers = self.get_subscriptions_info_by_topic(self._wheels.topic_name)
+        recorders = sum(subscriber.node_name == "recorder" for subscriber in subscribers)
+        return self._wheels.get_subscription_count() > recorders
+
     def _type_mismatch(self) -> str:
         """Said even while another subscriber hears us, since that may be only a recorder."""
         stamped = self.settings.stamped_cmd_vel
         ours, other = ("TwistStamped", "Twist") if stamped else ("Twist", "TwistStamped")
         for subscriber in self.get_subscriptions_info_by_topic(self._wheels.topic_name):
-            if subscriber.topic_type == f"geometry_msgs/msg/{other}":
+            other_type = subscriber.topic_type == f"geometry_msgs/msg/{other}"
+            if other_type and subscriber.node_name != "recorder":
                 return (
                     f"cmd_vel is sent as {ours}, but {subscriber.node_name} subscribes to {other};"
                     f" set the safety node's stamped_cmd_vel to {str(not stamped).lower()}"
@@ -75,6 +83,9 @@ class SafetyNode(StackNode[SafetySettings]):
     def _on_estop(self) -> None:
         self._monitor.estopped = self._estop.holds
         self._publish()
+        self._tell_of_estop()
+
+    def _tell_of_estop(self) -> None:
         self._estopped.publish(Bool(data=self._estop.holds))
 
     def _publish(self) -> None:

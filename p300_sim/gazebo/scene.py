@@ -4,13 +4,14 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from p300_core.errors import InputError
-from p300_core.files import built_in_or_path, read_text
+from p300_core.files import built_in_or_path
 from p300_core.geometry import Pose
 from p300_core.robot import Robot
 from p300_sim.base import require_room
 from p300_sim.chair import ChairSettings
 from p300_sim.description import render
 from p300_sim.readers import load_world
+from p300_sim.readers.sdf import read_xml
 
 PHYSICS_STEP_S = 0.0025
 _PHYSICS = f"""
@@ -53,7 +54,7 @@ def scene(robot: Robot, settings: ChairSettings, start: Pose | None, harmonic: b
     start = start or known.frames.get("start", Pose())
     require_room(robot, known, start)
 
-    root = ElementTree.fromstring(read_text(path).lstrip())
+    root = read_xml(path)
     world = root.find("world")
     assert world is not None
     root.attrib.setdefault("version", "1.7")

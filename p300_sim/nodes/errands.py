@@ -8,7 +8,7 @@ from itertools import cycle, islice
 from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import String, UInt32
 
-from bci_nodes.decoding.selector import Decision
+from bci_nodes.decoding.decision import Decision
 from bci_nodes.paradigms.listening import CHIME, NO, YES
 from bci_nodes.paradigms.offer import STOP, Offer, State
 from bci_nodes.paradigms.road import HALT

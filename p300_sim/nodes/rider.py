@@ -8,7 +8,7 @@ import numpy as np
 import pylsl
 from std_msgs.msg import String
 
-from bci_nodes.decoding.selector import Decision
+from bci_nodes.decoding.decision import Decision
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import join
@@ -40,6 +40,8 @@ class RiderNode(StackNode[RiderSettings]):
         self._outlet: EegOutlet | None = None
 
         self._script = self.create_publisher(Flash, "sim/flash_script", qos.EVENTS)
+        self._told: tuple[int, str | None] | None = None
+        self._wishes = self.create_publisher(Selection, "sim/wish", qos.EVENTS)
         self._score = self.create_publisher(String, "sim/score", qos.LATCHED)
         self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED_EVENTS)
         self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
@@ -91,8 +93,13 @@ class RiderNode(StackNode[RiderSettings]):
             self._brain.attend(offer, self._errand.wish)
 
     def _on_flash(self, message: Flash) -> None:
+        wish = self._errand.wish
         if isinstance(self._brain, SyntheticBrain):
-            self._brain.see(from_flash_msg(message), self._errand.wish, self._audible)
+            self._brain.see(from_flash_msg(message), wish, self._audible)
+        if (message.trial, wish) != self._told:  # For the log alone, so that errors can be counted.
+            self._told = (message.trial, wish)
+            told = Selection(header=message.header, trial=message.trial, option=wish or "")
+            self._wishes.publish(told)
 
     def _on_selection(self, message: Selection) -> None:
         decision = Decision(message.option, message.probability, message.flashes, message.stimulus)

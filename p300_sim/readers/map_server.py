@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
+from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.files import read_bytes
 from p300_core.geometry import Pose
 from p300_core.grid import FREE, OCCUPIED, UNKNOWN
-from p300_core.settings import Settings, read_yaml, validate
+from p300_core.settings import Settings, validate
+from p300_core.yaml_files import read_yaml
 from p300_sim.floor_plan import FloorPlan
 
 _log = logging.getLogger(__name__)
@@ -81,11 +83,13 @@ def _read_metadata(path: Path) -> _Metadata:
 
 def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
     """Each pixel's luma in 8 bits, and whether it is wholly opaque."""
-    content = io.BytesIO(read_bytes(path))
+    content = io.BytesIO(read_bytes(path, most=limits.WORLD_BYTES))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             image = Image.open(content, formats=_FORMATS)
+        if image.width * image.height > limits.MAP_CELLS:
+            raise Image.DecompressionBombError
         if image.mode.startswith("I"):  # Pillow would clip 16 bits to 8, and not scale them.
             deep = np.asarray(image)
             grey = np.rint(deep / 257).clip(0, 255).astype(np.uint8)
@@ -94,7 +98,9 @@ def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
         return np.asarray(colour.convert("L")), np.asarray(colour.getchannel("A")) == 255
     except UnidentifiedImageError:
         raise InputError(f"{path}: not a PGM, PNG or BMP image") from None
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+    except Image.DecompressionBombError:
+        raise InputError(f"{path}: it has more than {limits.MAP_CELLS:,} pixels") from None
+    except (OSError, ValueError, SyntaxError) as error:
         raise InputError(f"{path}: cannot be decoded: {error}") from None
 
 

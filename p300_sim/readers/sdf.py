@@ -3,6 +3,7 @@
 What cannot be represented is refused: an obstacle that went missing would flatter every result.
 """
 
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
+from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.files import read_text
 from p300_core.geometry import Pose
@@ -34,9 +36,22 @@ class _Place:
     scale: tuple[float, ...] = (1.0, 1.0, 1.0)
 
 
+def read_xml(path: Path) -> Element:
+    text, depth = read_text(path, limits.WORLD_BYTES).lstrip(), 0
+    try:
+        for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):
+            depth += 1 if event == "start" else -1
+            if depth > limits.NESTING:
+                raise InputError(f"{path}: it is nested more than {limits.NESTING} levels deep")
+            root = element
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise InputError(f"{path}: not an SDF file: {error}") from None
+    return root
+
+
 def read_sdf(path: Path) -> World:
     try:
-        world = ElementTree.fromstring(read_text(path).lstrip()).find("world")
+        world = read_xml(path).find("world")
         if world is None:
             raise ValueError("there is no <world> under <sdf>")
         frames = {
@@ -46,8 +61,6 @@ def read_sdf(path: Path) -> World:
             if world.find(f"state/{change}/*") is not None:
                 raise ValueError(f"<{change}> under <state> is not supported")
         return World(tuple(_obstacles(world, _Place(), world.find("state"), "")), frames)
-    except (ElementTree.ParseError, RecursionError) as error:
-        raise InputError(f"{path}: not an SDF file: {error}") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.files import read_any_text
 from p300_sim.crowd import Crowd
@@ -15,7 +16,7 @@ _COLUMNS = ("frame", "id", "x", "z", "y", "vx", "vz", "vy")
 
 
 def load_crowd(name: str) -> Crowd:
-    return _parse(read_any_text(Path(name)), name)
+    return _parse(read_any_text(Path(name), limits.WORLD_BYTES), name)
 
 
 @lru_cache(maxsize=4)  # A study starts hundreds of runs from one recording.

@@ -19,7 +19,7 @@ def listen_to_lsl(settings: EegSettings) -> AmplifierHeard | Check:
     found = pylsl.resolve_streams(_SURVEY_S)
     try:
         if stream := choose_stream(found, settings.stream):
-            return _listen(EegInlet(stream))
+            return _listen(EegInlet(stream, settings))
     except InputError as error:
         mend = "offer one stream of EEG samples at a regular rate, or choose it with --stream"
         return Check("stream", "fault", str(error), mend)

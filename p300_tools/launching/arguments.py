@@ -28,6 +28,7 @@ ARGUMENTS = {
     "stamped_cmd_vel": Argument("", "Whether the base wants TwistStamped; empty for false."),
     "use_sim_time": Argument("", "Whether navigation follows /clock; empty for false."),
     "headless": Argument("false", "Whether to open no window."),
+    "log": Argument("", "The log's file or folder; empty for the usual folder."),
     "rviz": Argument("false", "Whether to start RViz."),
     "params": Argument("", "A ROS parameter file; empty for none."),
     "namespace": Argument("", "Of every node, and of TF; empty for none."),
@@ -36,7 +37,7 @@ ARGUMENTS = {
 }
 
 _ANY = ("params", "namespace", "remap", "allow_network")
-_RIDER = ("stream", "simulated_rider", "headless")
+_RIDER = ("stream", "simulated_rider", "headless", "log")
 _BASE = ("robot", "stamped_cmd_vel", "use_sim_time", "rviz")
 _SIMULATION = ("world", "seed", "robot", "model", *_RIDER, "rviz", *_ANY)
 _PARADIGM = ("model", "seed", *_RIDER, *_ANY)
@@ -44,7 +45,7 @@ _NAMES = {
     "simulation": _SIMULATION,
     "gazebo": _SIMULATION,
     "gazebo_harmonic": _SIMULATION,
-    "hardware": ("model", "stream", "headless", *_BASE, *_ANY),
+    "hardware": ("model", "stream", "headless", "log", *_BASE, *_ANY),
     "calibration": ("output", "decoder", "paradigm", "preset", *_RIDER, *_ANY),
     "bci": ("model", *_RIDER, "world", "seed", "robot", *_ANY),
     "navigation": ("simulator", "world", "seed", *_BASE, *_ANY),

@@ -24,6 +24,7 @@ from p300_tools import presets, setups
 from p300_tools.graph import Graph, calibration_graph, ride_graph
 from p300_tools.launching.request import Request, read_request
 from p300_tools.launching.steps import NodeStep, Plan
+from p300_tools.log_contents import prepare_log
 from p300_tools.parameters import Parameters
 from p300_tools.terminal import log
 from p300_tools.watcher import watching
@@ -38,6 +39,7 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
     parameters.set_everywhere(paradigm=request.paradigm)
     presets.apply(parameters, request.preset)
     parameters.set("bridge", port=request.port)
+    parameters.set("recorder", log=request.log)
     parameters.set("protocol", maze={"mazes": [request.maze]} if request.maze else None)
     if not request.simulated_rider:
         parameters.suggest("protocol", maze={"log": "maze.csv"})
@@ -53,6 +55,8 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
     else:
         graph = _ride(launch_file, request, parameters, folder)
 
+    if log_file := prepare_log(graph):
+        log(f"The log is {log_file}")
     file = str(parameters.write(folder))
     nodes = [
         NodeStep("p300_nav", name, [file], then=then if name == "calibrator" else [])

@@ -34,13 +34,14 @@ class Request(Settings):
     stamped_cmd_vel: bool | None = None
     use_sim_time: bool | None = None
     headless: bool = False
+    log: str | None = None
     rviz: bool = False
     params: Path | None = None
     namespace: str = ""
     remap: tuple[tuple[str, str], ...] = ()
     allow_network: bool = False
 
-    @field_validator("model", "output", "params", "world", "robot", "maze", mode="before")
+    @field_validator("model", "output", "params", "world", "robot", "maze", "log", mode="before")
     @classmethod
     def _expand_home(cls, path: str) -> str:
         """A shell leaves the tilde in `model:=~/rider.model` alone."""

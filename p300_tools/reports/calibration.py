@@ -1,9 +1,6 @@
 """The report of a calibration."""
 
-from importlib.resources import files
 from pathlib import Path
-
-import jinja2
 
 from bci_nodes.decoding.calibration import LEAST_USABLE_AUC, Calibration
 from bci_nodes.decoding.forecast import PATIENCE_S, Forecast
@@ -12,6 +9,7 @@ from bci_nodes.decoding.single_trial import Hits
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from p300_tools.reports import plots
+from p300_tools.reports.pages import render
 
 Outlook = Forecast | Search | Hits
 """What is expected of the model: by simulation, by the T9 paper's search, or of single trials."""
@@ -53,11 +51,6 @@ def calibration_report(
     eeg = calibration.epochs.data[attending, : len(model.gate.labels)]
     targets = calibration.epochs.targets[attending]
     waves = (eeg, targets, model.gate.labels, model.rate_hz)
-    template = jinja2.Template(
-        files(__package__).joinpath("calibration.html").read_text(encoding="utf-8"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
     outlook: dict[str, object]
     if isinstance(forecast, Hits):
         outlook = {"hits": forecast, "names": PARADIGMS[paradigm].single_trial, "slow": False}
@@ -75,7 +68,8 @@ def calibration_report(
             "accuracy": plots.accuracy(forecast),
             "time_to_select": plots.time_to_select(forecast),
         }
-    return template.render(
+    return render(
+        "calibration.html",
         name=model_file.name,
         calibration=calibration,
         model=model,

@@ -1,13 +1,8 @@
 """The plots of a calibration report, each as an SVG data URL."""
 
-import base64
-import io
 import math
-from collections.abc import Callable, Sequence
-from functools import wraps
-from typing import ParamSpec
+from collections.abc import Sequence
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -17,31 +12,10 @@ from sklearn.metrics import roc_curve
 from bci_nodes.decoding.forecast import PATIENCE_S, Forecast
 from bci_nodes.decoding.papers.repetitions import WANTED_ACCURACY, Search
 from p300_core.geometry import Floats
+from p300_tools.reports.pages import FAINT, as_url
 
-P = ParamSpec("P")
-
-_TARGET, _OTHER, _FAINT = "#d9541e", "#2f6fb0", "#9aa5b1"
+_TARGET, _OTHER = "#d9541e", "#2f6fb0"
 _MOST_RESPONSES = 6
-_STYLE = {
-    "axes.edgecolor": _FAINT,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "figure.constrained_layout.use": True,
-    "font.size": 10,
-    "legend.frameon": False,
-    "text.parse_math": False,  # Electrode names are the user's text.
-}
-
-
-def _as_url(draw: Callable[P, Figure]) -> Callable[P, str]:
-    @wraps(draw)
-    def drawn(*arguments: P.args, **options: P.kwargs) -> str:
-        picture = io.BytesIO()
-        with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-            draw(*arguments, **options).savefig(picture, format="svg", metadata={"Date": None})
-        return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
-
-    return drawn
 
 
 def r_squared(epochs: Floats, targets: NDArray[np.bool_]) -> Floats:
@@ -50,7 +24,7 @@ def r_squared(epochs: Floats, targets: NDArray[np.bool_]) -> Floats:
     return targets.var() * difference**2 / epochs.var(axis=0)
 
 
-@_as_url
+@as_url
 def responses(
     epochs: Floats, targets: NDArray[np.bool_], labels: Sequence[str], rate_hz: float
 ) -> Figure:
@@ -61,7 +35,7 @@ def responses(
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
     times_ms = 1000 * np.arange(epochs.shape[2]) / rate_hz
     for axes, channel in zip(grid.flat, shown, strict=False):
-        axes.axhline(0, color=_FAINT, linewidth=0.6)
+        axes.axhline(0, color=FAINT, linewidth=0.6)
         for kind, name, colour in ((~targets, "Non-target", _OTHER), (targets, "Target", _TARGET)):
             waves = epochs[kind, channel]
             mean, error = waves.mean(axis=0), 1.96 * waves.std(axis=0) / math.sqrt(len(waves))
@@ -77,7 +51,7 @@ def responses(
     return figure
 
 
-@_as_url
+@as_url
 def r_squared_map(
     epochs: Floats, targets: NDArray[np.bool_], labels: Sequence[str], rate_hz: float
 ) -> Figure:
@@ -99,11 +73,11 @@ def r_squared_map(
     return figure
 
 
-@_as_url
+@as_url
 def roc(scores: Floats, targets: NDArray[np.bool_]) -> Figure:
     figure = Figure((3.3, 3.1))
     axes = figure.subplots()
-    axes.plot([0, 1], [0, 1], ":", color=_FAINT, label="Chance")
+    axes.plot([0, 1], [0, 1], ":", color=FAINT, label="Chance")
     axes.plot(*roc_curve(targets, scores)[:2], color=_TARGET, clip_on=False)
     axes.set(
         xlabel="Non-targets taken for targets", ylabel="Targets found", xlim=(0, 1), ylim=(0, 1)
@@ -114,11 +88,11 @@ def roc(scores: Floats, targets: NDArray[np.bool_]) -> Figure:
     return figure
 
 
-@_as_url
+@as_url
 def accuracy(forecast: Forecast) -> Figure:
     figure = Figure((3.3, 3.1))
     axes, shares = figure.subplots(), forecast.accuracy_by_sequences
-    axes.axhline(1 / forecast.options, linestyle=":", color=_FAINT, label="Chance")
+    axes.axhline(1 / forecast.options, linestyle=":", color=FAINT, label="Chance")
     axes.plot(np.arange(len(shares)) + 1, shares, "o-", color=_TARGET, ms=4, clip_on=False)
     label = f"Sequences, {forecast.sequence_s:.1f} s each"
     axes.set(xlabel=label, ylabel="Right selections", ylim=(0, 1), xticks=[1, 5, 10, 15])
@@ -127,11 +101,11 @@ def accuracy(forecast: Forecast) -> Figure:
     return figure
 
 
-@_as_url
+@as_url
 def search(found: Search) -> Figure:
     figure = Figure((3.3, 3.1))
     axes = figure.subplots()
-    axes.axhline(WANTED_ACCURACY, linestyle=":", color=_FAINT, label="Wanted")
+    axes.axhline(WANTED_ACCURACY, linestyle=":", color=FAINT, label="Wanted")
     tried = zip(*sorted(found.accuracies.items()), strict=True)
     axes.plot(*tried, "o-", color=_OTHER, ms=4, clip_on=False, label="Tried")
     axes.plot(found.repetitions, found.accuracy, "o", color=_TARGET, clip_on=False, label="Chosen")
@@ -142,7 +116,7 @@ def search(found: Search) -> Figure:
     return figure
 
 
-@_as_url
+@as_url
 def time_to_select(forecast: Forecast) -> Figure:
     figure = Figure((3.3, 3.1))
     axes = figure.subplots()

@@ -1,6 +1,7 @@
 """p300-nav calibrate"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from bci_nodes.decoding.calibration import calibrate
@@ -69,21 +70,27 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     if arguments.files:
         if arguments.stream or arguments.simulate:
             raise InputError("--stream and --simulate are for a live run: give them or FILE")
+        if arguments.log:
+            raise InputError("--log: only a live run keeps one; to train on a log, give it as FILE")
         recording = recordings.read_labelled(arguments.files, training.read_options)
         return _train(recording, training, parameters, arguments)
 
     path = unused_name(arguments.output.with_name(f"{arguments.output.name}.csv"))
-    if not _record(path, arguments, training, parameters):
-        return {"auc": None, "usable": False, "recording": str(path) if path.exists() else None}
+    finished, files = _record(path, arguments, training, parameters)
+    if not finished:
+        return {"auc": None, "usable": False} | files
     recording = recordings.read_labelled([path], ReadOptions())
-    return _train(recording, training, parameters, arguments) | {"recording": str(path)}
+    return _train(recording, training, parameters, arguments) | files
 
 
 def _record(
     path: Path, arguments: argparse.Namespace, training: Training, parameters: Parameters
-) -> bool:
-    from p300_tools import live_calibration, setups  # Training on files needs no ROS.
+) -> tuple[bool, dict[str, object]]:
+    """Whether it ran to its end, and the files that it wrote."""
+    # Training on files needs no ROS.
+    from p300_tools import live_calibration, log_contents, logged_run, setups
 
+    setups.choose_log(parameters, arguments)
     if training.earlier:  # A bad file should not wait to be noticed until the rider is ready.
         join([read_recording(file, training.read_options) for file in training.earlier])
     if arguments.simulate:
@@ -93,13 +100,14 @@ def _record(
             parameters, arguments.stream, arguments.headless, arguments.allow_network
         )
     graph = calibration_graph(parameters, path, training, arguments.simulate)
-    finished = False
+    finished, log_file = False, log_contents.prepare_log(graph)
     try:
-        finished = live_calibration.record(path, graph, arguments.allow_network)
+        finished = live_calibration.record(path, graph, arguments.allow_network, log_file)
     finally:
         if path.exists() and not finished:
             log(f"Cut short. {path} is kept: train on it, or give it to a new run as --earlier.")
-    return finished
+    recording = str(path) if path.exists() else None
+    return finished, {"recording": recording, **logged_run.about_log(log_file)}
 
 
 def _train(
@@ -109,15 +117,17 @@ def _train(
         refuse_overlap(earlier, recording)
     output, decoder, stand_ins = arguments.output, training.decoder, training.stand_ins
     paradigm = PARADIGMS[parameters.paradigm]
+    delay_s = recording.screen_delay_s or parameters.get(DisplaySettings).screen_delay_s
     expected: Outlook
     figures: dict[str, object]
     if presets.searches(parameters.paradigm, arguments.preset):
         result, expected = calibrate_with_search(recording, decoder, stand_ins)
-        save_model(result.model, output)
+        save_model(replace(result.model, screen_delay_s=delay_s), output)
         figures = {"repetitions": expected.repetitions, "accuracy": round(expected.accuracy, 4)}
     else:
         result = calibrate(recording, decoder, earlier=earlier, stand_ins=stand_ins)
-        save_model(presets.marked(result.model, parameters.paradigm), output)
+        model = presets.marked(result.model, parameters.paradigm)
+        save_model(replace(model, screen_delay_s=delay_s), output)
         if paradigm.single_trial:
             expected = hits_in(result)
             figures = {"single_trials": expected.figures()}

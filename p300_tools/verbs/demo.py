@@ -17,6 +17,8 @@ from p300_sim.riders.settings import RiderSettings
 from p300_tools import arguments as shared
 from p300_tools import presets, recordings, setups
 from p300_tools.graph import ride_graph
+from p300_tools.log_contents import prepare_log
+from p300_tools.logged_run import about_log, running
 from p300_tools.parameters import Parameters
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log, progress
@@ -72,12 +74,13 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
             log("Waiting for demo --part bci. Ctrl-C ends it.")
         if "panel" in graph.executables and not PARADIGMS[parameters.paradigm].audible:
             log("The screen will flash.")
-        with Supervisor(graph, Path(folder), log) as supervisor:
+        log_file = prepare_log(graph)
+        with running(graph, Path(folder), watcher, log_file) as supervisor:
             score = _follow(supervisor, watcher, arguments.timeout, on_floor)
     if score.reused_sequences:
         log(f"The recording ran out: {score.reused_sequences} sequences were used a second time.")
     about_rider = {"rider": rider, "calibration_auc": round(model.auc, 3)} if model else {}
-    return score.summary(on_floor) | about_rider
+    return score.summary(on_floor) | about_rider | about_log(log_file)
 
 
 def _parameters(arguments: argparse.Namespace) -> Parameters:

@@ -10,10 +10,11 @@ from p300_core.errors import InputError
 from p300_tools import arguments as shared
 from p300_tools import setups
 from p300_tools.graph import ride_graph
+from p300_tools.log_contents import prepare_log
+from p300_tools.logged_run import about_log, running
 from p300_tools.parameters import Parameters
 from p300_tools.studies.maze import accuracy, bitrate
 from p300_tools.studies.spread import figure
-from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log, progress
 from p300_tools.watcher import watching
 
@@ -51,15 +52,16 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         )
 
     graph = ride_graph(parameters, arguments.part, simulator, simulated_rider=False)
+    log_file = prepare_log(graph)
     with tempfile.TemporaryDirectory() as folder, watching(arguments.allow_network, log) as watcher:
         watcher.guard(graph.own_topics)
-        with Supervisor(graph, Path(folder), log) as supervisor, progress() as show:
+        with running(graph, Path(folder), watcher, log_file) as supervisor, progress() as show:
             show("Starting" if with_rider else "Waiting for a BCI or a goal (Ctrl-C ends it)")
             while supervisor.running():
                 watcher.listen()
                 if watcher.under_way:
                     show(f"{watcher.state} (Ctrl-C ends the ride)")
-    return {"commands": watcher.commands} | _maze_figures(parameters)
+    return {"commands": watcher.commands} | _maze_figures(parameters) | about_log(log_file)
 
 
 def _maze_figures(parameters: Parameters) -> dict[str, object]:
@@ -72,5 +74,5 @@ def _maze_figures(parameters: Parameters) -> dict[str, object]:
         "mazes_finished": sum(step.escaped for step in steps),
         "accuracy": figure(accuracy(steps)),
         "bits_per_selection": figure(bitrate(accuracy(steps))),
-        "log": str(path),
+        "maze_log": str(path),
     }

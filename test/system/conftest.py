@@ -18,6 +18,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from bci_nodes.decoding.model_file import save_model
+from p300_sim.gazebo.install import find_gzserver
 from support import PREFIX, missing
 
 LSL_CONFIG = """\
@@ -158,6 +159,9 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_DOMAIN_ID", str(next(DOMAINS)))
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    if gzserver := find_gzserver():  # It may lie in the data folder, where the logs would go too.
+        monkeypatch.setenv("PATH", f"{os.environ['PATH']}:{gzserver.parent}")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "ROS_STATIC_PEERS"):
         monkeypatch.delenv(name, raising=False)
     lab = Lab(tmp_path, monkeypatch)

@@ -14,6 +14,7 @@ from bci_nodes.eeg.readers.meanings import find_flashes
 from bci_nodes.eeg.readers.options import ReadOptions
 from bci_nodes.eeg.readers.units import to_microvolts
 from bci_nodes.eeg.recording import Recording
+from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 
@@ -25,11 +26,15 @@ _HIGHEST_HZ = 1e6
 def assemble(path: Path, capture: Capture, options: ReadOptions) -> Recording:
     if not capture.values.size:
         raise InputError(f"{path}: there are no samples in it")
+    if len(capture.channels) > limits.CHANNELS:
+        raise InputError(
+            f"{path}: it has {len(capture.channels)} channels; the limit is {limits.CHANNELS}"
+        )
     columns = sort_columns(path, capture, options.labels)
     rate_hz = _rate(path, capture.rate_hz, options.rate_hz)
     labels = tuple(channel.label for channel in columns.channels)
     units = [options.unit or channel.unit for channel in columns.channels]
-    exact = capture.exact_units or options.unit is not None
+    exact = options.unit is not None
     samples = to_microvolts(path, capture.values[:, columns.kept], units, rate_hz, exact)
     samples = _with_gaps(path, samples, capture, rate_hz)
 
@@ -37,9 +42,8 @@ def assemble(path: Path, capture: Capture, options: ReadOptions) -> Recording:
     flashes = find_flashes(path, markers, capture.flashes, labels, rate_hz, options)
     blocks = make_blocks(path, samples, capture.run_starts, flashes, rate_hz)
     layout = check_layout(path, flashes.options, blocks) or infer_layout(blocks)
-    return Recording(
-        str(path), labels, rate_hz, blocks, flashes.labelled, layout, count_markers(markers)
-    )
+    counts, delay_s = count_markers(markers), capture.screen_delay_s
+    return Recording(str(path), labels, rate_hz, blocks, flashes.labelled, layout, counts, delay_s)
 
 
 def _rate(path: Path, stated_hz: float | None, given_hz: float | None) -> float:

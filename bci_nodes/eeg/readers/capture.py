@@ -6,18 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_nodes.eeg.channels import Channel
 from p300_core.geometry import Floats
 
 Integers = NDArray[np.int64]
 Layout = tuple[frozenset[int], ...]
 """The flash codes of each option."""
-
-
-@dataclass(frozen=True)
-class Channel:
-    label: str
-    kind: str = ""
-    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,8 +48,7 @@ class Capture:
     """Samples before which an unknown time passed."""
     run_starts: Sequence[int] = ()
     """Samples at which a separately recorded stretch begins."""
-    exact_units: bool = False
-    """Whether the stated units hold, however unlikely the amplitude."""
+    screen_delay_s: float = 0.0
 
 
 def numbered(count: int, unit: str = "") -> list[Channel]:

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from bci_nodes.eeg.readers import bci2000, brainvision, edf, eeglab, fif, matlab, text, xdf
+from bci_nodes.eeg.readers import bci2000, brainvision, edf, eeglab, fif, log, matlab, text, xdf
 from bci_nodes.eeg.readers.capture import Capture
 from bci_nodes.eeg.readers.options import ReadOptions
+from p300_core import limits
 from p300_core.errors import InputError
-from p300_core.files import find_beside, read_bytes
+from p300_core.files import check_size, find_beside, read_bytes
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ _BINARY = (
     Format("EDF", rb"0 {7}[^\r\n]{176}[\d ]{8}", (".edf",), edf.read_edf),
     Format("BDF", rb"\xffBIOSEMI", (".bdf",), edf.read_bdf),
     Format("GDF", rb"GDF \d\.\d", (".gdf",), edf.read_gdf),
+    Format("log", rb"\x89MCAP0\r\n", (".mcap",), log.read),
     Format("FIF", rb"\0\0\0\x64\0\0\0\x1f", (".fif",), fif.read),
 )
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
@@ -51,6 +53,7 @@ _WRAPPERS = {
 def identify(path: Path) -> tuple[Path, Format]:
     """The format, and the file to open: the header, if `path` is one of its companions."""
     head, suffix = read_bytes(path, limit=4096), path.suffix.lower()
+    check_size(path, limits.RECORDING_BYTES)
     for known in _BINARY:
         if re.match(known.signature, head):
             return path, known
@@ -71,4 +74,6 @@ def identify(path: Path) -> tuple[Path, Format]:
         return path, _TEXT
     if named is _MATLAB:  # Version 4 has no signature.
         return path, named
-    raise InputError(f"{path}: not a {named.name} file, or its beginning is damaged")
+    raise InputError(
+        f"{path}: not a {named.name.removeprefix('a ')} file, or its beginning is damaged"
+    )

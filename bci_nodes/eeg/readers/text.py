@@ -61,7 +61,6 @@ def read(path: Path, options: ReadOptions) -> Capture:
         flashes,
         positions,
         breaks,
-        exact_units=calibration_csv.is_ours(notes),
     )
 
 

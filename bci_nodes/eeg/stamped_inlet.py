@@ -1,0 +1,79 @@
+"""An LSL stream as unbroken runs of samples, on this machine's clock."""
+
+import socket
+import time
+from collections.abc import Callable
+
+import numpy as np
+import pylsl
+
+from bci_nodes.eeg.sample_clock import SampleClock
+from bci_nodes.eeg.stream_channels import described_channels
+from bci_nodes.eeg.time_base import LSL, UNIX, TimeBase
+from p300_core import limits
+from p300_core.errors import InputError
+from p300_core.geometry import Floats
+
+CONNECT_S = 5.0
+_STUDIED_S = 0.8
+"""So much is heard before the clock and the unit are told."""
+
+
+class StampedInlet:
+    """Any numeric stream, on this machine's LSL clock.
+
+    Raises pylsl's TimeoutError or LostError when the stream goes away.
+    """
+
+    def __init__(self, stream: pylsl.StreamInfo) -> None:
+        self.name, self.rate_hz = stream.name(), stream.nominal_srate()
+        self.source = source = f"LSL stream '{self.name}'"
+        if not self.rate_hz > 0 or stream.channel_format() == pylsl.cf_string:
+            raise InputError(f"{source} is not numbers at a regular rate")
+        if self.rate_hz > limits.RATE_HZ or stream.channel_count() > limits.CHANNELS:
+            raise InputError(
+                f"{source} has {stream.channel_count()} channels at {self.rate_hz:g} Hz;"
+                f" the limits are {limits.CHANNELS} channels and {limits.RATE_HZ} Hz"
+            )
+        self._inlet = pylsl.StreamInlet(stream, max_buflen=10, recover=False, as_numpy=True)
+        self._local = stream.hostname() == socket.gethostname()
+        self.channels = described_channels(self._inlet.info(CONNECT_S))
+        self.clock = SampleClock(self.rate_hz)
+        self.time_base: TimeBase | None = None
+        self.received = 0
+        self._waiting = np.empty((0, 2 + len(self.channels)))
+        """Each row has its stamp, its time of arrival, and the values."""
+        self._inlet.time_correction(CONNECT_S)  # Only the first estimate takes time.
+        self._inlet.open_stream(CONNECT_S)
+
+    def runs(self, wait_s: float = 0.0) -> list[tuple[float, Floats, bool]]:
+        """Unbroken runs: the first sample's time, the values, and whether a gap came before."""
+        values, stamps = self._inlet.pull_chunk(wait_s, round(self.rate_hz) + 1, min_samples=1)
+        now_s, known = pylsl.local_clock(), np.isfinite(stamps)
+        self.received += len(stamps)
+        rows = np.column_stack([stamps, np.full(len(stamps), now_s), values])[known]
+        if self.time_base is None:
+            self._waiting = rows = np.concatenate([self._waiting, rows])
+            if not len(rows) or rows[-1, 1] - rows[0, 1] < _STUDIED_S:
+                return []
+            self.time_base = TimeBase(self.source, rows[:, 0], rows[:, 1], self._offsets_s())
+            self._waiting = rows[:0]
+        if len(rows):
+            rows[:, 0] = self.time_base.local_s(rows[:, 0], rows[:, 1], self._offsets_s())
+        rows = np.concatenate([self._waiting, rows])
+        runs = self.clock.runs(rows[:, 0], now_s - rows[:, 1])
+        self._waiting = rows[runs[-1][0].stop :] if runs else rows
+        gaps = zip(runs, self.clock.after_gap, strict=True)
+        return [(start_s, rows[run, 2:], after_gap) for (run, start_s), after_gap in gaps]
+
+    def _offsets_s(self) -> dict[str, float]:
+        """Another machine's time of day may be off by any amount, so it counts as unknown."""
+        offsets_s = {LSL: self._inlet.time_correction(CONNECT_S)}
+        return offsets_s | {UNIX: -clock_offset_s(time.time)} if self._local else offsets_s
+
+
+def clock_offset_s(clock: Callable[[], float]) -> float:
+    """`clock` minus LSL's, from the reading least delayed by the scheduler."""
+    readings = [(pylsl.local_clock(), clock(), pylsl.local_clock()) for _ in range(3)]
+    before_s, other_s, after_s = min(readings, key=lambda reading: reading[2] - reading[0])
+    return other_s - (before_s + after_s) / 2
