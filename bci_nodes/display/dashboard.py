@@ -90,11 +90,11 @@ class Dashboard:
         verdict = textwrap.shorten(f"Signal: {trouble or 'good'}", 80, placeholder=" ...")
         text(image, verdict, (14, 27), 14, _BAD if trouble else _GOOD)
 
-        spacing = (len(image) - 44) / len(shown)
+        spacing = (len(image) - 48) / len(shown)
         columns = WIDTH - 14 - (now_s - times_s) / _EEG_SHOWN_S * (WIDTH - 70)
         gaps = np.flatnonzero(np.abs(np.diff(times_s)) > 2 / frames[0].rate_hz + 0.005) + 1
         for number, (channel, trace) in enumerate(zip(shown, traces.T, strict=True)):
-            row = 40 + (number + 0.5) * spacing
+            row = 46 + (number + 0.5) * spacing
             text(image, labels[channel][:6], (14, row), 13, _BAD if channel in faulty else _FAINT)
             rows = row - np.clip(trace / spacing_uv, -1, 1) * spacing
             colour = _BAD if channel in faulty else bgr(_COLOURS.wall)

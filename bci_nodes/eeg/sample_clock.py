@@ -6,6 +6,7 @@ stamps return or it is clear that they will not.
 """
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,21 @@ MAX_JITTER_S = 0.05
 """A lasting step of the stamps by more than this is a gap, however much they jitter."""
 DOUBT_S = 0.3
 """How long a sample may wait."""
-_LEARNING_S = 2.0
-_REMEMBERED_FALLS = 50
-_SLOWEST_RISE, _FASTEST_RISE, _FALL = 0.001, 0.03, 0.02
-"""In seconds a second. A stamp is more often late than early, so the line hugs the earliest."""
+_LEARNING_S, _REMEMBERED_S, _SMOOTHED_S = 2.0, 10.0, 2.0
+_FASTEST_SLEW = 0.03
+_EARLY_PERCENT = 5
+
+
+class _Heard(NamedTuple):
+    """Of one run."""
+
+    until_s: float
+    late_s: float
+    """The median, from a line that was never moved."""
+    fall_s: float
+    """The most that a stamp fell back."""
+    steps_s: tuple[float, float]
+    """How much later than that of the run before its last sample was stamped, and arrived."""
 
 
 class SampleClock:
@@ -27,32 +39,35 @@ class SampleClock:
     def __init__(self, rate_hz: float) -> None:
         self._period_s = 1 / rate_hz
         self._due_s = -np.inf
-        self._heard_s = self._rising_s = self._last_late_s = 0.0
-        self._falls: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED_FALLS)
+        self._heard_s = self._moved_s = self._jitter_s = 0.0
+        self._last_s: tuple[float, float] | None = None
+        self._recent: deque[_Heard] = deque()
+        self._aim_s = self._aimed_s = 0.0
         self.gaps = self.lost_samples = 0
         self.after_gap: list[bool] = []
         """For each run that `runs` last gave."""
 
     def runs(
-        self, stamps_s: Floats, waited_s: Floats | float = np.inf
+        self, stamps_s: Floats, arrivals_s: Floats | float = 0.0, now_s: float = np.inf
     ) -> list[tuple[slice, float]]:
         """Splits a chunk at its gaps. Gives each run's samples, and the time of its first.
 
-        The samples after the last run are in doubt: give them again, with how long each has waited.
+        The samples after the last run are in doubt: give them again with the next chunk.
         """
-        stamps_s, waited_s = self._spread(stamps_s), np.broadcast_to(waited_s, stamps_s.shape)
+        stamps_s, arrivals_s = self._spread(stamps_s), np.broadcast_to(arrivals_s, stamps_s.shape)
         runs, first, self.after_gap = [], 0, []
         while first < len(stamps_s):
             starts_s = stamps_s[first:] - np.arange(len(stamps_s) - first) * self._period_s
             count = self._on_line(starts_s)
             if gap := not count:
-                if waited_s[first] < DOUBT_S:
+                if now_s - arrivals_s[first] < DOUBT_S:
                     break
                 count = self._begin_again(starts_s)
             runs.append((slice(first, first + count), float(self._due_s)))
             self.after_gap.append(gap)
-            self._follow(starts_s[:count] - self._due_s)
             first += count
+            transit_s = arrivals_s[first - 1] - stamps_s[first - 1] if now_s < np.inf else None
+            self._follow(starts_s[:count] - self._due_s, transit_s)
         return runs
 
     def _spread(self, stamps_s: Floats) -> Floats:
@@ -64,10 +79,8 @@ class SampleClock:
 
     def _tolerance_s(self) -> float:
         """A loss only makes stamps later. So how far they fall back tells their jitter."""
-        if self._heard_s < _LEARNING_S:
-            return max(MAX_JITTER_S, 0.6 * self._period_s)
-        falls_s = [size for when, size in self._falls if self._heard_s - when < 5 * _LEARNING_S]
-        return max(min(1.5 * max(falls_s, default=0), MAX_JITTER_S), 0.6 * self._period_s)
+        jitter_s = MAX_JITTER_S if self._heard_s < _LEARNING_S else 2 * self._jitter_s
+        return max(min(jitter_s, MAX_JITTER_S), 0.6 * self._period_s)
 
     def _on_line(self, starts_s: Floats) -> int:
         """How many samples there are up to the last one that came when it was due."""
@@ -81,18 +94,37 @@ class SampleClock:
         if np.isfinite(self._due_s):
             self.gaps += 1
             self.lost_samples += max(round((start_s - self._due_s) / self._period_s), 0)
-        self._due_s, self._last_late_s = start_s, 0.0
+        self._due_s, self._last_s = start_s, None
         return self._on_line(starts_s)
 
-    def _follow(self, late_s: Floats) -> None:
-        duration_s, error_s = len(late_s) * self._period_s, float(np.median(late_s))
+    def _follow(self, late_s: Floats, transit_s: float | None) -> None:
+        """Moves the line slowly if the stamps jitter, and with them if they do not."""
+        duration_s, late_s = len(late_s) * self._period_s, late_s + self._moved_s
         self._heard_s += duration_s
-        fall_s = -np.diff(late_s, prepend=self._last_late_s).min()
-        if fall_s > self._period_s / 10:
-            self._falls.append((self._heard_s, fall_s))
-        # Stamps that stay late are those of an amplifier that is slower than it says.
-        self._rising_s = self._rising_s + duration_s if error_s > 0 else 0.0
-        rise = min(_SLOWEST_RISE * (1 + self._rising_s**4), _FASTEST_RISE)
-        step_s = float(np.clip(error_s, -_FALL * duration_s, rise * duration_s))
+        last_s = (float(late_s[-1]), 0.0 if transit_s is None else float(late_s[-1] + transit_s))
+        fall_s = -float(np.diff(late_s, prepend=(self._last_s or late_s)[0]).min())
+        before_s, self._last_s = self._last_s or last_s, last_s
+        steps_s = (last_s[0] - before_s[0], last_s[1] - before_s[1])
+        self._recent.append(_Heard(self._heard_s, float(np.median(late_s)), fall_s, steps_s))
+        self._jitter_s = max(self._jitter_s, fall_s)
+        if self._heard_s - self._aimed_s > _SMOOTHED_S / 8 or self._heard_s < _SMOOTHED_S:
+            self._take_stock()
+        if self._jitter_s < self._period_s / 10:
+            step_s = self._recent[-1].late_s - self._moved_s
+        else:
+            step_s = (self._aim_s - self._moved_s) * min(2 * duration_s / _SMOOTHED_S, 1)
+        step_s = min(max(step_s, -_FASTEST_SLEW * duration_s), _FASTEST_SLEW * duration_s)
+        self._moved_s += step_s
         self._due_s += duration_s + step_s
-        self._last_late_s = late_s[-1] - step_s
+
+    def _take_stock(self) -> None:
+        """Stamps that are late when their samples are, were taken on arrival. They are never early,
+        so the earliest are nearest the truth. Of other stamps, the middle ones are."""
+        while self._heard_s - self._recent[0].until_s > _REMEMBERED_S:
+            self._recent.popleft()
+        self._aimed_s, self._jitter_s = self._heard_s, max(each.fall_s for each in self._recent)
+        stamped_s, arrived_s = np.array([each.steps_s for each in self._recent]).T
+        on_arrival = stamped_s @ arrived_s > stamped_s @ stamped_s / 2
+        since_s = self._heard_s - 2 * _SMOOTHED_S
+        late_s = [each.late_s for each in self._recent if each.until_s > since_s]
+        self._aim_s = float(np.percentile(late_s, _EARLY_PERCENT if on_arrival else 50))

@@ -14,7 +14,7 @@ from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 
-CONNECT_S = 5.0
+CONNECT_S, _UNPACKING_S = 5.0, 0.001
 _STUDIED_S = 0.8
 """So much is heard before the clock and the unit are told."""
 
@@ -48,7 +48,7 @@ class StampedInlet:
 
     def runs(self, wait_s: float = 0.0) -> list[tuple[float, Floats, bool]]:
         """Unbroken runs: the first sample's time, the values, and whether a gap came before."""
-        values, stamps = self._inlet.pull_chunk(wait_s, round(self.rate_hz) + 1, min_samples=1)
+        values, stamps = self._pull(wait_s)
         now_s, known = pylsl.local_clock(), np.isfinite(stamps)
         self.received += len(stamps)
         rows = np.column_stack([stamps, np.full(len(stamps), now_s), values])[known]
@@ -61,10 +61,18 @@ class StampedInlet:
         if len(rows):
             rows[:, 0] = self.time_base.local_s(rows[:, 0], rows[:, 1], self._offsets_s())
         rows = np.concatenate([self._waiting, rows])
-        runs = self.clock.runs(rows[:, 0], now_s - rows[:, 1])
+        runs = self.clock.runs(rows[:, 0], rows[:, 1], now_s)
         self._waiting = rows[runs[-1][0].stop :] if runs else rows
         gaps = zip(runs, self.clock.after_gap, strict=True)
         return [(start_s, rows[run, 2:], after_gap) for (run, start_s), after_gap in gaps]
+
+    def _pull(self, wait_s: float) -> tuple[Floats, Floats]:
+        """liblsl wakes its reader at a chunk's first sample, while it still unpacks the others."""
+        first = self._inlet.pull_chunk(wait_s, 1)
+        if wait_s and len(first[1]):
+            time.sleep(_UNPACKING_S)
+        rest = self._inlet.pull_chunk(0.0, round(self.rate_hz) + 1)
+        return np.concatenate([first[0], rest[0]]), np.concatenate([first[1], rest[1]])
 
     def _offsets_s(self) -> dict[str, float]:
         """Another machine's time of day may be off by any amount, so it counts as unknown."""

@@ -19,7 +19,7 @@ from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_nav.msg import EegFrame
 
 _WAIT_S = 0.05
-_SHORTEST_FRAME_S = 0.015
+_SHORTEST_FRAME_S = 0.012
 """Or an amplifier that sends each sample alone would cost every node a message for each."""
 _SURVEY_S = 1.5
 """Every stream gets this long to answer, so that a second amplifier is noticed."""

@@ -6,7 +6,7 @@ from bci_nodes.nodes.adapters import ADAPTERS
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.roles import SILENCE_S
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
-from bci_nodes.paradigms.offer import State
+from bci_nodes.paradigms.offer import ENDED, State
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import Health, StackNode, run_node
@@ -32,18 +32,23 @@ class ProtocolNode(StackNode[ProtocolNodeSettings]):
         return Health(offer.reason if halted else "", offer.reason, {"state": offer.state.value})
 
     def close(self) -> None:
-        self._task.halt("the protocol has ended")
+        self._task.halt(ENDED)
 
     def _on_eeg_fault(self, message: String) -> None:
         self._eeg_fault, self._decoder_heard_s = message.data, self.now_s
 
-    def _check(self) -> None:
+    def _fault(self) -> str:
         silent = abs(self.now_s - self._decoder_heard_s) > SILENCE_S
-        fault = "waiting for the decoder" if silent else self._eeg_fault
-        self._task.check(self._roll_call.absence() or fault)
+        return self._roll_call.absence() or (
+            "waiting for the decoder" if silent else self._eeg_fault
+        )
+
+    def _check(self) -> None:
+        self._task.check(self._fault())
 
     def _on_selection(self, message: Selection) -> None:
-        self._check()
+        if fault := self._fault():
+            self._task.check(fault)
         self._task.select(message.trial, message.option, message.probability)
 
 

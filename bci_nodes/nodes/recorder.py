@@ -1,9 +1,8 @@
 """Writes a ride or a calibration to a log, as it happens."""
 
 import time
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
@@ -29,8 +28,7 @@ _DEPTH = 2000
 """Enough for half a minute of a disk that does not answer."""
 
 
-@dataclass(frozen=True)
-class _Topic:
+class _Topic(NamedTuple):
     kind: type
     profile: QoSProfile = qos.EVENTS
     period_s: float = 0.0

@@ -20,7 +20,7 @@ class Task(Protocol):
         """Halts, for this fault or one of its own, or else lets the state machine go on."""
 
     def select(self, trial: int, option: str, probability: float) -> None:
-        """Announces any command, and executes it."""
+        """Unless it has a fault of its own, announces any command, and executes it."""
 
     def halt(self, reason: str) -> None: ...
 

@@ -36,6 +36,7 @@ class Standalone:
         self._step()
 
     def select(self, trial: int, option: str, probability: float) -> None:
+        self._step()
         if command := self._protocol.select(trial, option, probability, self._node.now_s):
             self._announcer.command(command)
         self._announcer.offer(self.offer)

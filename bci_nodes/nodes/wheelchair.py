@@ -47,7 +47,9 @@ class Drive:
             self._announcer.offer(self.offer)
 
     def select(self, trial: int, option: str, probability: float) -> None:
-        if command := self._protocol.select(trial, option, probability, self._node.now_s):
+        if fault := self._fault(""):
+            self.halt(fault)
+        elif command := self._protocol.select(trial, option, probability, self._node.now_s):
             published = self._announcer.command(command)
             if published.has_goal:
                 any_heading = published.verb == GO_TO

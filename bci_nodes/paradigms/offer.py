@@ -10,6 +10,8 @@ from p300_core.geometry import Pose
 GO_TO, TURN, STOP, VALIDATE, ERASE = "go_to", "turn", "stop", "validate", "erase"
 PAUSE, WAKE, NOTHING = "pause", "wake", "nothing"
 DIRECTION, REPEAT, STIMULUS = "direction", "repeat", "stimulus"
+ENDED = "the protocol has ended"
+"""The reason for the last halt, which is no fault."""
 
 
 class State(Enum):

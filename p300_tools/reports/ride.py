@@ -8,7 +8,7 @@ import numpy as np
 from bci_nodes.decoding.decision import Decision
 from bci_nodes.logged import eeg, trials
 from bci_nodes.logged.trials import LoggedCommand, Trial
-from bci_nodes.paradigms.offer import State
+from bci_nodes.paradigms.offer import ENDED, State
 from p300_core.logs.reader import Log
 from p300_tools.reports import ride_track
 from p300_tools.reports.ride_track import Track
@@ -97,6 +97,7 @@ def read_ride(log: Log) -> Ride:
     began_s = next((t.start_s for t in shown if t.offer.state is not State.HALTED), log.start_s)
     troubles, counters = _troubles(log, began_s + _SETTLING_S)
     halts = [t for t in shown if t.offer.state is State.HALTED and t.start_s > began_s]
+    halts = [trial for trial in halts if trial.offer.reason != ENDED]
     troubles += [
         Trouble("protocol", f"halted: {t.offer.reason}", True, t.start_s, t.end_s) for t in halts
     ]
@@ -124,7 +125,7 @@ def _mission(command: LoggedCommand, shown: list[Trial], end_s: float) -> Missio
 
 
 def _troubles(log: Log, from_s: float) -> tuple[list[Trouble], dict[str, dict[str, str]]]:
-    """An error is listed each time that it begins, and a warning once. Halts tell the protocol's."""
+    """An error is listed whenever it begins, and a warning once. Halts tell the protocol's."""
     troubles: list[Trouble] = []
     known: dict[tuple[str, str], Trouble] = {}
     latest: dict[str, str] = {}

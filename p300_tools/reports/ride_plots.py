@@ -1,11 +1,13 @@
 """The plots of a ride's report, each as an SVG data URL."""
 
+from itertools import takewhile
+
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
 
-from bci_nodes.paradigms.offer import State
+from bci_nodes.paradigms.offer import ENDED, State
 from p300_core.geometry import Pose
 from p300_core.grid import FREE, OCCUPIED, UNKNOWN
 from p300_tools.reports.pages import as_url
@@ -14,7 +16,8 @@ from p300_tools.reports.ride_track import Track
 
 _PATH, _GOOD, _BAD, _GREY = "#2f6fb0", "#23874e", "#c5372f", "#5a6775"
 _FLOOR = ListedColormap(["#e4e8ed", "#ffffff", "#1d2733"])
-_STATES = {
+_STATES: dict[State | None, tuple[str, str]] = {
+    None: ("Starting", "#dde3ea"),
     State.WAITING_COMMAND: ("Choosing", "#a9c7e8"),
     State.WAITING_VALIDATION: ("Validating", "#f2c879"),
     State.WAITING_MAGNITUDE: ("Choosing how far", "#f2c879"),
@@ -75,8 +78,10 @@ def timeline(ride: Ride) -> Figure:
         return (time_s - start_s) / unit_s
 
     keys = []
+    starting = list(takewhile(lambda trial: trial.offer.state is State.HALTED, ride.trials))
+    later = [trial for trial in ride.trials[len(starting) :] if trial.offer.reason != ENDED]
     for state, (name, colour) in _STATES.items():
-        shown = [trial for trial in ride.trials if trial.offer.state is state]
+        shown = [trial for trial in later if trial.offer.state is state] if state else starting
         spans = [(when(trial.start_s), (trial.end_s - trial.start_s) / unit_s) for trial in shown]
         rows[0].broken_barh(spans, (1.6, 0.8), color=colour, linewidth=0, antialiased=False)
         keys += [Patch(color=colour, label=name)] * bool(spans)

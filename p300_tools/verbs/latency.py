@@ -73,9 +73,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     write_keeping_earlier(arguments.output, parameters.as_yaml(), private=False)
     if found.jitter_s > _MOST_JITTER_S:
         log("So much jitter blurs the P300. Try fullscreen, and check that vsync is on.")
-    log(
-        f"Calibrate with --params {arguments.output}. The model then carries the delay to its rides."
-    )
+    log(f"Calibrate with --params {arguments.output}. The model then carries the delay.")
     return {
         "delay_s": round(found.delay_s, 4),
         "jitter_s": round(found.jitter_s, 4),

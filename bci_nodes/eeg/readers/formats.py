@@ -74,6 +74,4 @@ def identify(path: Path) -> tuple[Path, Format]:
         return path, _TEXT
     if named is _MATLAB:  # Version 4 has no signature.
         return path, named
-    raise InputError(
-        f"{path}: not a {named.name.removeprefix('a ')} file, or its beginning is damaged"
-    )
+    raise InputError(f"{path}: not a {named.name} file, or its beginning is damaged")
