@@ -10,8 +10,9 @@ from bci_nodes.logged.eeg import LoggedEeg
 from bci_nodes.logged.trials import LoggedCommand, Trial
 
 GAP = "BAD_ACQ_SKIP"
-"""MNE's own name for zeros that stand for missing samples. Its epochs leave them out."""
+"""MNE's own name for samples that were filled in. Its filters and epochs leave them out."""
 _VOLTS = 1e-6
+_LEVEL_STEP = 16
 
 
 def events(trials: list[Trial], commands: list[LoggedCommand]) -> list[tuple[float, str]]:
@@ -30,8 +31,10 @@ def events(trials: list[Trial], commands: list[LoggedCommand]) -> list[tuple[flo
 
 
 def to_raw(eeg: LoggedEeg, happened: list[tuple[float, str]], finite: bool) -> mne.io.RawArray:
-    """Events outside the EEG are left out. With `finite`, a NaN becomes a zero, marked bad."""
-    volts = np.zeros((len(eeg.labels), eeg.length))
+    """Events outside the EEG are left out. With `finite`, a NaN is filled in, and marked bad."""
+    # Zeros beside an offset would ring in a filter, and use up EDF's 16 bits.
+    level_uv = np.ma.median(np.ma.masked_invalid(eeg.values_uv[::_LEVEL_STEP]), axis=0).filled(0)
+    volts = np.repeat(level_uv[:, None].astype(float), eeg.length, axis=1)
     volts[:, eeg.positions] = eeg.values_uv.T
     volts *= _VOLTS
     samples = eeg.locate(np.array([time_s for time_s, _ in happened])).tolist()
@@ -42,7 +45,7 @@ def to_raw(eeg: LoggedEeg, happened: list[tuple[float, str]], finite: bool) -> m
         bad = ~np.isfinite(volts)
         edges = np.flatnonzero(np.diff(bad.any(axis=0), prepend=False, append=False))
         marks += [(first, end - first, "BAD_NAN") for first, end in edges.reshape(-1, 2)]
-        volts[bad] = 0
+        volts = np.where(bad, _VOLTS * level_uv[:, None], volts)
 
     kinds = ["eog" if is_eog(label) else "eeg" for label in eeg.labels]
     info = mne.create_info(list(eeg.labels), eeg.rate_hz, kinds)

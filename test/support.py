@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -88,3 +89,14 @@ def write_mat(path, recording, **changes):
     }
     scipy.io.savemat(path, {k: v for k, v in (variables | changes).items() if v is not None})
     return path
+
+
+def with_rosbags(path):
+    """A log's messages by topic, as a reader that shares no code with ours finds them."""
+    from rosbags.highlevel import AnyReader
+
+    messages = defaultdict(list)
+    with AnyReader([path]) as reader:
+        for connection, _, content in reader.messages():
+            messages[connection.topic].append(reader.deserialize(content, connection.msgtype))
+    return messages

@@ -13,6 +13,7 @@ from p300_core.errors import InputError
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")  # As when the panel is clicked.
 import pygame
 
 _USUAL_REFRESH_HZ = 60.0

@@ -50,6 +50,8 @@ class StampedInlet:
         """Unbroken runs: the first sample's time, the values, and whether a gap came before."""
         values, stamps = self._pull(wait_s)
         now_s, known = pylsl.local_clock(), np.isfinite(stamps)
+        if not self.received:  # Joining in mid-chunk, liblsl counts the stamps up from 0.
+            known &= ~np.isclose(stamps, (1 + np.arange(len(stamps))) / self.rate_hz)
         self.received += len(stamps)
         rows = np.column_stack([stamps, np.full(len(stamps), now_s), values])[known]
         if self.time_base is None:

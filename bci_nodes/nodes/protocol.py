@@ -39,9 +39,8 @@ class ProtocolNode(StackNode[ProtocolNodeSettings]):
 
     def _fault(self) -> str:
         silent = abs(self.now_s - self._decoder_heard_s) > SILENCE_S
-        return self._roll_call.absence() or (
-            "waiting for the decoder" if silent else self._eeg_fault
-        )
+        fault = "waiting for the decoder" if silent else self._eeg_fault
+        return self._roll_call.absence() or fault
 
     def _check(self) -> None:
         self._task.check(self._fault())

@@ -28,7 +28,7 @@ from p300_tools.parameters import Parameters
 from p300_tools.terminal import log
 
 _SURVEY_S, _FLASH_S, _LEAD_S, _TAIL_S = 2.0, 0.1, 2.0, 1.0
-_MOST_JITTER_S = 0.01
+_MOST_JITTER_S, _SURVEYS = 0.01, 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +54,8 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     eeg, display = parameters.get(EegSettings), parameters.get(DisplaySettings)
     configure_lsl(arguments.allow_network or eeg.allow_network)
     name = arguments.stream or eeg.stream
-    if not (stream := choose_stream(pylsl.resolve_streams(_SURVEY_S), name)):
+    surveys = (choose_stream(pylsl.resolve_streams(_SURVEY_S), name) for _ in range(_SURVEYS))
+    if not (stream := next(filter(None, surveys), None)):
         raise InputError(f"no LSL stream {f'named {name!r}' if name else 'of type EEG'} was found")
     window = rider_window(display)
     try:

@@ -96,7 +96,7 @@ def test_a_threshold_that_frees_unknown_grey_is_obeyed_with_a_warning(caplog):
         ({"image": "."}, "is a directory"),
         ({"pixels": b"junk"}, "map.png: not a PGM, PNG or BMP image"),
         ({"pixels": b"P5 30 20 255 abc"}, "map.png: cannot be decoded"),
-        ({"pixels": b"P5 900000 900000 255 abc"}, "map.png: cannot be decoded"),
+        ({"pixels": b"P5 900000 900000 255 abc"}, "map.png: it has more than 144,000,000"),
         ({"pixels": np.zeros((2, 2), np.uint8)}, "no cell is free"),
         ({"resolution": None}, "resolution: Field required"),
         ({"resolution": 0}, "resolution: input should be greater"),

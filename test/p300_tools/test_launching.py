@@ -15,7 +15,8 @@ from p300_tools.launching.request import read_request
 from p300_tools.launching.steps import Plan
 from support import ROOT, needs_gazebo
 
-BCI, NAVIGATION = {"eeg", "display", "decoder", "protocol"}, {"navigator", "safety"}
+SEAT = {"eeg", "display", "recorder"}
+BCI, NAVIGATION = SEAT | {"decoder", "protocol"}, {"navigator", "safety"}
 HARMONIC = {"parameter_bridge", "robot_state_publisher"}
 
 
@@ -25,7 +26,7 @@ def plan(tmp_path, monkeypatch, synthetic_model):
     save_model(synthetic_model, tmp_path / "ann.model")
 
     def plan(name, **given):
-        usual = {"headless": "true", "model": "ann.model"}
+        usual = {"headless": "true", "model": "ann.model", "log": str(tmp_path)}
         given = {key: usual[key] for key in usual.keys() & arguments_of(name)} | given
         made = make_plan(name, read_request(name, given), tmp_path)[0]
         return Plan.from_json(made.to_json())
@@ -48,13 +49,13 @@ def settings(plan):
         ("gazebo", {}, BCI | NAVIGATION | {"gazebo", "rider"}, True),
         ("gazebo_harmonic", {}, BCI | NAVIGATION | HARMONIC | {"rider"}, True),
         ("hardware", {"rviz": "true"}, BCI | NAVIGATION | {"rviz2"}, False),
-        ("calibration", {}, {"eeg", "display", "calibrator"}, False),
+        ("calibration", {}, SEAT | {"calibrator"}, False),
         ("bci", {}, BCI, False),
         ("maze", {"maze": "t"}, BCI, False),
         ("stoplight", {"preset": "paper"}, BCI, False),
         ("drone", {}, BCI | {"bridge"}, False),
         ("drone", {"model": ""}, BCI | {"bridge", "rider"}, False),
-        ("calibration", {"paradigm": "drone"}, {"eeg", "display", "calibrator"}, False),
+        ("calibration", {"paradigm": "drone"}, SEAT | {"calibrator"}, False),
         ("navigation", {}, NAVIGATION, False),
         ("navigation", {"use_sim_time": "True"}, NAVIGATION, True),
         ("navigation", {"simulator": "builtin"}, NAVIGATION | {"chair"}, False),

@@ -1,5 +1,9 @@
-"""An amplifier's LSL program, worn by somebody at rest: in volts, with a trigger column."""
+"""An amplifier's LSL program, worn by somebody at rest: in volts, with a trigger column.
 
+SIGUSR1 pulls the electrode Cz off, or puts it back.
+"""
+
+import signal
 import sys
 import time
 
@@ -15,7 +19,10 @@ info.set_channel_labels(["TRIGGER", *LABELS])
 info.set_channel_units("volts")
 outlet = pylsl.StreamOutlet(info)
 brain = SyntheticBrain(np.random.default_rng(0), pylsl.local_clock())
-for _ in range(10_000):
+gains = np.ones(len(LABELS))
+cz = LABELS.index("Cz")
+signal.signal(signal.SIGUSR1, lambda *_: np.put(gains, cz, 1 - gains[cz]))
+for _ in range(100_000):
     time.sleep(0.03)
     samples_uv = brain.until(pylsl.local_clock())[1]
-    outlet.push_chunk(np.insert(samples_uv * 1e-6, 0, 1, axis=1))
+    outlet.push_chunk(np.insert(samples_uv * gains * 1e-6, 0, 1, axis=1))

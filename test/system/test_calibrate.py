@@ -2,6 +2,10 @@
 
 import sys
 from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from std_msgs.msg import String
 
 from bci_nodes.decoding.model_file import load_model
 from bci_nodes.eeg.readers import read_recording
@@ -14,11 +18,26 @@ def test_an_interrupted_calibration_keeps_its_data_and_the_next_builds_on_it(lab
     states = lab.record(ProtocolState, "bci/state", qos.LATCHED)
     first = lab.p300_nav("calibrate", "--simulate", "-o", "rider.model")
     lab.until(lambda: states and states[-1].progress)
-    assert set(first.nodes()) == {"eeg", "display", "calibrator", "rider"}
+    keys = lab.node.create_publisher(String, "bci/key", 10)
+    lab.until(lambda: keys.publish(String(data="escape")) or states[-1].reason == "emergency stop")
+    assert not states[-1].flashing
+    assert set(first.nodes()) == {"eeg", "display", "calibrator", "recorder", "rider"}
     first.ctrl_c()
-    assert first.result() == {"auc": None, "usable": False, "recording": "rider.model.csv"}
+    log = first.result()["log"]
+    assert first.result() == {
+        "auc": None,
+        "usable": False,
+        "recording": "rider.model.csv",
+        "log": log,
+    }
     kept = read_recording(lab.folder / "rider.model.csv")
     assert (len(kept.blocks[0].onsets), kept.blocks[0].targets.sum()) == (90, 20)
+    logged = read_recording(Path(log))
+    assert logged.options == kept.options
+    for name in ("codes", "targets"):
+        np.testing.assert_array_equal(*(getattr(r.blocks[0], name) for r in (logged, kept)))
+    at_flashes = (r.blocks[0].samples[r.blocks[0].onsets] for r in (logged, kept))
+    assert np.isclose(*at_flashes, rtol=1e-6).mean() > 0.9, "but for ties in rounding"
     assert not (lab.folder / "rider.model").exists()
 
     states.clear()

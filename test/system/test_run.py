@@ -1,22 +1,26 @@
 """`run` with an LSL amplifier and the simulated chair, driven by a separate rclpy program."""
 
 import math
+import signal
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 
 from p300_core.geometry import Pose
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import from_pose_msg, to_pose_stamped
 from p300_nav.action import Navigate
 from p300_nav.msg import Command, EegFrame, ProtocolState, Selection
+from support import with_rosbags
 
 Result = Navigate.Result
 
@@ -116,9 +120,11 @@ def test_a_separate_program_sends_and_cancels_goals(stack, lab):
     assert stack.commands == []
 
 
-def test_stop_estop_and_a_lost_amplifier_each_end_a_mission_for_good(stack, lab):
+def test_stop_estop_and_bad_eeg_each_end_a_mission_for_good(stack, lab):
     frames = lab.record(EegFrame, "eeg/frames")
     estop = lab.node.create_publisher(Bool, "estop", 10)
+    keys = lab.node.create_publisher(String, "bci/key", 10)
+    health = lab.record(DiagnosticArray, "/diagnostics")
     stack.start_mission()
     assert "TRIGGER" not in frames[-1].labels
     assert 5 < np.std(np.concatenate([frame.samples_uv for frame in frames])) < 50
@@ -137,7 +143,24 @@ def test_stop_estop_and_a_lost_amplifier_each_end_a_mission_for_good(stack, lab)
     estop.publish(Bool(data=True))
     assert stack.await_state("halted").reason == "emergency stop"
     assert stack.outcome(stack.send(Pose(2)))[1] == Result.EMERGENCY_STOP
+    keys.publish(String(data="r"))
+    stack.assert_comes_to_rest()
+    assert stack.states[-1].state == "halted", "the key does not release somebody's button"
     estop.publish(Bool(data=False))
+
+    stack.start_mission("go_2m_ahead")
+    keys.publish(String(data="escape"))
+    assert stack.await_state("halted").reason == "emergency stop"
+    stack.assert_comes_to_rest()
+    keys.publish(String(data="r"))
+
+    stack.start_mission()
+    stack.amplifier.process.send_signal(signal.SIGUSR1)
+    assert stack.await_state("halted").reason == "electrode Cz is flat"
+    lab.until(
+        lambda: ("/eeg", "Cz is flat") in ((r.status[0].name, r.status[0].message) for r in health)
+    )
+    stack.amplifier.process.send_signal(signal.SIGUSR1)
     stack.await_state("waiting_command")
     stack.assert_comes_to_rest()
 
@@ -150,7 +173,22 @@ def test_stop_estop_and_a_lost_amplifier_each_end_a_mission_for_good(stack, lab)
     stack.assert_comes_to_rest()
 
     stack.run.ctrl_c()
-    assert stack.run.result() == {"commands": 4}
+    assert stack.run.result()["commands"] == 6
+    log = Path(stack.run.result()["log"])
+    assert (log.parent, log.stat().st_mode & 0o777) == (lab.folder / "p300_nav/logs", 0o600)
+    logged = with_rosbags(log)
+    assert [c.option for c in logged["/bci/command"]] == [c.option for c in stack.commands]
+    live, kept = (
+        np.concatenate([f.samples_uv for f in each]) for each in (frames, logged["/eeg/frames"])
+    )
+    assert live.astype("f4").tobytes() in kept.tobytes()
+    report = lab.p300_nav("report", log).result()
+    assert report["failed_missions"][:4] == [
+        "stopped",
+        *["emergency stop"] * 2,
+        "electrode Cz is flat",
+    ]
+    assert (report["closed"], report["collisions"], report["accuracy"]) == (True, 0, None)
 
 
 @pytest.mark.parametrize(

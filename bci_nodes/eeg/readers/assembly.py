@@ -34,7 +34,7 @@ def assemble(path: Path, capture: Capture, options: ReadOptions) -> Recording:
     rate_hz = _rate(path, capture.rate_hz, options.rate_hz)
     labels = tuple(channel.label for channel in columns.channels)
     units = [options.unit or channel.unit for channel in columns.channels]
-    exact = options.unit is not None
+    exact = capture.exact_units or options.unit is not None
     samples = to_microvolts(path, capture.values[:, columns.kept], units, rate_hz, exact)
     samples = _with_gaps(path, samples, capture, rate_hz)
 

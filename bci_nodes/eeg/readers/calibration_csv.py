@@ -16,6 +16,10 @@ _TITLE = re.compile(r"p300_nav calibration\W+format\W+(\d+)", re.IGNORECASE)
 _OPTIONS = re.compile(r"^\W*Options\s*=(.*)$", re.IGNORECASE | re.MULTILINE)
 
 
+def is_ours(notes: str) -> bool:
+    return bool(_TITLE.search(notes))
+
+
 def check_version(path: Path, notes: str) -> None:
     if (title := _TITLE.search(notes)) and int(title[1]) > FORMAT:
         raise InputError(

@@ -48,6 +48,8 @@ class Capture:
     """Samples before which an unknown time passed."""
     run_starts: Sequence[int] = ()
     """Samples at which a separately recorded stretch begins."""
+    exact_units: bool = False
+    """Whether the stated units hold, however unlikely the amplitude."""
     screen_delay_s: float = 0.0
 
 

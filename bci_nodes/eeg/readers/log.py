@@ -30,6 +30,7 @@ def read(path: Path, options: ReadOptions) -> Capture:
         heard.rate_hz,
         flashes=_flashes(heard, shown),
         positions=heard.positions,
+        exact_units=True,
         screen_delay_s=float(log.about.get("screen_delay_s", 0)),
     )
 

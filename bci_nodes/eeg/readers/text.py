@@ -61,6 +61,7 @@ def read(path: Path, options: ReadOptions) -> Capture:
         flashes,
         positions,
         breaks,
+        exact_units=calibration_csv.is_ours(notes),
     )
 
 
