@@ -11,9 +11,12 @@ import pytest
 import scipy.io
 import shapely
 from ament_index_python import get_package_prefix
+from rclpy.serialization import serialize_message
 
 from navigation.mapping.rolling_grid import RollingGrid
 from p300_core.geometry import Pose
+from p300_core.logs.writer import LogWriter
+from p300_core.nodes.definitions import definition, type_name
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.gazebo.install import find_gzserver
@@ -100,3 +103,17 @@ def with_rosbags(path):
         for connection, _, content in reader.messages():
             messages[connection.topic].append(reader.deserialize(content, connection.msgtype))
     return messages
+
+
+def write_log(path, messages, files=None, **about):
+    """From (time, topic, message), as the recorder would."""
+    writer, declared = LogWriter(path, about, files or {}), set()
+    for count, (time_s, topic, message) in enumerate(sorted(messages, key=lambda each: each[0])):
+        if topic not in declared:
+            declared.add(topic)
+            writer.declare(topic, type_name(type(message)), definition(type(message)))
+        writer.add(topic, serialize_message(message), *[round(time_s * 1e9)] * 2)
+        if count % 100 == 99:
+            writer.flush()
+    writer.close()
+    return path

@@ -15,8 +15,8 @@ WALLED = seen_from(boxes((3.5, -20, 3.7, 20)))
 OPTIONS = layout(PolarGrid()).options
 
 
-def ready():
-    protocol = WheelchairProtocol(ProtocolSettings(), ROBOT.footprint, 0)
+def ready(**settings):
+    protocol = WheelchairProtocol(ProtocolSettings(**settings), ROBOT.footprint, 0)
     protocol.observe(OPEN, Pose(), 0)
     return protocol
 
@@ -154,25 +154,29 @@ def test_a_pause_outlasts_a_halt_and_a_wake_that_is_not_validated_in_time():
 
 MOVES = ["go_2m_ahead", "turn_left"]
 EVENTS = [*MOVES, "validate", "validate", "erase", "stop", "nonsense", "late", "halt", "map", "end"]
-EVENTS += ["pause", "wake", "nothing_1"]
+EVENTS += ["pause", "wake", "nothing_1", "fail", "pushed", "timeout", "early"]
 
 
-@given(st.lists(st.sampled_from(EVENTS), max_size=25))
-@example(["pause", "turn_left", "validate", "wake", "validate", "validate"])
-@example(["turn_left", "halt", "map", "validate"])
-@example(["turn_left", "late", "validate", "end", "validate"])
-def test_in_any_order_of_events_only_a_validated_choice_moves_the_chair(events):
-    protocol, standing, sequence = ready(), None, 0
+@pytest.mark.parametrize("settings", [{}, {"brake": False}, {"validate_by": "sound"}])
+@given(events=st.lists(st.sampled_from(EVENTS), max_size=25))
+@example(events=["pause", "turn_left", "validate", "wake", "validate", "validate"])
+@example(events=["turn_left", "pushed", "validate", "turn_left", "timeout", "validate"])
+@example(events=["turn_left", "halt", "map", "validate"])
+@example(events=["turn_left", "late", "validate", "end", "validate"])
+def test_in_any_order_of_events_only_a_validated_choice_moves_the_chair(settings, events):
+    protocol, standing, sequence, chair = ready(**settings), None, 0, Pose()
     for event in events:
         command, waiting = None, event in protocol.offer.offered
         if event == "halt":
             protocol.halt("a fault")
-        elif event == "map":
-            protocol.observe(OPEN, Pose(), 0)
-        elif event == "end":
-            protocol.mission_ended("")
-        elif event == "late":
-            command = protocol.select(protocol.offer.trial - 1, "validate", 1, 0)
+        elif event in ("map", "pushed", "timeout"):
+            chair = Pose(yaw=chair.yaw + 0.1 * (event == "pushed"))
+            protocol.observe(OPEN, chair, 1000 * (event == "timeout"))
+        elif event in ("end", "fail"):
+            protocol.mission_ended("no way" * (event == "fail"))
+        elif event in ("late", "early"):
+            trial = protocol.offer.trial + (1 if event == "early" else -1)
+            command = protocol.select(trial, "validate", 1, 0)
         else:
             command = pick(protocol, event)
         moved = command.option.name if command and command.goal else None
@@ -180,7 +184,9 @@ def test_in_any_order_of_events_only_a_validated_choice_moves_the_chair(events):
         if command:
             sequence += 1
             assert command.sequence == sequence
-        if event in ("validate", "erase", "stop", "halt"):
+        if event in ("validate", "erase", "halt", "pushed", "timeout") or (
+            event == "stop" and waiting
+        ):
             standing = None
         elif event in MOVES and waiting:
             standing = event

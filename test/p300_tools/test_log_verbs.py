@@ -1,0 +1,236 @@
+"""`report`, `export`, `evaluate` and `calibrate` on logs."""
+
+import json
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import mne
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from std_msgs.msg import String
+
+from bci_nodes.decoding.model_file import load_model
+from bci_nodes.eeg.frame import Frame
+from bci_nodes.eeg.readers import read_recording
+from bci_nodes.nodes.conversions import to_flash_msg, to_frame_msg, to_state_msg
+from bci_nodes.paradigms.maze import MATRIX
+from bci_nodes.paradigms.offer import Flash, Layout, Offer, Option, State
+from bci_nodes.paradigms.polar_grid import PolarGrid, layout
+from p300_core.logs.reader import read_log, stamp_s
+from p300_core.nodes.conversions import to_header
+from p300_nav.msg import Selection
+from p300_tools.cli import main
+from p300_tools.parameters import Parameters
+from p300_tools.reports.ride import TOPICS, read_ride
+from p300_tools.reports.ride_metrics import metrics_of
+from support import ROOT, with_rosbags, write_log
+
+SAMPLE, START_S = ROOT / "test/samples/format-1.mcap", 1.8e9
+SCREEN = layout(PolarGrid())
+NASTY = '<script>alert(1)</script><img src="//x">{{ 7*7 }}$\\frac$'
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SAMPLE, "ride.mcap")
+
+    def run(*words, status=0):
+        assert main([*map(str, words), "--json"]) == status
+        out, err = capsys.readouterr()
+        return err if status else json.loads(out)
+
+    return run
+
+
+def frames(samples, labels, rate_hz=256.0, lost=()):
+    for number, first in enumerate(range(0, len(samples), 64)):
+        start_s, part = START_S + first / rate_hz, samples[first : first + 64]
+        if number not in lost:
+            frame = Frame(start_s, rate_hz, labels, part, number - 1 in lost)
+            yield frame.end_s, "/eeg/frames", to_frame_msg(frame)
+
+
+def offered(time_s, trial, state, screen=SCREEN, **more):
+    offer = Offer(trial, state, screen.options, screen.groups, **more)
+    return START_S + time_s, "/bci/state", to_state_msg(offer, "", START_S + time_s)
+
+
+def flashed(time_s, trial, *options):
+    return START_S + time_s, "/bci/flash", to_flash_msg(Flash(trial, START_S + time_s, options))
+
+
+def selected(time_s, trial, option):
+    selection = Selection(header=to_header(START_S + time_s), trial=trial, option=option)
+    return START_S + time_s, "/bci/selection", selection
+
+
+def test_format_1_opens_whole(run, tmp_path):
+    result = run("report", "ride.mcap")
+    assert result.pop("path_length_m") == pytest.approx(2, abs=0.1)
+    assert result == {
+        "report": "ride.mcap.html",
+        "paradigm": "wheelchair",
+        "time_s": 35.0,
+        "closed": True,
+        "selections": 4,
+        "accuracy": 1.0,
+        "commands": 2,
+        "failed_missions": [],
+        "collisions": 0,
+        "errors": [],
+    }
+    assert (tmp_path / "ride.mcap.html").stat().st_mode & 0o777 == 0o600
+    assert run("inspect", "ride.mcap")["channels"] == ["Fz", "Cz", "Pz", "Oz"]
+    log = read_log(SAMPLE, TOPICS)
+    for name, content in log.files.items():
+        (tmp_path / name).write_bytes(content)
+    assert load_model(tmp_path / "rider.model").labels
+    assert Parameters(tmp_path / "settings.yaml").paradigm == "wheelchair"
+    # A turn of 90°, and then a place in the nearest row.
+    metrics = {row.name.partition(":")[0]: row.value for row in metrics_of(read_ride(log)).rows}
+    named = ("Missions", "Selections a mission", "DA", "CA", "SA", "Errors")
+    assert [metrics[name] for name in named] == [2, 2, 0, 0.5, 0, 0]
+
+
+@pytest.mark.parametrize(("kind", "error_uv"), [("fif", 1e-4), ("edf", 0.01)])
+def test_mne_finds_in_the_export_what_rosbags_finds_in_the_log(run, kind, error_uv):
+    result, logged = run("export", "ride.mcap", "--format", kind), with_rosbags(SAMPLE)
+    raw = mne.io.read_raw(result["file"], preload=True, verbose="error")
+    samples_uv = np.concatenate([frame.samples_uv for frame in logged["/eeg/frames"]])
+    exported_uv = raw.get_data(units="uV", stop=result["samples"]).T
+    np.testing.assert_allclose(exported_uv, samples_uv.reshape(-1, 4), atol=error_uv)
+    assert (raw.ch_names, raw.info["sfreq"]) == (logged["/eeg/frames"][0].labels, 256)
+
+    start_s = stamp_s(logged["/eeg/frames"][0])
+    for tag in ("flash", "selection", "command"):
+        events, names = mne.events_from_annotations(raw, regexp=tag, verbose="error")
+        messages = logged[f"/bci/{tag}"]
+        times_s = np.array([stamp_s(message) for message in messages]) - start_s
+        np.testing.assert_allclose(events[:, 0], 256 * times_s, atol=0.6)
+        words = (m.options if tag == "flash" else [m.option] for m in messages)
+        assert events[:, 2].tolist() == [names["/".join([tag, *each])] for each in words]
+    ours = (read_recording(Path(name)) for name in ("ride.mcap", result["file"]))
+    assert len({(recording.flashes, recording.targets) for recording in ours}) == 1
+
+
+@pytest.mark.parametrize("kind", ["fif", "edf"])
+def test_a_gap_is_exported_as_one_and_an_offset_costs_no_precision(run, tmp_path, kind):
+    samples_uv = 6e4 + np.random.default_rng(0).normal(0, 10, (1024, 2)).astype("f4")
+    samples_uv[900, 1] = np.nan
+    messages = [offered(0, 1, State.CALIBRATING), flashed(3, 1, "stop"), flashed(9, 1, "stop")]
+    write_log(tmp_path / "gap.mcap", [*frames(samples_uv, ("Cz", "EOG"), lost=(4, 5)), *messages])
+    result = run("export", "gap.mcap", "-o", f"gap.{kind}")
+    assert (result["samples"], result["missing_samples"], result["events"]) == (1024, 128, 2)
+    raw = mne.io.read_raw(result["file"], verbose="error")
+    marks = {a["description"]: (a["onset"], a["duration"]) for a in raw.annotations}
+    assert (marks["BAD_ACQ_SKIP"], marks["flash/stop"]) == ((1, 0.5), (3, 0))
+    assert ("BAD_NAN" in marks) == (kind == "edf")
+    np.testing.assert_allclose(1e6 * raw.get_data()[0, 384:], samples_uv[384:, 0], atol=0.02)
+
+
+def test_nothing_is_overwritten_and_bad_input_is_named(run, tmp_path):
+    for _ in range(2):
+        run("export", "ride.mcap")
+    assert (tmp_path / "ride_raw.1.fif").exists()
+    (tmp_path / "notes.txt").write_text("hello")
+    write_log(tmp_path / "empty.mcap", [])
+    for words, cause in (
+        ("report ride.mcap -o ride.mcap", "that is the file to be read"),
+        ("report notes.txt", "notes.txt: not a log"),
+        ("report absent.mcap", "no such file"),
+        ("report ride.mcap -o nowhere/ride.html", "there is no folder"),
+        ("export ride.mcap -o ride.csv", "must end in .fif or .edf"),
+        ("export empty.mcap", "there is no EEG in it"),
+    ):
+        assert cause in run(*words.split(), status=2)
+    assert (tmp_path / "ride.mcap").read_bytes() == SAMPLE.read_bytes()
+    assert run("report", "empty.mcap")["selections"] == 0
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.sources, self.text = set(), set(), ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.sources |= {value[:5] for name, value in attributes if name in ("src", "href")}
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_users_words_stay_text_and_the_page_loads_nothing(run, tmp_path):
+    screen = Layout((Option(NASTY, NASTY),), ((NASTY,),))
+    status = DiagnosticStatus(
+        level=b"\x02", name="/eeg", message=NASTY, values=[KeyValue(key="stream", value=NASTY)]
+    )
+    messages = [
+        *frames(np.zeros((2000, 1)), (NASTY,)),
+        offered(0, 1, State.WAITING_COMMAND, screen),
+        selected(1, 1, NASTY),
+        offered(2, 2, State.HALTED, screen, reason=NASTY),
+        (START_S + 5, "/diagnostics", DiagnosticArray(status=[status])),
+    ]
+    path = tmp_path / "<b>.mcap"
+    write_log(path, messages, {"settings.yaml": NASTY.encode()}, nodes="eeg", kind=NASTY)
+    result = run("report", path)
+    assert result["errors"] == [f"protocol: halted: {NASTY}", f"eeg: {NASTY}"]
+    page = Page((tmp_path / result["report"]).read_text())
+    assert ("script" in page.tags, page.sources) == (False, {"data:"})
+    assert page.text.count(NASTY) == 9
+    assert "<b>.mcap" in page.text
+
+
+def test_a_calibrations_log_trains_and_replays_as_its_recording(run, tmp_path, short_recording):
+    recording, messages = short_recording, []
+    for trial, block in enumerate(recording.blocks, 1):
+        row, column = (set(SCREEN.groups[code - 1]) for code in block.target_codes)
+        times_s = block.onsets / 256
+        messages.append(offered(times_s[0], trial, State.CALIBRATING, cue=min(row & column)))
+        lit = (SCREEN.groups[code - 1] for code in block.codes)
+        messages += [flashed(at, trial, *group) for at, group in zip(times_s, lit, strict=True)]
+    messages += frames(recording.blocks[0].samples, recording.labels)
+    path = write_log(tmp_path / "cued.mcap", messages, screen_delay_s="0.031")
+    for ours, theirs in zip(read_recording(path).blocks, recording.blocks, strict=True):
+        for name in ("onsets", "codes", "targets"):
+            np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+    result = run("evaluate", path, "--split", 0.67, "--decoder", "lda")
+    assert (result["auc"] > 0.75, result["selections"]["wrong"]) == (True, 0)
+    assert run("calibrate", path, "-o", "rider.model", "--decoder", "lda")["usable"]
+    assert load_model(tmp_path / "rider.model").screen_delay_s == 0.031
+
+
+def test_a_live_ride_is_labelled_only_by_what_was_validated(tmp_path, caplog):
+    messages = [*frames(np.random.default_rng(0).normal(0, 9, (4000, 1)), ("Cz",))]
+    steps = (
+        (State.WAITING_COMMAND, "", "turn_right"),
+        (State.WAITING_VALIDATION, "turn_right", "turn_left"),
+        (State.WAITING_VALIDATION, "turn_left", "validate"),
+        (State.MOVING, "turn_left", None),
+    )
+    for trial, (state, pending, option) in enumerate(steps):
+        messages.append(offered(3 * trial, trial, state, pending=pending))
+        lit = enumerate(("turn_right", "turn_left", "validate"))
+        messages += [flashed(3 * trial + 1 + slot / 4, trial, name) for slot, name in lit]
+        messages += [selected(3 * trial + 2.5, trial, option)] if option else []
+    path = write_log(tmp_path / "live.mcap", messages)
+    targets = [block.targets.tolist() for block in read_recording(path).blocks]
+    assert targets == [[False, True, False], [False, False, True]]
+    assert "model-labelled" in caplog.text
+    assert read_ride(read_log(path, TOPICS)).summary()["accuracy"] is None
+
+
+def test_the_mazes_typed_keys_tell_its_errors(tmp_path):
+    messages = []
+    for trial, (key, option) in enumerate((("8", "forward"), ("[8]", "jump"), ("r", "jump"))):
+        messages.append(offered(5 * trial, trial, State.WAITING_COMMAND, MATRIX))
+        messages.append((START_S + 5 * trial + 1, "/bci/key", String(data=key)))
+        messages.append(selected(5 * trial + 4, trial, option))
+    ride = read_ride(read_log(write_log(tmp_path / "m.mcap", messages, paradigm="maze"), TOPICS))
+    assert [choice.right for choice in ride.choices] == [True, False, None]
+    assert [row.value for row in metrics_of(ride).rows] == pytest.approx([0.5, 4, 0.67], abs=0.01)
