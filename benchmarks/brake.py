@@ -122,7 +122,7 @@ def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
     confidences, rates, medians_s, longest_s = zip(*curve, strict=True)
     figure = Figure((7.5, 4), layout="constrained")
     axes = figure.subplots()
-    axes.axvspan(-0.2, 1, color="#eaf6ee", label="At most one false stop in 5 minutes")
+    axes.axvspan(-0.2, 1, color="#d9efe0", label="At most one false stop in 5 minutes")
     axes.plot(rates, longest_s, "s-", color="#2a6fb0", label="95th percentile")
     axes.plot(rates, medians_s, "o-", color="#d9541e", label="Median")
     default = confidences.index(Stopping().brake_confidence)
@@ -135,7 +135,7 @@ def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
     )
     axes.set(xlim=(-0.2, None), title="The brain brake on real EEG, by brake_confidence")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False)
+    axes.legend(framealpha=1)
     figure.savefig(path, dpi=120)
 
 
