@@ -26,7 +26,7 @@ class Quality:
 
     def __str__(self) -> str:
         """Empty if all is well."""
-        losses = f"{self.gaps} gap{'s' * (self.gaps > 1)}, {1 - self.received:.0%} of the EEG lost"
+        losses = f"{self.gaps} gap{'s' * (self.gaps > 1)}, {1 - self.received:.1%} of the EEG lost"
         faulty = [f"{label} is {fault}" for label, fault in self.faults.items()]
         return listed([losses] * bool(self.gaps) + faulty)
 

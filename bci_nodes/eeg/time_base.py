@@ -14,6 +14,8 @@ LSL, UNIX = "LSL", "Unix"
 _TICKS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _MOST_DRIFT = 3e-4
 """Of an unknown clock. A backlog grows faster than this, and so is not taken for drift."""
+_SLEW, _MOST_STEP_S, _RESET_S = 1e-3, 2e-4, 0.1
+"""On a busy machine LSL's estimate of an offset jumps by milliseconds, like a gap."""
 
 
 class TimeBase:
@@ -37,7 +39,8 @@ class TimeBase:
                 raise InputError(f"{source}: its time stamps do not advance")
             tick_s = max(arrivals_s[-1] - arrivals_s[0], 0.1) / span
             self._tick_s = min(_TICKS, key=lambda tick: abs(math.log(tick / tick_s)))
-        self._offset_s, self._aligned_s = math.inf, float(arrivals_s[0])
+        self._offset_s = self._aim_s = math.inf
+        self._aligned_s = float(arrivals_s[0])
 
     @property
     def by_arrival(self) -> bool:
@@ -47,10 +50,16 @@ class TimeBase:
         return f"{_TICKS[self._tick_s]} of {self._clock or 'unknown'} time"
 
     def local_s(self, stamps: Floats, arrivals_s: Floats, offsets_s: Mapping[str, float]) -> Floats:
-        stamps_s = stamps * self._tick_s
+        stamps_s, passed_s = stamps * self._tick_s, arrivals_s[-1] - self._aligned_s
         if self._clock:
-            return stamps_s + offsets_s[self._clock]
-        drift_s = _MOST_DRIFT * (arrivals_s[-1] - self._aligned_s)
-        self._offset_s = min(self._offset_s + drift_s, float(np.min(arrivals_s - stamps_s)))
+            self._aim_s = offsets_s[self._clock]
+        else:
+            soonest_s = float(np.min(arrivals_s - stamps_s))
+            self._aim_s = min(self._aim_s + _MOST_DRIFT * passed_s, soonest_s)
+        step_s, most_s = self._aim_s - self._offset_s, min(_SLEW * passed_s, _MOST_STEP_S)
+        if abs(step_s) < _RESET_S:
+            self._offset_s += min(max(step_s, -most_s), most_s)
+        else:
+            self._offset_s = self._aim_s
         self._aligned_s = arrivals_s[-1]
         return stamps_s + self._offset_s

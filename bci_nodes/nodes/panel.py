@@ -8,7 +8,7 @@ from bci_nodes.nodes.conversions import from_frame_msg, from_state_msg
 from bci_nodes.nodes.keys import Keys
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
-from p300_core.nodes.runtime import StackNode, run_node
+from p300_core.nodes.runtime import StackNode, run_node, waiting_messages
 from p300_nav.msg import EegFrame, Evidence, ProtocolState
 
 _PERIOD_S, _KEYS_S = 0.2, 0.04
@@ -24,7 +24,7 @@ class PanelNode(StackNode[PanelSettings]):
             self._window.minimise()
             self.get_logger().info("minimised, because the only monitor is the rider's")
         self._keys = Keys(self, self.settings.paradigm)
-        self.create_subscription(
+        self._eeg = self.create_subscription(
             EegFrame, "eeg/frames", lambda m: panel.add_frame(from_frame_msg(m)), qos.EVENTS
         )
         self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
@@ -38,6 +38,8 @@ class PanelNode(StackNode[PanelSettings]):
 
     def _on_state(self, message: ProtocolState) -> None:
         self._panel.offer = from_state_msg(message)
+        if message.state == ProtocolState.HALTED:
+            self._panel.probabilities = {}
 
     def _on_evidence(self, message: Evidence) -> None:
         each = dict(zip(message.options, message.probabilities, strict=True))
@@ -45,6 +47,8 @@ class PanelNode(StackNode[PanelSettings]):
         self._panel.flashes = message.flashes
 
     def _draw(self) -> None:
+        for message, _ in waiting_messages(self._eeg):  # Or a slow screen would fall behind.
+            self._eeg.callback(message)
         self._panel.absence = self._roll_call.absence()
         self._window.present(self._overview.picture())
         self._obey()

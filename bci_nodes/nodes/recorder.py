@@ -19,7 +19,7 @@ from p300_core.logs.settings import Contents, RecorderSettings, new_log, version
 from p300_core.logs.writer import LogWriter
 from p300_core.nodes import qos
 from p300_core.nodes.definitions import definition, type_name
-from p300_core.nodes.runtime import Health, StackNode, run_node
+from p300_core.nodes.runtime import Health, StackNode, run_node, waiting_messages
 from p300_core.settings import from_json
 from p300_nav import msg
 
@@ -104,11 +104,9 @@ class RecorderNode(StackNode[RecorderSettings]):
         self._writer.close()
 
     def _drain(self) -> None:
-        """The executor would build its wait set anew for each message, at many times the cost."""
         for subscription in self.subscriptions:
-            with subscription.handle:
-                while taken := subscription.handle.take_message(subscription.msg_type, True):
-                    subscription.callback(*taken)
+            for message, info in waiting_messages(subscription):
+                subscription.callback(message, info)
 
     def _hear(self, name: str, message: bytes, info: dict[str, Any]) -> None:
         received_ns = info["received_timestamp"] or time.time_ns()  # Not every DDS gives it.

@@ -4,9 +4,9 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Any, Generic
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -15,6 +15,7 @@ from rclpy.clock_type import ClockType
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.subscription import Subscription
 
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
@@ -109,6 +110,13 @@ class StackNode(Node, Generic[S]):
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+
+
+def waiting_messages(subscription: Subscription) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Each with its times. The executor would take one a turn, at many times the cost."""
+    with subscription.handle:
+        while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
+            yield taken
 
 
 def run_node(make: Callable[[], StackNode]) -> None:

@@ -149,6 +149,16 @@ def test_a_backlog_is_never_taken_for_a_clock_that_is_behind(zero_s):
     assert np.abs(local_s - true_s[RATE:]).max() < 0.01
 
 
+def test_a_jump_of_lsls_estimate_is_followed_slowly_and_makes_no_gap():
+    true_s, ends_s = taken(20)
+    base = TimeBase("cap", true_s[:RATE], ends_s[:RATE], OFFSETS)
+    chunks = zip(true_s.reshape(-1, CHUNK), ends_s.reshape(-1, CHUNK), strict=True)
+    local_s = [base.local_s(t, ends, {LSL: 0.004 * (t[0] > 1005)}) for t, ends in chunks]
+    times_s, gaps = follow(np.concatenate(local_s), ends_s)
+    assert gaps == []
+    assert times_s[-1] - true_s[-1] == pytest.approx(0.004, abs=1e-4)
+
+
 def test_stamps_that_stand_still_are_refused():
     with pytest.raises(InputError, match="cap: its time stamps do not advance"):
         TimeBase("cap", np.full(9, 7.0), np.linspace(1000, 1001, 9), OFFSETS)
