@@ -1,5 +1,7 @@
 """Runs a graph, with its log."""
 
+import faulthandler
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +11,9 @@ from p300_tools.graph import Graph
 from p300_tools.supervisor import Supervisor
 from p300_tools.terminal import log
 from p300_tools.watcher import Watcher
+
+_PATIENCE_S = 20.0
+"""Longer than the supervisor waits for the other nodes."""
 
 
 @contextmanager
@@ -21,8 +26,16 @@ def running(
         try:
             yield supervisor
         except (InputError, NodeDiedError) as error:
+            if isinstance(error, NodeDiedError):
+                log(f"Stopping: {error}")
+                _end_at_the_latest()
             watcher.announce(str(error))  # For the log, and for a panel on another computer.
             raise
+
+
+def _end_at_the_latest() -> None:
+    """Fast DDS can hang on shared memory that a killed node held. The status is 1."""
+    faulthandler.dump_traceback_later(_PATIENCE_S, file=os.open(os.devnull, os.O_WRONLY), exit=True)
 
 
 def about_log(log_file: Path | None) -> dict[str, object]:
