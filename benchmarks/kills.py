@@ -229,7 +229,7 @@ def main() -> None:
             row(
                 name,
                 *np.percentile(braking_s, [50, 100], method="higher").round(2),
-                f"{told.sum():.0f} of {len(told)}",
+                "-" if name == STARTER else f"{told.sum():.0f} of {len(told)}",
                 "-" if arguments.alone else f"{max(lost_s.max(), 0):.1f}",
                 collisions,
                 int(repeated.sum()),

@@ -14,7 +14,9 @@ from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
 from p300_tools.executables import MODULES, ONE_THREAD
 from p300_tools.graph import Graph
 
-_GRACE_S = 8.0
+_GRACE_S, _HEAD_START_S = 8.0, 0.1
+_BRAKING = {"safety", "bridge"}
+"""These go first, before the others' endings take the processor."""
 _COMPLAINT = "p300-nav: "
 _STARTER = Path(__file__).with_name("start_node.py")
 
@@ -55,8 +57,11 @@ class Supervisor:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for child, _relay in self._children.values():
-            child.terminate()
+        for name in self._children.keys() & _BRAKING:
+            self._children[name][0].terminate()
+            time.sleep(_HEAD_START_S)
+        for name in self._children.keys() - _BRAKING:
+            self._children[name][0].terminate()
         deadline_s = time.monotonic() + _GRACE_S
         for name, (child, relay) in self._children.items():
             try:

@@ -44,7 +44,7 @@ class Watcher:
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
 
     def listen(self) -> None:
-        self._executor.spin_once(timeout_sec=0.1)
+        self._executor.spin_once(timeout_sec=0.03)
         refuse_company(self._node, self._guarded, beyond=1)  # The graph has its own one by now.
         if time.monotonic() >= self._quiet_until_s:
             self._tell_of_troubles()

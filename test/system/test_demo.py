@@ -13,7 +13,17 @@ from p300_core.nodes.conversions import stamp_s
 from p300_nav.msg import Command, Evidence, Flash, ProtocolState
 from support import ROOT, competition
 
-NODES = {"eeg", "display", "decoder", "protocol", "navigator", "safety", "chair", "rider"}
+NODES = {
+    "eeg",
+    "recorder",
+    "display",
+    "decoder",
+    "protocol",
+    "navigator",
+    "safety",
+    "chair",
+    "rider",
+}
 
 
 def alive(pid):

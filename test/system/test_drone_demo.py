@@ -8,7 +8,7 @@ from sensor_msgs.msg import Image
 from p300_nav.msg import Command
 
 WIDTH, HEIGHT = 1366, 768
-NODES = {"eeg", "display", "panel", "decoder", "protocol", "bridge", "rider"}
+NODES = {"eeg", "recorder", "display", "panel", "decoder", "protocol", "bridge", "rider"}
 PRESS_SPACE = """
 import numpy
 from bci_nodes.display.window import Window, pygame

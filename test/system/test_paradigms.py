@@ -10,7 +10,7 @@ from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s
 from p300_nav.msg import Command, Flash, ProtocolState, Selection
 
-BCI = {"eeg", "display", "decoder", "protocol", "rider"}
+BCI = {"eeg", "display", "decoder", "protocol", "recorder", "rider"}
 
 
 def test_the_maze_moves_by_eeg_and_typed_intentions_reach_only_the_log(lab):
@@ -22,7 +22,7 @@ def test_the_maze_moves_by_eeg_and_typed_intentions_reach_only_the_log(lab):
     lab.until(lambda: flashes)
     assert set(demo.nodes()) == BCI
     listeners = lab.node.get_subscriptions_info_by_topic("/bci/key")
-    assert [info.node_name for info in listeners] == ["protocol"]
+    assert {info.node_name for info in listeners} == {"protocol", "recorder"}
     lab.until(lambda: demo.ended, 300)
 
     assert demo.result()["success"]
