@@ -15,6 +15,9 @@ from p300_core.errors import InputError
 from p300_core.geometry import Floats
 from p300_core.settings import Settings
 
+_LARGEST_STEP_UV = 1000.0
+"""From sample to sample. A unit that makes the EEG rougher than this is not believed."""
+
 
 class EegSettings(Settings):
     stream: str = Field("", description="Name of the LSL stream; empty for the one of type EEG.")
@@ -62,10 +65,12 @@ class EegInlet(StampedInlet):
         ]
 
     def _study_unit(self, runs: list[Floats]) -> None:
-        """An amplifier may send zeros at first. They tell nothing, and are alike in every unit."""
+        """An amplifier may send zeros or a test signal at first, which tell nothing."""
         recent = np.concatenate([self._recent, *runs])[-round(2 * self.rate_hz) :]
         self._recent = recent = np.where(np.isfinite(recent), recent, np.nan)
         if shows_its_unit(recent, self.rate_hz):
             remedy = "the eeg node's microvolts_per_unit"
-            self._scales, self.remark = infer_scales(recent, self._units, self.rate_hz, remedy)
-            self._unit_known = True
+            scales, remark = infer_scales(recent, self._units, self.rate_hz, remedy)
+            steps_uv = np.abs(np.diff(recent, axis=0)) * scales
+            if np.all(scales <= self._scales) or np.nanmedian(steps_uv) < _LARGEST_STEP_UV:
+                self._scales, self.remark, self._unit_known = scales, remark, True

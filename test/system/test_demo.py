@@ -76,7 +76,7 @@ def test_without_a_screen_it_runs_headless_and_ctrl_c_ends_every_node(lab):
         "safety"
     ]
     listeners = lab.node.get_subscriptions_info_by_topic("/sim/truth")
-    assert [info.node_name for info in listeners] == ["rider"]
+    assert {info.node_name for info in listeners} == {"recorder", "rider"}
     for pid in nodes.values():
         assert (
             b"ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST" in Path(f"/proc/{pid}/environ").read_bytes()

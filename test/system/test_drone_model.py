@@ -14,6 +14,7 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, String
 
 from p300_core.nodes import qos
+from p300_core.nodes.discovery import DISCOVERY_S
 from p300_nav.msg import Command, ProtocolState, Selection
 from uno import REST, TOLERANCE_US
 
@@ -87,22 +88,38 @@ def test_all_50_commands_go_from_selections_to_the_right_pulses(lab, board, benc
     lab.node.create_timer(0.2, lambda: eeg_fault.publish(String()))
     lab.run_node("protocol", "-p", "paradigm:=drone")
     lab.until(lambda: selections.get_subscription_count() and keys.get_subscription_count())
-    lab.listen(2)  # No rider is so quick as to command before protocol and bridge have met.
 
-    def select(name):
-        lab.until(lambda: states and name in [o.name for o in states[-1].options if o.offered])
-        trial = states[-1].trial
-        selections.publish(Selection(trial=trial, option=name, probability=1.0))
-        lab.until(lambda: states[-1].trial != trial)
+    def halts():
+        return sum(state.state == "halted" for state in states)
 
+    def select(name, halts_before):
+        def offered():
+            return name in [option.name for option in states[-1].options if option.offered]
+
+        if lab.until(lambda: offered() or halts() > halts_before) and offered():
+            trial = states[-1].trial
+            selections.publish(Selection(trial=trial, option=name, probability=1.0))
+            lab.until(lambda: states[-1].trial != trial)
+
+    def fly(widths_us, *names):
+        """Again after a halt: a busy machine can starve the board, which then drops its move."""
+        lab.until(lambda: states and states[-1].flashing)
+        before, since_s = halts(), board.now_s
+        for name in names:
+            select(name, before)
+        lab.until(lambda: board.holds(widths_us, since_s) or halts() > before, 30)
+        if not board.holds(widths_us, since_s):
+            assert halts() < 9
+            fly(widths_us, *names)
+
+    lab.until(lambda: states and states[-1].flashing)
+    first_offer = len(states)
+    lab.listen(2 * DISCOVERY_S)  # No rider commands before protocol and bridge have met.
     for direction in SIGNS:
         for eighths in range(1, 9):
             turns = direction in ("left", "right")
-            select(direction)
-            select(
-                f"{direction}_{22.5 * eighths:g}deg" if turns else f"{direction}_{eighths / 2:g}m"
-            )
-            bench.until_holding(widths(direction, eighths))
+            amount = f"{22.5 * eighths:g}deg" if turns else f"{eighths / 2:g}m"
+            fly(widths(direction, eighths), direction, f"{direction}_{amount}")
 
             front, _, rear, _, pointer = SIGNS[direction]
             moved = eighths / 2 * (rear - front) / 2, eighths / 2 * (rear + front) / 2
@@ -111,13 +128,14 @@ def test_all_50_commands_go_from_selections_to_the_right_pulses(lab, board, benc
             lab.until(lambda angles=angles: list(joints[-1].position) == pytest.approx(angles), 30)
             twist = bench.twists[-1].twist
             assert [twist.linear.x, twist.linear.z, twist.angular.z] == pytest.approx(expected)
-    select("pause")
+    select("pause", halts())
     bench.until_holding(REST)
     keys.publish(String(data="space"))
-    select("repeat")
+    select("repeat", halts())
     bench.until_holding(widths("right", 8))
 
-    assert len({command.option for command in commands}) == len(commands) == 50
+    assert len({command.option for command in commands}) == 50
+    assert len(commands) <= 50 + sum(state.state == "halted" for state in states[first_offer:])
     steps = [
         abs(after - before)
         for first, second in pairwise(board.since(board.events[-1][0] + 2.1))

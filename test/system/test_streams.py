@@ -62,6 +62,11 @@ AS_GOOD_AS_CLEAN = {
     "volts, said": Amplifier(values=lambda eeg: eeg / 1e6, unit="volts"),
     "volts, said to be microvolts": Amplifier(values=lambda eeg: eeg / 1e6, unit="microvolts"),
     "millivolts with an offset": Amplifier(values=lambda eeg: eeg / 1e3 + 60),
+    "a test signal at first": Amplifier(
+        values=lambda eeg: np.where(
+            ROWS[:, None] < 1.5 * RATE, (ROWS[:, None] % 2 + 1e-3 * eeg) * 9, eeg
+        )
+    ),
     "counts with an offset": Amplifier(
         values=lambda eeg: np.round((eeg + 6e4) / 0.02235),
         settings={"microvolts_per_unit": 0.02235},
