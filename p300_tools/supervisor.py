@@ -31,6 +31,7 @@ class Supervisor:
         self._log = log
         self._children: dict[str, tuple[subprocess.Popen[str], threading.Thread]] = {}
         self._complaints: dict[str, str] = {}
+        self._ended: list[str] = []
         self._interrupted = False
 
     def __enter__(self) -> "Supervisor":
@@ -57,8 +58,7 @@ class Supervisor:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for name in self._children.keys() & _BRAKING:
-            self._children[name][0].terminate()
+        if self._brake():
             time.sleep(_HEAD_START_S)
         for name in self._children.keys() - _BRAKING:
             self._children[name][0].terminate()
@@ -78,19 +78,24 @@ class Supervisor:
         """False after Ctrl-C, or once a window was closed. Raises if a node gave up or died."""
         if self._interrupted:
             return False
-        for name, (child, relay) in self._children.items():
-            status = child.poll()
-            if status is None:
-                continue
-            relay.join()
-            if name in self._complaints:
-                raise InputError(self._complaints[name])
-            if status != 0:
-                how = f"signal {-status}" if status < 0 else f"status {status}"
-                raise NodeDiedError(f"the {name} node died ({how}), so all nodes were stopped")
-            self._log(f"{name}: ended")
-            return False
-        return True
+        if not self._ended:
+            return True
+        name = self._ended[0]  # Those after it may have been ended for its sake.
+        status = self._children[name][0].wait()
+        if name in self._complaints:
+            raise InputError(self._complaints[name])
+        if status != 0:
+            how = f"signal {-status}" if status < 0 else f"status {status}"
+            raise NodeDiedError(f"the {name} node died ({how}), so all nodes were stopped")
+        self._log(f"{name}: ended")
+        return False
+
+    def _brake(self) -> bool:
+        """Whether there is a node to end for that."""
+        braking = [self._children[name][0] for name in _BRAKING if name in self._children]
+        for child in braking:
+            child.terminate()
+        return bool(braking)
 
     def _on_signal(self, *_: object) -> None:
         self._interrupted = True
@@ -103,3 +108,5 @@ class Supervisor:
                     self._complaints[name] = line.removeprefix(_COMPLAINT)
                 elif line:
                     self._log(f"{name}: {line}")
+        self._ended.append(name)
+        self._brake()  # From here, because a node's death can hold the main thread up in DDS.
