@@ -34,7 +34,7 @@ def running(
 
 
 def _end_at_the_latest() -> None:
-    """Fast DDS can hang on shared memory that a killed node held. The status is 1."""
+    """Fast DDS can hang on shared memory, which other programs still offer. The status is 1."""
     faulthandler.dump_traceback_later(_PATIENCE_S, file=os.open(os.devnull, os.O_WRONLY), exit=True)
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 
 from p300_core.errors import InputError
+from p300_core.files import share_folder
 
 NETWORK_VARIABLE = "P300_NAV_ALLOW_NETWORK"
 SUPERVISOR_VARIABLE = "P300_NAV_SUPERVISOR"
@@ -12,6 +13,7 @@ DISCOVERY_S = 3.5
 """Fast DDS announces a program every 3 s, and a newcomer often hears only the next one."""
 _WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER")
 _HIGHEST_DOMAIN = 232
+_PROFILE, _TRANSPORTS = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_BUILTIN_TRANSPORTS"
 
 
 def discovery_variables(allow_network: bool) -> dict[str, str | None]:
@@ -32,6 +34,13 @@ def set_discovery(allow_network: bool) -> None:
             os.environ.pop(name, None)
         else:
             os.environ[name] = value
+    avoid_shared_memory()
+
+
+def avoid_shared_memory() -> None:
+    """Unless the user has set Fast DDS up. The profile says why."""
+    if not (os.environ.get(_PROFILE) or os.environ.get(_TRANSPORTS)):
+        os.environ[_PROFILE] = str(share_folder() / "config/fastdds.xml")
 
 
 def asks_for_network(environment: Mapping[str, str]) -> bool:

@@ -60,6 +60,12 @@ def test_real_eeg_drives_the_chair_and_a_separate_program_gets_each_command(lab)
     np.testing.assert_allclose(intervals_s[intervals_s < 1], 0.175, atol=1e-5)
 
 
+def listens_on_shared_memory(pid):
+    """Fast DDS holds an exclusive lock on each port that it reads."""
+    files = [file.resolve() for file in Path(f"/proc/{pid}/fd").iterdir()]
+    return any(file.match("fastrtps_port*_el") for file in files)
+
+
 def test_without_a_screen_it_runs_headless_and_ctrl_c_ends_every_node(lab):
     (lab.folder / "navigation.py").write_text("raise SystemExit('the user has one too')")
     reports = lab.record(DiagnosticArray, "/diagnostics")
@@ -81,6 +87,8 @@ def test_without_a_screen_it_runs_headless_and_ctrl_c_ends_every_node(lab):
         assert (
             b"ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST" in Path(f"/proc/{pid}/environ").read_bytes()
         )
+    assert listens_on_shared_memory(os.getpid())  # As any ROS program does, unless told not to.
+    assert not any(map(listens_on_shared_memory, nodes.values()))
 
     demo.ctrl_c()
     assert demo.result()["success"] is False
