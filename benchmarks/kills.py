@@ -48,7 +48,7 @@ decoder:  # The wearer is at rest, and must not select or brake by chance.
     stopping: {confidence: 0.9999999, brake_confidence: 0.9999999}
 recorder: {ros__parameters: {log: logs/}}
 """
-CRUISE_M_S, PATIENCE_S, WATCH_S = 0.29, 300.0, 1.5
+CRUISE_M_S, CREEP_M_S, PATIENCE_S, WATCH_S = 0.29, 0.01, 300.0, 1.5
 
 
 class Bench:
@@ -124,7 +124,7 @@ class Bench:
         if not self.until(lambda: not self.speeds[-1][1], 8):
             return np.inf
         times_s, speeds = np.array([each for each in self.speeds if each[0] > killed_s - 0.2]).T
-        rest = int(np.argmax(speeds == 0))
+        rest = int(np.argmax(speeds < CREEP_M_S))  # The last step down can be tiny.
         steady = np.flatnonzero(np.diff(speeds[: rest + 1]) > -1e-4)
         return times_s[steady[-1] + 2 if len(steady) else 1] - killed_s
 
