@@ -38,7 +38,7 @@ class Dashboard:
         """By option; the empty name stands for idling."""
         self.flashes = 0
         self.absence = ""
-        """Which nodes have fallen silent."""
+        """Which nodes have fallen silent, or started again."""
         self._watch = SignalWatch()
 
     def add_frame(self, frame: Frame) -> None:

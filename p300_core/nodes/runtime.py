@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Generic
 
 import rclpy
@@ -20,6 +21,7 @@ from rclpy.subscription import Subscription
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, avoid_shared_memory
 from p300_core.nodes.parameters import declare
+from p300_core.nodes.roll_call import STARTED
 from p300_core.settings import S
 
 _STOPPED_S, _ABSENT_S, _LOADING_S = 1.5, 10.0, 60.0
@@ -61,6 +63,7 @@ class StackNode(Node, Generic[S]):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._clock_complaint = Complaint(self)
         self._reported_s = 0.0
+        self._started = datetime.now().astimezone().isoformat()
         # On the node's own clock, a missing /clock would also silence the report of it.
         self.create_wall_timer(1.0, self._report)
         self.ending = False
@@ -101,11 +104,12 @@ class StackNode(Node, Generic[S]):
         self._clock_complaint.update(clock_fault, self._clock_patience_s())
         error = "; ".join(filter(None, (clock_fault, health.error)))
         level = DiagnosticStatus.WARN if health.warning else DiagnosticStatus.OK
+        values = health.values | {STARTED: self._started}
         status = DiagnosticStatus(
             level=DiagnosticStatus.ERROR if error else level,
             name=self.get_fully_qualified_name(),
             message=error or health.warning or "ok",
-            values=[KeyValue(key=key, value=str(value)) for key, value in health.values.items()],
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()

@@ -219,6 +219,23 @@ def test_an_emergency_stop_gets_through_however_it_is_published(lab, profile):
     assert lab.until(lambda: stopped and stopped[-1].data)
 
 
+def test_the_protocol_names_a_node_that_starts_again_or_stays_away(lab):
+    states = lab.record(ProtocolState, "bci/state", qos.LATCHED_EVENTS)
+    health = lab.record(DiagnosticArray, "/diagnostics")
+    lab.run_node("protocol")
+    lab.until(lambda: states)
+    first = lab.run_node("safety")
+    lab.until(lambda: sum(report.status[0].name == "/safety" for report in health) > 2)
+    assert not any("safety node has" in state.reason for state in states)
+
+    second = lab.run_node("safety")  # Before the first ends, so that there is no silence.
+    lab.until(lambda: states[-1].reason == "the safety node has started again")
+    lab.until(lambda: "safety node has" not in states[-1].reason)
+    first.process.kill()
+    second.process.kill()
+    lab.until(lambda: states[-1].reason == "the safety node has fallen silent")
+
+
 def test_a_node_started_by_hand_refuses_a_misspelt_parameter(lab):
     node = lab.start(
         sys.executable, "-m", "navigation.nodes.safety", "--ros-args", "-p", "margn_m:=1"
