@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
@@ -25,10 +25,10 @@ _START_UP_S, _GAZEBO_START_UP_S = 20.0, 60.0
 
 
 class Watcher:
-    def __init__(self, node: Node, log: Callable[[str], None]) -> None:
+    def __init__(self, node: Node, executor: Executor, log: Callable[[str], None]) -> None:
         self._node = node
         self._log = log
-        self._executor = SingleThreadedExecutor()
+        self._executor = executor
         self._executor.add_node(node)
         self._troubles: dict[str, str] = {}
         self._guarded: tuple[str, ...] = ()
@@ -96,7 +96,9 @@ def watching(
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     node = Node("p300_nav_watcher", start_parameter_services=False)
     try:
-        yield Watcher(node, log)
+        # Left to the garbage collector, an executor can print a traceback at exit.
+        with SingleThreadedExecutor() as executor:
+            yield Watcher(node, executor, log)
     finally:
         node.destroy_node()
         rclpy.try_shutdown()

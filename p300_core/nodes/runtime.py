@@ -129,11 +129,11 @@ def run_node(make: Callable[[], StackNode]) -> None:
     avoid_shared_memory()
     supervisor = int(os.environ.get(SUPERVISOR_VARIABLE, 0))
     signals: list[int] = []
-    node = None
+    node, starting = None, False
 
     def on_signal(number: int, _frame: object) -> None:
         signals.append(number)
-        if node is None:  # Starting can take long, and there is nothing yet to stop.
+        if starting:  # Starting can take long, and there is nothing yet to stop.
             sys.exit(0)
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -142,7 +142,11 @@ def run_node(make: Callable[[], StackNode]) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     executor = SingleThreadedExecutor()
     try:
+        starting = True
+        if signals:
+            return
         node = make()
+        starting = False
         executor.add_node(node)
         while not (signals or node.ending) and supervisor in (0, os.getppid()):
             node.turn(executor)
@@ -152,6 +156,7 @@ def run_node(make: Callable[[], StackNode]) -> None:
     except NodeDiedError as error:
         sys.exit(str(error))
     finally:
+        starting = False
         if node is not None:
             node.close()
         executor.shutdown()

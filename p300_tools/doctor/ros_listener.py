@@ -104,13 +104,12 @@ def _now_s(node: Node) -> float:
 
 def _spin(node: Node) -> bool:
     """Gives whether the node's clock ran meanwhile."""
-    executor, first_s = SingleThreadedExecutor(), 0.0
-    executor.add_node(node)
-    end_s = time.monotonic() + _LISTEN_S
-    while time.monotonic() < end_s:
-        executor.spin_once(timeout_sec=0.05)
-        first_s = first_s or _now_s(node)
-    executor.shutdown()
+    first_s, end_s = 0.0, time.monotonic() + _LISTEN_S
+    with SingleThreadedExecutor() as executor:
+        executor.add_node(node)
+        while time.monotonic() < end_s:
+            executor.spin_once(timeout_sec=0.05)
+            first_s = first_s or _now_s(node)
     return _now_s(node) > first_s
 
 
