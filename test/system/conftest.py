@@ -158,7 +158,7 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.setenv("LSLAPICFG", str(tmp_path / "lsl.cfg"))
     monkeypatch.setenv("ROS_DOMAIN_ID", str(next(DOMAINS)))
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "")
+    monkeypatch.delenv("FASTRTPS_DEFAULT_PROFILES_FILE", raising=False)
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
     if gzserver := find_gzserver():  # It may lie in the data folder, where the logs would go too.
         monkeypatch.setenv("PATH", f"{os.environ['PATH']}:{gzserver.parent}")
