@@ -151,14 +151,18 @@ def heard(synthetic_model):
         listeners = dict(pool.map(connect, amplifiers))
     start_s, pulled = pylsl.local_clock(), []
     stamps = {name: each.stamp(start_s + ROWS / RATE) for name, each in amplifiers.items()}
+    # An unknown clock is aligned by arrival, so it goes first and is awaited, as by the eeg node.
+    turns = [(["own clock"], 0.05), ([name for name in amplifiers if name != "own clock"], 0.0)]
     for rows in [*ROWS.reshape(-1, CHUNK), *[ROWS[:0]] * 8]:
         due_s = (rows[-1] + 1) / RATE if len(rows) else pylsl.local_clock() - start_s + 0.06
         time.sleep(max(start_s + due_s - pylsl.local_clock(), 0))
-        for name, amplifier in amplifiers.items():
-            if len(sent := rows[amplifier.kept[rows]]):
-                outlets[name].push_chunk(values[name][sent], stamps[name][sent].tolist())
-        for listener in listeners.values():
-            pulled += [(listener, frame, due_s) for frame in listener.inlet.pull(-start_s)]
+        for names, wait_s in turns:
+            for name in names:
+                if len(sent := rows[amplifiers[name].kept[rows]]):
+                    outlets[name].push_chunk(values[name][sent], stamps[name][sent].tolist())
+            for listener in map(listeners.get, names):
+                frames = listener.inlet.pull(-start_s, wait_s)
+                pulled += [(listener, frame, due_s) for frame in frames]
     for listener, frame, due_s in pulled:
         listener.hear(frame, due_s)
     return listeners
