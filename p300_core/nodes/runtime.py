@@ -134,6 +134,8 @@ def run_node(make: Callable[[], StackNode]) -> None:
     def on_signal(number: int, _frame: object) -> None:
         signals.append(number)
         if starting:  # Starting can take long, and there is nothing yet to stop.
+            # The exit may cut into a finaliser, or leave an object half made.
+            sys.unraisablehook = lambda _: None
             sys.exit(0)
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -155,6 +157,9 @@ def run_node(make: Callable[[], StackNode]) -> None:
         sys.exit(2)
     except NodeDiedError as error:
         sys.exit(str(error))
+    except Exception:
+        if not (starting and signals):  # A library may turn that exit into an error of its own.
+            raise
     finally:
         starting = False
         if node is not None:
