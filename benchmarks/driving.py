@@ -25,12 +25,12 @@ from navigation.settings import NavigatorSettings
 from p300_core.robot import Robot, load_robot
 from p300_sim.base import Base
 from p300_sim.chair import Chair
-from p300_sim.contacts import ContactKind
+from p300_sim.contacts import Contact, ContactKind
 from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.vehicle import Vehicle
 from tables import header, row
 
-SEEDS = range(100)
+SEEDS, CROSSINGS = range(100), range(300)
 DRIFT_M = 0.3
 """As in `navigate`: how much further than the tolerance the chair may truly end."""
 
@@ -40,7 +40,7 @@ class Outcome:
     failure: str
     """Empty if it arrived."""
     bumps: int
-    contacts: list[ContactKind]
+    contacts: list[Contact]
     time_s: float
     detour: float
     """The path's length over that of the best."""
@@ -48,12 +48,11 @@ class Outcome:
 
 
 def drive(
-    make: Callable[..., trials.Trial], *arguments: object, all_round: bool, gazebo: bool
+    make: Callable[..., trials.Trial], *arguments: object, robot_name: str, gazebo: bool
 ) -> Outcome:
     logging.disable(logging.WARNING)
     trial = make(*arguments)
-    robot = load_robot(trial.chair.robot)
-    robot = with_all_round_laser(robot) if all_round else robot
+    robot = load_robot(robot_name or trial.chair.robot)
     if not gazebo:
         return drive_chair(robot, Chair(robot, trial.world, trial.start, trial.chair, 0.0), trial)
     with closing(GazeboChair(robot, trial.chair, trial.start)) as chair:
@@ -71,22 +70,17 @@ def drive_chair(robot: Robot, chair: Base, trial: trials.Trial) -> Outcome:
         failure = error.failure.name
     if not failure and chair.pose.distance_to(trial.goal) > trial.tolerance_m + DRIFT_M:
         failure = "LOST"
-    kinds, detour = [contact.kind for contact in chair.contacts], chair.path_length_m / trial.best_m
-    return Outcome(failure, len(chair.bumps), kinds, vehicle.now_s, detour, min(gaps_m))
-
-
-def with_all_round_laser(robot: Robot) -> Robot:
-    laser = robot.laser.model_copy(update={"x_m": 0.3, "field_deg": 359.5, "beams": 720})
-    return robot.model_copy(update={"laser": laser})
+    detour = chair.path_length_m / trial.best_m
+    return Outcome(failure, len(chair.bumps), chair.contacts, vehicle.now_s, detour, min(gaps_m))
 
 
 def run(
     make: Callable[..., trials.Trial],
     cases: Iterable[tuple],
-    all_round: bool = False,
+    robot_name: str = "",
     gazebo: bool = False,
 ) -> list[Outcome]:
-    drives = (delayed(drive)(make, *case, all_round=all_round, gazebo=gazebo) for case in cases)
+    drives = (delayed(drive)(make, *case, robot_name=robot_name, gazebo=gazebo) for case in cases)
     return Parallel(n_jobs=-1)(drives)
 
 
@@ -151,12 +145,13 @@ def buildings(folder: Path) -> None:
 
 
 def crowds(folder: Path) -> None:
-    header("Laser", "Arrived", "Failures", *(f"`{kind.name.lower()}`" for kind in ContactKind))
-    for name, all_round in (("180°, at the front", False), ("360°", True)):
-        cases = ((folder / "pedestrians", seed) for seed in SEEDS)
-        outcomes = run(trials.crossing, cases, all_round)
-        kinds = [kind for outcome in outcomes for kind in outcome.contacts]
-        row(name, *arrivals(outcomes), *map(kinds.count, ContactKind))
+    kinds = (f"`{kind.name.lower()}`" for kind in ContactKind)
+    header("Robot", "Arrived", "Failures", "Moved into one in view for 1 s", *kinds)
+    for name, seeds in (("wheelchair", CROSSINGS), ("wheelchair-paper", SEEDS)):
+        outcomes = run(trials.crossing, ((folder / "pedestrians", seed) for seed in seeds), name)
+        contacts = [contact for outcome in outcomes for contact in outcome.contacts]
+        counts = (sum(contact.kind is kind for contact in contacts) for kind in ContactKind)
+        row(f"`{name}`", *arrivals(outcomes), sum(c.in_view_s >= 1 for c in contacts), *counts)
 
 
 PARTS = {part.__name__: part for part in (barn, doorway, buildings, crowds)}

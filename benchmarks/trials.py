@@ -1,4 +1,4 @@
-"""The seeded driving trials: BARN, a doorway, whole buildings and crowds."""
+"""The seeded driving trials: BARN, a doorway, whole buildings, clutter and crowds."""
 
 import functools
 import math
@@ -64,8 +64,11 @@ def doorway(seed: int) -> Trial:
 
 @functools.cache
 def survey(file: Path) -> tuple[World, Floats, Floats]:
+    return _surveyed(load_world(str(file)))
+
+
+def _surveyed(world: World) -> tuple[World, Floats, Floats]:
     """The world, a lattice of places in it, and the clearance of each."""
-    world = load_world(str(file))
     left, bottom, right, top = world.bounds
     axes = np.arange(left, right, SURVEY_M), np.arange(bottom, top, SURVEY_M)
     places = np.stack(np.meshgrid(*axes), axis=-1)
@@ -97,6 +100,44 @@ def building(file: Path, seed: int) -> Trial:
     pose = Pose(*places[start], random.uniform(-math.pi, math.pi))
     chair = ChairSettings(seed=seed)
     return Trial(world, pose, Pose(*places[goal]), 1800, chair, best_m=float(way_m[goal]))
+
+
+def clutter(folder: Path, seed: int) -> Trial:
+    """A few metres through a real home with its furniture, or through a room of boxes and posts.
+
+    The start has room to turn, and the goal is 3 to 6 m away by a way as wide as the doorway.
+    """
+    random, homes = np.random.default_rng([seed, 13]), sorted((folder / "homes").glob("*.yaml"))
+    while True:
+        if seed % 2:
+            world, places, clearance_m = survey(homes[random.integers(len(homes))])
+        else:
+            world, places, clearance_m = _surveyed(_cluttered_room(random))
+        roomy = np.argwhere(clearance_m >= 0.97)
+        if not len(roomy):
+            continue
+        start = tuple(random.choice(roomy))
+        way_m = ways_m(clearance_m, places, places[start])
+        if len(goals := np.argwhere((way_m >= 3) & (way_m <= 6) & (clearance_m >= 0.6))):
+            break
+    goal = Pose(*places[tuple(random.choice(goals))])
+    x, y = goal.xy - places[start]
+    pose = Pose(*places[start], math.atan2(y, x) + random.normal(0, 0.8))
+    return Trial(world, pose, goal, 60, ChairSettings(seed=seed))
+
+
+def _cluttered_room(random: np.random.Generator) -> World:
+    length, width = random.uniform([7, 4], [10, 6])
+    walls = shapely.box(-0.1, -0.1, length + 0.1, width + 0.1) - shapely.box(0, 0, length, width)
+    things = [Obstacle("walls", walls)]
+    for x, y in random.uniform(0, [length, width], (round(length * width / 3.5), 2)):
+        if random.random() < 0.5:
+            things.append(Obstacle("post", shapely.Point(x, y), random.uniform(0.025, 0.2)))
+        else:
+            corners = shapely.get_coordinates(shapely.box(0, 0, *random.uniform(0.2, 0.9, 2)))
+            place = Pose(x, y, random.uniform(0, math.pi))
+            things.append(Obstacle("box", shapely.Polygon(place.to_outer(corners))))
+    return World(tuple(things))
 
 
 def crossing(folder: Path, seed: int) -> Trial:

@@ -22,6 +22,8 @@ _DOUBT_S = 2.0
 """A way that has closed may open again with the next scans."""
 _MOST_FORGETTINGS = 3
 _REACTION_S = 0.3
+_CREEP_M_S, _CREEP_AHEAD_M = 0.1, 0.2
+"""The speed of the fastest corner over unseen floor, and how far before that it begins."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Mission:
         self.path: Floats = np.empty((0, 2))
         self.remaining_m = 0.0
         self.done = False
+        self.wanted = Velocity()
+        """What it is making for, before comfort has its say."""
+        self.creeping = False
+        """Whether that is slowed, because it takes the chair over floor that was never seen."""
 
     def step(self, scene: Scene, goal: Pose, measured: Velocity, now_s: float) -> Velocity:
         """`goal` is in the map, with a yaw of NaN for any heading."""
@@ -65,7 +71,20 @@ class Mission:
             wanted = self._turn(error_rad, chair, points, now_s)
         else:
             wanted, self.done = Velocity(), measured.at_rest and self._comfort.velocity.at_rest
-        return self._command(wanted, measured, scene, points)
+        self.wanted = self._with_care(wanted, scene)
+        return self._command(self.wanted, measured, scene, points)
+
+    def hold(self) -> Velocity:
+        """Takes back the last step's velocity."""
+        return self._comfort.keep(Velocity(), smooth=False)
+
+    def _with_care(self, wanted: Velocity, scene: Scene) -> Velocity:
+        robot, unseen = self._robot, scene.chair.to_local(scene.unseen)
+        rim_m_s = wanted.speed_m_s + abs(wanted.turn_rad_s) * robot.footprint.swing_m
+        self.creeping = bool(rim_m_s and len(unseen)) and not can_stop(
+            robot, wanted, unseen, max(response_s(robot), _CREEP_AHEAD_M / rim_m_s), 0.0
+        )
+        return wanted.scaled(min(_CREEP_M_S / rim_m_s, 1)) if self.creeping else wanted
 
     def _drive(self, scene: Scene, goal: Pose, points: Floats, now_s: float) -> Velocity:
         self.path, self.remaining_m = np.empty((0, 2)), scene.chair.distance_to(goal)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from navigation.failures import Failure, NavigationError
 from navigation.mapping.model_builder import ModelBuilder
 from navigation.mission import Goal, Mission
@@ -16,6 +18,11 @@ from p300_core.robot import Robot
 from p300_core.scan import Scan
 
 _FARTHEST_GOAL_M = 10_000
+_STALL_S = 0.45
+"""A cycle that is so late has let the safety node stop the chair."""
+_UNREAD_S = 3.0
+_CREEPING = "creeping: the chair cannot see beside it"
+STALLED = "the navigator stalled"
 
 
 class Navigator:
@@ -27,6 +34,9 @@ class Navigator:
         self._goal = Goal(Pose())
         self.sensors = Sensors(robot)
         self.mission: Mission | None = None
+        self._unread = ""
+        self.longest_cycle_s = 1 / robot.control_rate_hz + _STALL_S
+        self._cycled_s = self._read_s = 0.0
         self._begin_map()
 
     @property
@@ -42,15 +52,20 @@ class Navigator:
     def odom_in_map(self) -> Pose:
         return self._model.to_map(Pose())
 
+    def notice(self, now_s: float) -> str:
+        """What the rider should know of the chair's senses, short of a fault."""
+        doubts = (self._unread, _CREEPING * self.mission.creeping) if self.mission else ()
+        return next(filter(None, (*doubts, self.sensors.troubles(now_s))), "")
+
     def start(self, goal: Goal, now_s: float) -> None:
         """Replaces the mission. If this raises NavigationError, there is no mission."""
         self.mission = None
         self.require_sensors(now_s)
-        self._update_map()
+        self._update_map(now_s)
         chair = self.sensors.odometry.pose if goal.in_odom else self.pose
         if not (goal.pose.distance_to(chair) <= _FARTHEST_GOAL_M and math.isfinite(goal.pose.yaw)):
             raise NavigationError(Failure.INVALID_GOAL, "the goal is not a pose within 10 km")
-        self._goal = goal
+        self._goal, self._cycled_s, self._read_s = goal, now_s, now_s
         self.mission = Mission(self._robot, self._settings, self._costs, self.pose, now_s)
 
     def require_sensors(self, now_s: float) -> None:
@@ -60,18 +75,30 @@ class Navigator:
     def cycle(self, now_s: float) -> Velocity:
         """Maps the latest scan and steers. The mission is gone once it has arrived or failed."""
         mission, self.mission = self.mission, None
+        late_s, self._cycled_s = now_s - self._cycled_s, now_s
+        self.sensors.follow_clock(now_s)
+        self._misled |= self.sensors.suspect(now_s)
         if mission is None and self.sensors.fault(now_s):
             return Velocity()
         self.require_sensors(now_s)
-        self._update_map()
+        self._update_map(now_s)
         if mission is None:
             return Velocity()
+        if late_s > self.longest_cycle_s:
+            raise NavigationError(Failure.SENSOR_FAULT, STALLED)
         goal = self._model.to_map(self._goal.pose) if self._goal.in_odom else self._goal.pose
         if self._goal.any_heading:
             goal = replace(goal, yaw=math.nan)
         reach_m = sight_m(self._robot, self._settings)
         scene = self._model.scene(self.sensors.pose_at(now_s), now_s, reach_m)
         velocity = mission.step(scene, goal, self.sensors.odometry.velocity, now_s)
+        self._unread = unread = self.sensors.unread(mission.wanted, now_s)
+        if unread:
+            if now_s - self._read_s > _UNREAD_S:
+                raise NavigationError(Failure.SENSOR_FAULT, unread)
+            velocity = mission.hold()
+        else:
+            self._read_s = now_s
         self.mission = None if mission.done else mission
         return velocity
 
@@ -81,14 +108,22 @@ class Navigator:
             self._robot, side_m, settings.resolution_m, settings.scan_matching
         )
         self._costs = CostMap(self._robot.footprint, side_m, settings.resolution_m)
-        self._jumps = self.sensors.jumps
-        self._mapped: Scan | None = None
+        self._jumps, self._misled = self.sensors.jumps, False
+        self._mapped: dict[Pose, Scan] = {}
 
-    def _update_map(self) -> None:
-        if self.sensors.jumps != self._jumps:  # The old map no longer lies where the chair does.
+    def _update_map(self, now_s: float) -> None:
+        sensors = self.sensors
+        if sensors.jumps != self._jumps or self._misled:  # The map no longer lies where it should.
             self._begin_map()
-        scan = self.sensors.scan
-        assert scan is not None
-        if scan is not self._mapped:
-            self._model.add(scan, self.sensors.pose_at(scan.stamp_s))
-            self._mapped = scan
+        for laser in sensors.lasers:
+            if laser is not sensors.laser and laser.fault(now_s):
+                self._model.drop(laser.mount)
+            elif laser.scan and laser.scan is not self._mapped.get(laser.mount):
+                self._mapped[laser.mount] = laser.scan
+                if laser is sensors.laser:
+                    self._model.add(laser.scan, laser.chair)
+                else:
+                    self._model.add_other(laser.scan, laser.chair, laser.mount)
+        if cameras := sensors.cameras:
+            chair = sensors.odometry.pose
+            self._model.raise_obstacles(np.vstack([each.points(chair) for each in cameras]), chair)

@@ -1,18 +1,26 @@
-"""The latest scan and odometry, and whether they can be trusted."""
+"""All of the chair's senses, and whether they can be trusted."""
 
 import math
-from collections import deque
-from dataclasses import dataclass
 
+import numpy as np
 from pydantic import Field
 
-from p300_core.geometry import Pose, Velocity
-from p300_core.robot import Robot, RobotSettings
+from navigation.sensing.camera import CameraFeed
+from navigation.sensing.feed import Feed
+from navigation.sensing.laser import LaserFeed
+from navigation.sensing.obedience import Obedience
+from navigation.sensing.odometry import Odometry, OdometryLog
+from navigation.sensing.pulse import MAX_AGE_S, Pulse
+from navigation.sensing.sight import LOST, SEEN, sights, way
+from navigation.sensing.suspicion import Suspicion
+from p300_core.cloud import Cloud
+from p300_core.geometry import Floats, Pose, Velocity
+from p300_core.robot import SCAN, DepthCamera, Laser, Robot, RobotSettings
 from p300_core.scan import Scan
 
-MAX_AGE_S = 0.5
-_JUMP_M, _JUMP_RAD = 0.3, 0.3
 _DISTRUST_AFTER_JUMP_S = 1.0
+_BACK_S, _FORWARD_S = 0.1, 1.5
+"""Steps of the clock between two looks at it, beyond which it has not simply run."""
 
 
 def max_scan_age_s(robot: Robot) -> float:
@@ -21,84 +29,150 @@ def max_scan_age_s(robot: Robot) -> float:
 
 class SensingSettings(RobotSettings):
     use_tf: bool = Field(
-        True, description="Take the laser's mount from TF when it is there, not from the robot."
+        True, description="Take each sensor's mount from TF when it is there, not from the robot."
     )
 
 
-@dataclass(frozen=True)
-class Odometry:
-    stamp_s: float
-    pose: Pose
-    velocity: Velocity
-
-
 class Sensors:
-    """Pairs each scan with the pose at which it was taken."""
+    """A reading is trusted while it agrees with the others, with the last, and with the commands.
+
+    The odometry and the main laser are needed for any mission. Every other sensor is needed only
+    for the motions that it alone would see.
+    """
 
     def __init__(self, robot: Robot) -> None:
-        self._limits = robot.limits
-        self._max_scan_age_s = max_scan_age_s(robot)
-        self._history: deque[Odometry] = deque(maxlen=256)
-        self._jumped_s = -math.inf
+        self._robot = robot
+        self._log = log = OdometryLog(robot.limits)
+        self._pulse = Pulse("odometry")
+        self._obedience, self._suspicion = Obedience(robot.limits), Suspicion()
+        self._now_s: float | None = None
+        self._upset, self._upset_s = "", -math.inf
         self.jumps = 0
-        self.mount_fault = ""
-        """Set it while the laser is known to be mounted so that its scans are of no use."""
-        self._upside_down = robot.laser.upside_down
-        self._scan: Scan | None = None
+        """How often the odometry has ceased to say where the chair is beside where it was."""
+        sensors, footprint = robot.range_sensors, robot.footprint
+        self._lasers = {
+            s.topic: LaserFeed(s, footprint, log) for s in sensors if isinstance(s, Laser)
+        }
+        self._cameras = {
+            s.topic: CameraFeed(s, footprint, log) for s in sensors if isinstance(s, DepthCamera)
+        }
+        self.feeds: dict[str, Feed] = {**self._lasers, **self._cameras}
+        self.laser = self._lasers[SCAN]
+
+    @property
+    def lasers(self) -> list[LaserFeed]:
+        """Those that are fitted, the main one first."""
+        return [feed for feed in self._lasers.values() if feed.fitted]
+
+    @property
+    def cameras(self) -> list[CameraFeed]:
+        return [feed for feed in self._cameras.values() if feed.fitted]
 
     @property
     def scan(self) -> Scan | None:
-        """Set it as the driver gives it; it reads as from an upright laser."""
-        return self._scan
+        """Of the main laser. Setting it adds a scan that arrived with no delay."""
+        return self.laser.scan
 
     @scan.setter
     def scan(self, scan: Scan) -> None:
-        self._scan = scan.mirrored() if self._upside_down else scan
+        self.add(SCAN, scan, scan.stamp_s + abs(scan.sweep_s))
 
     @property
     def odometry(self) -> Odometry:
-        return self._history[-1]
+        assert self._log.latest is not None
+        return self._log.latest
 
-    def add_odometry(self, new: Odometry) -> None:
-        numbers = (*vars(new.pose).values(), *vars(new.velocity).values())
-        if not all(map(math.isfinite, numbers)):
-            return  # If this goes on, the odometry becomes stale.
-        if self._history:
-            elapsed_s = new.stamp_s - self.odometry.stamp_s
-            reach_m = _JUMP_M + 2 * self._limits.speed_m_s * elapsed_s
-            reach_rad = _JUMP_RAD + 2 * self._limits.turn_rate_rad_s * elapsed_s
-            if not new.pose.near(self.odometry.pose, reach_m, reach_rad):
-                self._jumped_s = new.stamp_s
-                self.jumps += 1
-                self._history.clear()
-        self._history.append(new)
+    def add(self, topic: str, reading: Scan | Cloud, now_s: float) -> None:
+        if isinstance(reading, Scan):
+            self._lasers[topic].add(reading, now_s)
+        else:
+            hits = [laser.points(Pose()) for laser in self.lasers if not laser.pause(now_s)]
+            self._cameras[topic].add(reading, now_s, np.vstack([np.empty((0, 2)), *hits]))
+
+    def add_odometry(self, new: Odometry, now_s: float | None = None) -> None:
+        now_s = new.stamp_s if now_s is None else now_s
+        if not self._log.usable(new):
+            self._pulse.refuse("the odometry is not a number, or out of order", now_s, urgent=False)
+            return
+        self._pulse.accept(new.stamp_s, now_s)
+        before = self._log.latest
+        if self._log.add(new):
+            self._upset, self._upset_s = "the odometry jumped", now_s
+            self._lose_track()
+        elif before is None:
+            self._lose_track()
+        elif lie := self._obedience.judge(before, new):
+            self._suspicion.arouse(lie, now_s)
+
+    def commanded(self, velocity: Velocity, now_s: float) -> None:
+        """Tell it what goes to the wheels, if you know."""
+        self._obedience.tell(velocity, now_s)
+
+    def follow_clock(self, now_s: float) -> None:
+        """Call it at least once a second, and before anything else at a new time."""
+        before_s, self._now_s = self._now_s, now_s
+        if before_s and not -_BACK_S <= now_s - before_s <= _FORWARD_S:
+            forward = "the clock stepped forward, or the computer stalled"
+            self._upset = "the clock stepped back" if now_s < before_s else forward
+            self._upset_s = now_s
+            for pulse in (self._pulse, *(feed.pulse for feed in self.feeds.values())):
+                pulse.restart()
 
     def pose_at(self, stamp_s: float) -> Pose:
-        nearest = self.odometry
-        for earlier in reversed(self._history):
-            if abs(earlier.stamp_s - stamp_s) > abs(nearest.stamp_s - stamp_s):
-                break
-            nearest = earlier
-        return nearest.pose.advanced(nearest.velocity, stamp_s - nearest.stamp_s)
+        return self._log.pose_at(stamp_s)
+
+    def points(self, now_s: float) -> Floats:
+        """What the live sensors show, and what a camera remembers, in base_link."""
+        chair = self.pose_at(now_s)
+        feeds = [*(laser for laser in self.lasers if not laser.pause(now_s)), *self.cameras]
+        return np.vstack([np.empty((0, 2)), *(feed.points(chair) for feed in feeds)])
+
+    def base_fault(self, now_s: float) -> str:
+        """Why the chair must not move at all; empty if it may."""
+        return self._recent_upset(now_s) or self._pulse.fault(now_s) or self._suspicion.cause(now_s)
 
     def fault(self, now_s: float) -> str:
-        """Why the chair must not move; empty if it may."""
-        if self.scan is None:
-            return "no laser scan has arrived"
-        if not self._history:
-            return "no odometry has arrived"
-        for name, stamp_s, limit_s in (
-            ("laser", self.scan.stamp_s, self._max_scan_age_s),
-            ("odometry", self.odometry.stamp_s, MAX_AGE_S),
-        ):
-            if now_s - stamp_s > limit_s:
-                return f"the {name} has stopped, or its clock is behind"
-            if stamp_s - now_s > limit_s:
-                return f"the {name}'s clock is ahead"
-        if self.mount_fault:
-            return self.mount_fault
-        if self.scan.blind:
-            return "the laser gives no valid readings"
-        if abs(now_s - self._jumped_s) < _DISTRUST_AFTER_JUMP_S:
-            return "the odometry jumped"
+        """Why no mission may run; empty if one may."""
+        first = self._recent_upset(now_s) or self._suspicion.cause(now_s)
+        return first or self.laser.fault(now_s) or self._pulse.fault(now_s)
+
+    def suspect(self, now_s: float) -> bool:
+        """Whether there is a fault that will lapse without having been seen to mend."""
+        return bool(self._suspicion.cause(now_s) or self.laser.suspicion.cause(now_s))
+
+    def troubles(self, now_s: float) -> str:
+        """What is wrong with the sensors that a mission can do without."""
+        others = (*self.lasers[1:], *self.cameras)
+        return "; ".join(filter(None, (feed.fault(now_s) for feed in others)))
+
+    def unread(self, velocity: Velocity, now_s: float) -> str:
+        """Why the chair cannot tell whether `velocity` is safe; empty if it can."""
+        if velocity == Velocity():
+            return ""
+        if pause := self._pulse.pause(now_s):
+            return pause
+        # A laser cannot stand in for a camera, since it passes under a table.
+        layers: tuple[list[Feed], ...] = ([*self.lasers], [*self.cameras])
+        whole = not any(feed.pause(now_s) or feed.field.flawed for each in layers for feed in each)
+        if whole and velocity.speed_m_s >= 0:
+            return ""
+        points = way(self._robot, velocity)
+        seen = np.zeros(len(points), bool)
+        for feeds in filter(None, layers):
+            each = sights(feeds, self._robot.footprint, points, now_s)
+            best = each.max(axis=0)
+            for feed, own in zip(feeds, each, strict=True):
+                if np.any((own == LOST) & (best == LOST)):
+                    return feed.pause(now_s) or f"the {feed.name} cannot read the way"
+            seen |= best == SEEN
+        if velocity.speed_m_s < 0 and not seen.all():
+            return "reversing is refused: no sensor sees behind"
         return ""
+
+    def _recent_upset(self, now_s: float) -> str:
+        return self._upset if 0 <= now_s - self._upset_s < _DISTRUST_AFTER_JUMP_S else ""
+
+    def _lose_track(self) -> None:
+        self.jumps += 1
+        for feed in self.feeds.values():
+            feed.forget()

@@ -7,6 +7,7 @@ import numpy as np
 from navigation.mission import Goal
 from navigation.navigator import Navigator
 from navigation.planning.dstar_lite import DStarLite
+from navigation.sensing.warm_up import warm_up_senses
 from navigation.sensors import Odometry
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Pose, Velocity
@@ -16,12 +17,14 @@ from p300_core.scan import Scan
 
 def warm_up() -> None:
     """Drives a few cycles in a round room: for a goal ahead, one outside, and one behind."""
+    warm_up_senses()
     navigator = Navigator(load_robot("wheelchair"), NavigatorSettings(map_side_m=12))
+    angles_rad = np.linspace(-math.pi / 2, math.pi / 2, 361)
     for cycle, goal in enumerate([Pose(2.0), Pose(9.0), Pose(-1.0), None]):
-        now_s = 0.2 * cycle
-        ranges_m = np.full(361, 4.0 - 0.2 * cycle)
+        now_s, x = 0.2 * cycle, 0.05 * cycle
+        ranges_m = 4.0 - x * np.cos(angles_rad)
+        navigator.sensors.add_odometry(Odometry(now_s, Pose(x), Velocity()))
         navigator.sensors.scan = Scan(now_s, -math.pi / 2, math.pi / 360, ranges_m, 20.0)
-        navigator.sensors.add_odometry(Odometry(now_s, Pose(0.05 * cycle), Velocity()))
         if goal:
             navigator.start(Goal(goal, any_heading=True), now_s)
         navigator.cycle(now_s)

@@ -1,14 +1,21 @@
-"""The vehicle's shape, limits and laser."""
+"""The vehicle's shape, limits and range sensors."""
 
 import math
+import re
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from p300_core.files import built_in_or_path
 from p300_core.geometry import Floats, Pose
 from p300_core.settings import Settings, validate
 from p300_core.yaml_files import read_yaml
+
+SCAN = "scan"
+"""The topic of the main laser, by which the chair keeps its pose."""
+_VERSION = 2
+_TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
 class Footprint(Settings):
@@ -17,6 +24,7 @@ class Footprint(Settings):
     front_m: float = Field(gt=0, le=2)
     rear_m: float = Field(gt=0, le=2)
     width_m: float = Field(gt=0, le=2)
+    height_m: float = Field(1.5, ge=0.2, le=3)
 
     @property
     def corners(self) -> Floats:
@@ -51,21 +59,29 @@ class Limits(Settings):
     turn_jerk_rad_s3: float = Field(3.0, ge=0.1)
 
 
-class Laser(Settings):
-    """The mount is used by every node; the rest describes the simulated laser."""
+class Sensor(Settings):
+    """What lasers and depth cameras have in common."""
 
+    topic: str
+    optional: bool = False
+    """Whether it counts as not fitted until it has been heard."""
     x_m: float = Field(ge=-2, le=2)
     y_m: float = Field(ge=-2, le=2)
     yaw_deg: float = Field(ge=-360, le=360)
-    upside_down: bool = False
     field_deg: float = Field(gt=0, le=360)
-    beams: int = Field(ge=2, le=10_000)
     rate_hz: float = Field(ge=1, le=100)
     min_range_m: float = Field(gt=0)
     max_range_m: float = Field(gt=0)
 
+    @field_validator("topic")
+    @classmethod
+    def _check_topic(cls, topic: str) -> str:
+        if not _TOPIC.fullmatch(topic):
+            raise ValueError(f"'{topic}' is not the name of a ROS topic")
+        return topic
+
     @model_validator(mode="after")
-    def _check_ranges(self) -> "Laser":
+    def _check_ranges(self) -> "Sensor":
         if self.min_range_m >= self.max_range_m:
             raise ValueError("min_range_m must be less than max_range_m")
         return self
@@ -74,12 +90,112 @@ class Laser(Settings):
     def mount(self) -> Pose:
         return Pose(self.x_m, self.y_m, math.radians(self.yaw_deg))
 
+    @property
+    def frame(self) -> str:
+        """On the simulated chair."""
+        return "laser" if self.topic == SCAN else self.topic.strip("/").replace("/", "_")
+
+
+class Laser(Sensor):
+    """Its messages say what it sees, so `beams` and the ranges describe only the simulated one."""
+
+    type: Literal["laser"] = "laser"
+    topic: str = SCAN
+    upside_down: bool = False
+    invalid_is_no_return: bool = False
+    """For a driver that gives 0 or NaN where nothing is in range."""
+    beams: int = Field(ge=2, le=10_000)
+
+    @property
+    def name(self) -> str:
+        return "laser" if self.topic == SCAN else f"laser on {self.topic}"
+
+
+class DepthCamera(Sensor):
+    """It looks along the x axis of its mount. A positive pitch is downwards, as in REP 103."""
+
+    type: Literal["depth_camera"] = "depth_camera"
+    z_m: float = Field(gt=0, le=3)
+    pitch_deg: float = Field(ge=-90, le=90)
+    roll_deg: float = Field(0.0, ge=-360, le=360)
+    field_deg: float = Field(ge=10, le=150)
+    vertical_field_deg: float = Field(ge=10, le=150)
+    width_px: int = Field(320, ge=8, le=2000)
+    height_px: int = Field(240, ge=8, le=2000)
+
+    @property
+    def name(self) -> str:
+        return f"depth camera on {self.topic}"
+
+    @property
+    def position(self) -> Floats:
+        return np.array([self.x_m, self.y_m, self.z_m])
+
+    @property
+    def rotation(self) -> Floats:
+        """Turns the camera's axes into those of base_link."""
+        angles = np.radians([self.roll_deg, self.pitch_deg, self.yaw_deg])
+        (cr, cp, cy), (sr, sp, sy) = np.cos(angles), np.sin(angles)
+        roll = np.array([[1, 0, 0], [0, cr, -sr], [0, sr, cr]])
+        pitch = np.array([[cp, 0, sp], [0, 1, 0], [-sp, 0, cp]])
+        return np.array([[cy, -sy, 0], [sy, cy, 0], [0, 0, 1]]) @ pitch @ roll
+
+    @property
+    def half_view(self) -> tuple[float, float]:
+        """Half the width and half the height of its picture, one metre away."""
+        wide, high = np.tan(np.radians([self.field_deg, self.vertical_field_deg]) / 2).tolist()
+        return wide, high
+
+
+RangeSensor = Laser | DepthCamera
+_OfItsType = Annotated[
+    Annotated[Laser, Tag("laser")] | Annotated[DepthCamera, Tag("depth_camera")],
+    Discriminator(
+        lambda given: str(
+            given.get("type") if isinstance(given, dict) else getattr(given, "type", "")
+        ),
+        custom_error_type="sensor_type",
+        custom_error_message="expected a sensor whose type is laser or depth_camera",
+    ),
+]
+
 
 class Robot(Settings):
+    version: int = Field(1, ge=1)
     footprint: Footprint
     limits: Limits
     laser: Laser
+    sensors: tuple[_OfItsType, ...] = Field((), max_length=8)
+    """Beside `laser`."""
     control_rate_hz: float = Field(ge=3, le=100)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_version(cls, values: Any) -> Any:
+        """Before the keys, which a later version may well add to."""
+        version = values.get("version") if isinstance(values, dict) else None
+        if isinstance(version, int) and version > _VERSION:
+            raise ValueError(f"version {version} needs a newer p300_nav, as this reads {_VERSION}")
+        return values
+
+    @model_validator(mode="after")
+    def _check_topics(self) -> "Robot":
+        if self.laser.topic != SCAN or self.laser.optional:
+            raise ValueError(f"laser: it is always needed, on {SCAN}; remap that topic if need be")
+        frames = [sensor.frame for sensor in self.range_sensors]
+        for sensor in self.sensors:
+            if frames.count(sensor.frame) > 1:
+                raise ValueError(f"sensors: each needs a topic of its own, not '{sensor.topic}'")
+        return self
+
+    @property
+    def range_sensors(self) -> tuple[RangeSensor, ...]:
+        return (self.laser, *self.sensors)
+
+    def remounted(self, sensor: RangeSensor) -> "Robot":
+        """With `sensor` in place of the one on its topic."""
+        laser, *more = (sensor if s.topic == sensor.topic else s for s in self.range_sensors)
+        return self.model_copy(update={"laser": laser, "sensors": tuple(more)})
 
 
 class RobotSettings(Settings):

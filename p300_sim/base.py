@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from navigation.sensors import Odometry
+from p300_core.cloud import Cloud
 from p300_core.errors import InputError
 from p300_core.geometry import Floats, Pose, Velocity
-from p300_core.robot import Laser, Robot
+from p300_core.robot import Laser, RangeSensor, Robot
 from p300_core.scan import Scan
 from p300_sim.contacts import Contact
 from p300_sim.crowd import Crowd
@@ -17,6 +18,8 @@ from p300_sim.world import World
 
 
 class Base(Protocol):
+    sensors: tuple[RangeSensor, ...]
+    """Those of the robot's that this simulator has."""
     odometry: Odometry
     pose: Pose
     velocity: Velocity
@@ -38,7 +41,10 @@ class Base(Protocol):
 
     def advance(self, now_s: float) -> None: ...
 
-    def scan(self) -> Scan: ...
+    def read_odometry(self) -> Odometry | None: ...
+
+    def read(self, sensor: RangeSensor) -> Scan | Cloud | None:
+        """As its driver would give it now; None if it gives nothing."""
 
 
 def require_room(robot: Robot, world: World, start: Pose) -> None:

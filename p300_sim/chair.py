@@ -1,18 +1,22 @@
-"""A simulated differential-drive chair with a laser and wheel odometry."""
+"""A simulated differential-drive chair with range sensors and wheel odometry."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from pydantic import Field
 
 from navigation.sensors import Odometry
+from p300_core.cloud import Cloud
 from p300_core.errors import InputError
-from p300_core.geometry import Pose, Velocity
-from p300_core.robot import Robot, RobotSettings
+from p300_core.geometry import Floats, Pose, Velocity
+from p300_core.robot import DepthCamera, Laser, RangeSensor, Robot, RobotSettings
 from p300_core.scan import Scan
 from p300_sim.base import beam_angles_rad, driver_scan, require_room
 from p300_sim.contacts import RELEASE_M, Contact, ContactKind, ContactWatch
 from p300_sim.crowd import Crowd
+from p300_sim.depth_camera import Renderer
+from p300_sim.description import Body
 from p300_sim.drive import REST, Motors, Odometer
 from p300_sim.readers.tracks import load_crowd
 from p300_sim.world import World
@@ -65,16 +69,19 @@ class Chair:
     ) -> None:
         require_room(robot, world, start)
         self._robot = robot
-        self._outlines = world.outlines
         self._settings = settings
         self._random = np.random.default_rng([settings.seed, 1])
         self._odometer = Odometer(settings.odometry_drift, self._random)
         self._motors = Motors(robot.limits)
-        self._angles_rad = beam_angles_rad(robot.laser)
+        self.sensors = robot.range_sensors
+        self._angles_rad = {
+            s.topic: beam_angles_rad(s) for s in self.sensors if isinstance(s, Laser)
+        }
+        self._other_noise = np.random.default_rng([settings.seed, 2])
         self._swing_m = robot.footprint.swing_m
-        self._room_m = self._outlines.gap_m(robot.footprint, start, _LOOK_M)
         self._in_contact = False
         self.pose = start
+        self.furnish(world)
         self.velocity = REST
         self.odometry = Odometry(now_s, start, REST)
         self.path_length_m = 0.0
@@ -85,18 +92,31 @@ class Chair:
         self._watch = None
         if self.crowd:
             self._watch = ContactWatch(self.crowd, robot.footprint, self.recording_ahead_s)
-            self.contacts += self._watch.begun(now_s, start, REST)
+            self.contacts = self._watch.contacts
+            self._watch.look(now_s, start, REST)
 
     @property
     def collisions(self) -> int:
         moved_into = sum(contact.kind is ContactKind.MOVED_INTO for contact in self.contacts)
         return len(self.bumps) + moved_into
 
+    def furnish(self, world: World) -> None:
+        """Puts it in another world, such as the same with a box put down."""
+        robot = self._robot
+        self._outlines = world.outlines
+        self._in_view = world.outlines_below(Body(robot).laser_height)
+        self._cameras = {
+            s.topic: Renderer(s, world) for s in robot.sensors if isinstance(s, DepthCamera)
+        }
+        self._room_m = self._outlines.gap_m(robot.footprint, self.pose, _LOOK_M)
+
     def command(self, velocity: Velocity, now_s: float) -> None:
         self._motors.command(velocity, now_s)
 
     def advance(self, now_s: float) -> None:
         then_s = self.odometry.stamp_s
+        if now_s < then_s - _STEP_S:  # The clock has stepped back, and the chair has not.
+            self.odometry = replace(self.odometry, stamp_s=now_s)
         steps = math.ceil((now_s - then_s) / _STEP_S - 1e-6)
         for step in range(1, steps + 1):
             if self._idle():  # A clock that starts late may leap by years.
@@ -104,15 +124,36 @@ class Chair:
                 return
             self._step(then_s + (now_s - then_s) * step / steps)
 
-    def scan(self) -> Scan:
-        laser, now_s = self._robot.laser, self.odometry.stamp_s
-        origin = self.pose.compose(laser.mount)
-        angles = origin.yaw + self._angles_rad
-        ranges = self._outlines.cast(origin.x, origin.y, angles, laser.max_range_m)
-        if self.crowd:
-            self.crowd.shorten(ranges, now_s + self.recording_ahead_s, origin, angles)
-        ranges += self._random.normal(0, self._settings.laser_noise_m, laser.beams)
-        return driver_scan(laser, now_s, ranges)
+    def read_odometry(self) -> Odometry | None:
+        return self.odometry
+
+    def read(self, sensor: RangeSensor) -> Scan | Cloud | None:
+        return self.scan(sensor) if isinstance(sensor, Laser) else self._cloud(sensor)
+
+    def scan(self, laser: Laser | None = None) -> Scan:
+        """By default, of the main laser."""
+        laser = laser or self._robot.laser
+        ranges_m = self.cast(laser, self.pose, self._angles_rad[laser.topic])
+        return driver_scan(laser, self.odometry.stamp_s, ranges_m)
+
+    def cast(self, laser: Laser, chair: Pose, angles_rad: Floats) -> Floats:
+        """The ranges of some of a laser's beams, with their noise."""
+        origin, now_s = chair.compose(laser.mount), self.odometry.stamp_s
+        angles = origin.yaw + angles_rad
+        ranges = self._in_view.cast(origin.x, origin.y, angles, laser.max_range_m)
+        if self.crowd and self._watch:
+            time_s = now_s + self.recording_ahead_s
+            hit = self.crowd.shorten(ranges, time_s, origin, angles)
+            self._watch.sighted(np.unique(hit[ranges < laser.max_range_m]).tolist(), now_s)
+        random = self._random if laser.topic == self._robot.laser.topic else self._other_noise
+        return ranges + random.normal(0, self._settings.laser_noise_m, len(ranges))
+
+    def _cloud(self, camera: DepthCamera) -> Cloud:
+        now_s = self.odometry.stamp_s
+        people = self.crowd.at(now_s + self.recording_ahead_s) if self.crowd else np.empty((0, 3))
+        pixels = camera.width_px * camera.height_px
+        noise_m = self._other_noise.normal(0, self._settings.laser_noise_m, pixels)
+        return Cloud(now_s, self._cameras[camera.topic].picture(self.pose, people, noise_m))
 
     def _idle(self) -> bool:
         """Whether nothing more can happen until the next command."""
@@ -133,7 +174,7 @@ class Chair:
             self.velocity = measured = REST
         self.odometry = Odometry(now_s, reckoned, measured)
         if self._watch:
-            self.contacts += self._watch.begun(now_s, self.pose, self.velocity)
+            self._watch.look(now_s, self.pose, self.velocity)
 
     def _move(self, step_s: float) -> float:
         """Drives until the step ends or it touches something, and returns for how long.

@@ -36,9 +36,12 @@ class Crowd:
         where = (float(pose.x), float(pose.y), float(reach_m))
         return _near(self._samples, self._starts, self._spans_s, float(time_s), *where)
 
-    def shorten(self, ranges_m: Floats, time_s: float, laser: Pose, angles_rad: Floats) -> None:
-        """Ends the rays at the people whom they meet. A laser inside a person sees nothing else."""
-        _shorten(ranges_m, self.at(time_s), float(laser.x), float(laser.y), angles_rad)
+    def shorten(self, ranges_m: Floats, time_s: float, laser: Pose, angles_rad: Floats) -> Floats:
+        """Ends the rays at the people whom they meet, and gives for each the id, or NaN.
+
+        A laser inside a person sees nothing else.
+        """
+        return _shorten(ranges_m, self.at(time_s), float(laser.x), float(laser.y), angles_rad)
 
 
 @numba.njit(cache=True)
@@ -70,7 +73,8 @@ def _near(
 
 
 @numba.njit(cache=True)
-def _shorten(ranges_m: Floats, people: Floats, x: float, y: float, angles_rad: Floats) -> None:
+def _shorten(ranges_m: Floats, people: Floats, x: float, y: float, angles_rad: Floats) -> Floats:
+    hit = np.full(len(ranges_m), np.nan)
     for beam in range(len(angles_rad) if len(people) else 0):
         cos, sin = math.cos(angles_rad[beam]), math.sin(angles_rad[beam])
         for person in range(len(people)):
@@ -78,5 +82,6 @@ def _shorten(ranges_m: Floats, people: Floats, x: float, y: float, angles_rad: F
             ahead, aside = dx * cos + dy * sin, dx * sin - dy * cos
             if abs(aside) <= PERSON_RADIUS_M:
                 half_chord = math.sqrt(PERSON_RADIUS_M**2 - aside**2)
-                if ahead + half_chord >= 0:
-                    ranges_m[beam] = min(ranges_m[beam], max(ahead - half_chord, 0.0))
+                if ahead + half_chord >= 0 and ahead - half_chord < ranges_m[beam]:
+                    ranges_m[beam], hit[beam] = max(ahead - half_chord, 0.0), people[person, 0]
+    return hit

@@ -27,7 +27,7 @@ class Motors:
             )
 
     def commanded(self, now_s: float) -> bool:
-        return now_s - self._wanted_s <= _COMMAND_TIMEOUT_S
+        return abs(now_s - self._wanted_s) <= _COMMAND_TIMEOUT_S
 
     def accelerated(self, present: Velocity, now_s: float, step_s: float) -> Velocity:
         """Towards the command, with both wheels arriving together so that braking keeps the arc."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from navigation.control.safety import SafetyMonitor, SafetySettings
+from navigation.failures import Failure, NavigationError
 from navigation.mission import Goal
 from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
@@ -15,51 +16,67 @@ _ODOMETRY_HZ = 20.0
 
 
 class Vehicle:
-    """Joins the cores as the topics join their nodes: only scans and odometry leave the chair."""
+    """Joins the cores as the topics join their nodes: only what it senses leaves the chair."""
 
     def __init__(
         self, robot: Robot, chair: Base, navigator: NavigatorSettings, safety: SafetySettings
     ) -> None:
-        self._safety = SafetyMonitor(robot, safety)
+        self.safety = SafetyMonitor(robot, safety)
         self.now_s = chair.odometry.stamp_s
-        self._odometry, self._scans, self._cycles = (
+        self.clock_ahead_s = 0.0
+        """What the computer's clock shows beyond the true time. Change it to step that clock."""
+        self._odometry, self._cycles, *self._readings = (
             Periods(self.now_s + 1 / _ODOMETRY_HZ, rate_hz)
-            for rate_hz in (_ODOMETRY_HZ, robot.laser.rate_hz, robot.control_rate_hz)
+            for rate_hz in (
+                _ODOMETRY_HZ,
+                robot.control_rate_hz,
+                *(s.rate_hz for s in chair.sensors),
+            )
         )
         self.on_tick: Callable[[], None] | None = None
         """For whoever wants to follow the ride, of which nothing is kept here."""
         self.chair = chair
         self.navigator = Navigator(robot, navigator)
-        self._tick()
+        self.tick()
 
     def drive(self, goal: Goal, timeout_s: float) -> bool:
         """Whether it arrived in time. Raises NavigationError. Leaves the chair at rest."""
         deadline_s = self.now_s + timeout_s
-        self.navigator.start(goal, self.now_s)
+        self.navigator.start(goal, self.clock_s)
         try:
             while self.navigator.mission and self.now_s < deadline_s:
-                self._tick()
+                self.tick()
+                if fault := self.safety.sensors.fault(self.clock_s):
+                    raise NavigationError(Failure.SENSOR_FAULT, fault)
             return self.navigator.mission is None
         finally:
             self.navigator.mission = None
-            self._safety.request(Velocity(), self.now_s)
-            while not self.chair.odometry.velocity.at_rest:
-                self._tick()
+            self.safety.request(Velocity(), self.clock_s)
+            while not self.chair.velocity.at_rest:
+                self.tick()
 
-    def _tick(self) -> None:
-        """Goes on to the next moment at which odometry, a scan or a velocity is due."""
-        self.now_s = min(self._odometry.next_s, self._scans.next_s, self._cycles.next_s)
+    @property
+    def clock_s(self) -> float:
+        return self.now_s + self.clock_ahead_s
+
+    def tick(self) -> None:
+        """Goes on to the next moment at which odometry, a reading or a velocity is due."""
+        self.now_s = min(each.next_s for each in (self._odometry, self._cycles, *self._readings))
         self._odometry.take(self.now_s)
-        self.chair.advance(self.now_s)
-        listeners = (self.navigator.sensors, self._safety.sensors)
+        chair, clock_s = self.chair, self.clock_s
+        chair.advance(self.now_s)
+        listeners = (self.navigator.sensors, self.safety.sensors)
+        odometry = chair.read_odometry()
         for sensors in listeners:
-            sensors.add_odometry(self.chair.odometry)
-        if self._scans.take(self.now_s):
-            scan = self.chair.scan()
-            for sensors in listeners:
-                sensors.scan = scan
+            sensors.follow_clock(clock_s)
+            if odometry:
+                sensors.add_odometry(odometry, clock_s)
+        for sensor, periods in zip(chair.sensors, self._readings, strict=True):
+            if periods.take(self.now_s) and (reading := chair.read(sensor)):
+                for sensors in listeners:
+                    sensors.add(sensor.topic, reading, clock_s)
         if self._cycles.take(self.now_s):
-            self._safety.request(self.navigator.cycle(self.now_s), self.now_s)
-        self.chair.command(self._safety.verdict(self.now_s).velocity, self.now_s)
+            self.safety.request(self.navigator.cycle(clock_s), clock_s)
+        chair.command(self.safety.verdict(clock_s).velocity, self.now_s)
         if self.on_tick:
             self.on_tick()

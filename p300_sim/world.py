@@ -22,6 +22,8 @@ class Obstacle:
     name: str
     core: shapely.Polygon | shapely.Point
     radius_m: float = 0.0
+    bottom_m: float = 0.0
+    top_m: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,11 @@ class World:
     def cast(self, origin: Floats, angles_rad: Floats) -> Floats:
         """The length of each ray; infinite where it hits nothing."""
         return self.outlines.cast(origin[0], origin[1], angles_rad, math.inf)
+
+    def outlines_below(self, height_m: float) -> Outlines:
+        """Without what a laser at that height passes under."""
+        low = tuple(obstacle for obstacle in self.obstacles if obstacle.bottom_m <= height_m)
+        return (self if len(low) == len(self.obstacles) else World(low, plan=self.plan)).outlines
 
     def past_finish(self, points: Floats) -> NDArray[np.bool_]:
         """Whether points of shape (..., 2) lie in the area behind the finish line."""

@@ -13,6 +13,7 @@ from bci_nodes.paradigms.offer import (
     Option,
     State,
 )
+from p300_core.keys import ATTENDED
 
 
 def caption(option: Option) -> str:
@@ -39,7 +40,7 @@ def headline(offer: Offer) -> str:
         State.WAITING_MAGNITUDE: f"{offer.pending.capitalize()}: how far?",
         State.MOVING: f"Moving: {pending}" + ". Look at Stop to brake" * offer.flashing,
         State.PAUSED: "Wake? Validate to go on" if pending else "Paused. Choose Wake to go on",
-        State.HALTED: "Halted",
+        State.HALTED: ATTENDED.capitalize() if offer.reason == ATTENDED else "Halted",
         State.CHECKING: "Checking the electrodes",
         State.CALIBRATING: f"Count the flashes of: {cue}" if cue else "Rest for a while",
         State.FINISHED: "Calibration is over. Thank you",
@@ -47,4 +48,6 @@ def headline(offer: Offer) -> str:
 
 
 def remark(offer: Offer) -> str:
-    return offer.reason[:1].upper() + offer.reason[1:]
+    """What the headline leaves unsaid."""
+    reason = "" if (offer.state, offer.reason) == (State.HALTED, ATTENDED) else offer.reason
+    return reason[:1].upper() + reason[1:]

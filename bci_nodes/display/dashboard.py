@@ -13,6 +13,7 @@ from bci_nodes.display.settings import Colours
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.signal_watch import SignalWatch
 from bci_nodes.paradigms.offer import NOTHING, Offer, Option
+from p300_core.keys import ATTENDED, ESTOPPED
 
 WIDTH, HEIGHT = 620, 720
 VEHICLE_ROWS, _EEG_ROWS, _EVIDENCE_ROWS = slice(58, 375), slice(384, 584), slice(592, 720)
@@ -39,6 +40,8 @@ class Dashboard:
         self.flashes = 0
         self.absence = ""
         """Which nodes have fallen silent, or started again."""
+        self.warning = ""
+        """What the nodes that drive have to say."""
         self._watch = SignalWatch()
 
     def add_frame(self, frame: Frame) -> None:
@@ -53,9 +56,10 @@ class Dashboard:
         """VEHICLE_ROWS are left for the paradigm to fill."""
         image = blank(WIDTH, HEIGHT, _GROUND)
         text(image, self._headline(self.offer) if self.offer else "Starting", (14, 18), 20, _INK)
-        trouble = self.absence.capitalize() or (remark(self.offer) if self.offer else "")
-        text(image, trouble, (14, 41), 15, _BAD)
-        stopped = self.offer and self.offer.reason == "emergency stop"
+        warning = self.warning.removeprefix(ATTENDED).lstrip("; ")
+        trouble = self.absence or (remark(self.offer) if self.offer else "") or warning
+        text(image, trouble[:1].upper() + trouble[1:], (14, 41), 15, _BAD)
+        stopped = self.offer and self.offer.reason == ESTOPPED
         if stopped or not trouble:
             hint = "R releases the key's stop" if stopped else "Esc stops"
             text(image, hint, (WIDTH - 14, 41), 13, _FAINT, 1)

@@ -62,3 +62,4 @@ class OperatorPanel(Dashboard):
         polyline(image, pixels(chair.to_outer(nose)), _GROUND, 2)
         polyline(image, [(14, height - 14), (14 + _PIXELS_A_METRE, height - 14)], _INK, 2)
         text(image, "1 m", (22 + _PIXELS_A_METRE, height - 14), 13, _INK)
+        text(image, "Arrow keys drive", (width - 14, height - 14), 13, _FAINT, 1)

@@ -79,6 +79,8 @@ class Window:
         self.closed = False
         self.pressed: list[str] = []
         """The names of the keys that went down before the latest `present`."""
+        self.held: set[str] = set()
+        """Of those that are still down. SDL lets them all go when the window loses the keyboard."""
 
     @property
     def refresh_hz(self) -> float:
@@ -108,6 +110,10 @@ class Window:
         happened = pygame.event.get()
         events = {event.type for event in happened}
         self.pressed = [pygame.key.name(e.key) for e in happened if e.type == pygame.KEYDOWN]
+        for event in happened:
+            if event.type in (pygame.KEYDOWN, pygame.KEYUP):
+                change = self.held.add if event.type == pygame.KEYDOWN else self.held.discard
+                change(pygame.key.name(event.key))
         self.closed |= pygame.QUIT in events
         self._exposed |= pygame.WINDOWEXPOSED in events
 

@@ -10,6 +10,7 @@ from bci_nodes.display.road_screen import RoadScreen, road_headline
 from bci_nodes.display.settings import DisplaySettings, PanelSettings
 from bci_nodes.nodes import drone, maze, single_trials, wheelchair
 from bci_nodes.nodes.announcer import Announcer
+from bci_nodes.nodes.arrow_keys import ArrowKeys
 from bci_nodes.nodes.roles import Overview, Scene, Task
 from bci_nodes.nodes.standalone import Animation
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
@@ -21,6 +22,7 @@ class Adapters:
     task: Callable[[StackNode[ProtocolNodeSettings], Announcer], Task]
     scene: Callable[[StackNode[DisplaySettings]], Scene]
     overview: Callable[[StackNode[PanelSettings]], Overview]
+    arrows: Callable[[StackNode[PanelSettings]], ArrowKeys] | None = None
 
 
 _LISTENING = (
@@ -28,7 +30,7 @@ _LISTENING = (
     partial(single_trials.JudgementOverview, listening_headline),
 )
 ADAPTERS = {
-    "wheelchair": Adapters(wheelchair.Drive, wheelchair.Room, wheelchair.MapOverview),
+    "wheelchair": Adapters(wheelchair.Drive, wheelchair.Room, wheelchair.MapOverview, ArrowKeys),
     "drone": Adapters(drone.Flight, drone.T9Scene, drone.ModelOverview),
     "maze": Adapters(maze.walk, partial(Animation, MazeScreen), maze.PlanOverview),
     "stoplight": Adapters(

@@ -33,7 +33,7 @@ class Flight(Standalone):
         node.create_subscription(String, "drone/fault", self._on_bridge, qos.NEWEST)
 
     def _own_fault(self) -> str:
-        silent = self._node.now_s - self._bridge_heard_s > SILENCE_S
+        silent = abs(self._node.now_s - self._bridge_heard_s) > SILENCE_S
         return "the bridge has fallen silent" if silent else self._bridge_fault
 
     def _on_bridge(self, message: String) -> None:
@@ -68,7 +68,7 @@ class ModelOverview:
 
     def picture(self) -> Image:
         image = self.dashboard.without_vehicle(self._node.now_s)
-        heard = self._node.now_s - self._heard_s <= SILENCE_S
+        heard = abs(self._node.now_s - self._heard_s) <= SILENCE_S
         angles_rad = [self._joints.get(joint, 0.0) for joint in JOINTS]
         offer = self.dashboard.offer
         if not (offer and offer.electrodes):  # A calibration has no bridge to miss.

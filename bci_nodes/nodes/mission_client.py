@@ -1,5 +1,6 @@
 """Sends a validated command to the navigator, and reports how it ended."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -25,7 +26,6 @@ class MissionClient:
     """
 
     def __init__(self, node: StackNode, ended: Callable[[str], None]) -> None:
-        self._node = node
         self._ended = ended
         self._client = ActionClient(node, Navigate, node.resolve_topic_name("navigate"))
         self._heartbeat = node.create_publisher(UUID, "navigate_heartbeat", qos.NEWEST)
@@ -37,13 +37,13 @@ class MissionClient:
     def fault(self) -> str:
         if not self._client.server_is_ready():
             return "waiting for the navigator"
-        if self._goal and not self._handle and self._node.now_s - self._sent_s > _ANSWER_S:
+        if self._goal and not self._handle and time.monotonic() - self._sent_s > _ANSWER_S:
             return "the navigator does not answer"
         return ""
 
     def send(self, goal: Navigate.Goal) -> None:
         goal.needs_heartbeat = True
-        self._goal, self._handle, self._sent_s = goal, None, self._node.now_s
+        self._goal, self._handle, self._sent_s = goal, None, time.monotonic()
         self._client.send_goal_async(goal).add_done_callback(partial(self._on_answer, goal))
 
     def cancel(self) -> None:

@@ -17,7 +17,9 @@ _PERIOD_S, _KEYS_S = 0.2, 0.04
 class PanelNode(StackNode[PanelSettings]):
     def __init__(self) -> None:
         super().__init__("panel", PanelSettings)
-        self._overview = ADAPTERS[self.settings.paradigm].overview(self)
+        adapters = ADAPTERS[self.settings.paradigm]
+        self._overview = adapters.overview(self)
+        self._arrows = adapters.arrows(self) if adapters.arrows else None
         self._panel = panel = self._overview.dashboard
         self._window = Window("p300_nav operator", (WIDTH, HEIGHT), self.settings.screen, 1)
         if self._window.only_monitor and not self.settings.beside_rider:
@@ -50,6 +52,8 @@ class PanelNode(StackNode[PanelSettings]):
         for message, _ in waiting_messages(self._eeg):  # Or a slow screen would fall behind.
             self._eeg.callback(message)
         self._panel.absence = self._roll_call.absence()
+        troubles = self._roll_call.troubles
+        self._panel.warning = troubles.get("safety") or troubles.get("navigator", "")
         self._window.present(self._overview.picture())
         self._obey()
 
@@ -60,6 +64,8 @@ class PanelNode(StackNode[PanelSettings]):
 
     def _obey(self) -> None:
         self._keys.report(self._window.pressed)
+        if self._arrows:
+            self._arrows.hold({*self._window.pressed, *self._window.held})
         self.ending = self._window.closed
 
 

@@ -1,8 +1,10 @@
 """The wheelchair's parts in the protocol, display and panel nodes."""
 
+from dataclasses import replace
+
 import numpy as np
 from nav_msgs.msg import Path
-from std_msgs.msg import Bool
+from std_msgs.msg import String
 
 from bci_nodes.display.compositor import Compositor
 from bci_nodes.display.drawing import Image
@@ -14,10 +16,12 @@ from bci_nodes.nodes.roles import SILENCE_S
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
 from bci_nodes.paradigms.offer import GO_TO, Offer, State
 from bci_nodes.paradigms.wheelchair import WheelchairProtocol
+from p300_core.keys import ESTOPPED
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
+from p300_core.nodes.safety_state import SafetyState
 from p300_core.nodes.surroundings import Surroundings
 from p300_core.robot import load_robot
 from p300_nav.action import Navigate
@@ -28,12 +32,11 @@ class Drive:
         self._node, self._announcer = node, announcer
         footprint = load_robot(node.settings.robot).footprint
         self._protocol = WheelchairProtocol(node.settings, footprint, announcer.first_trial)
-        self._estopped: bool | None = None
         self._surroundings = Surroundings(node)
         self._missions = MissionClient(node, self._on_mission_end)
-        node.create_subscription(Bool, "safety/estopped", self._on_estop, qos.LATCHED_EVENTS)
+        self._safety = SafetyState(node, self._give_way)
         # A safety node that is started again has forgotten a stop, so this node remembers it too.
-        self._estop = EmergencyStop(node, self._obey_estop)
+        self._estop = EmergencyStop(node, self._give_way)
 
     @property
     def offer(self) -> Offer:
@@ -63,19 +66,18 @@ class Drive:
         self._missions.cancel()
         self._announcer.offer(self.offer)
 
-    def _on_estop(self, message: Bool) -> None:
-        self._estopped = message.data
-        self._obey_estop()
+    def _overruled(self) -> str:
+        return ESTOPPED if self._estop.holds else self._safety.reason
 
-    def _obey_estop(self) -> None:
-        if self._estopped or self._estop.holds:
-            self.halt("emergency stop")
+    def _give_way(self) -> None:
+        if overruled := self._overruled():
+            self.halt(overruled)
 
     def _fault(self, eeg_fault: str) -> str:
-        if self._estopped is None:
+        if self._safety.estopped is None:
             return "waiting for the safety node"
-        if self._estopped or self._estop.holds:
-            return "emergency stop"
+        if overruled := self._overruled():
+            return overruled
         if fault := eeg_fault or self._missions.fault():
             return fault
         silent = abs(self._node.now_s - self._surroundings.heard_s) > SILENCE_S
@@ -94,14 +96,37 @@ class Drive:
             self._announcer.offer(self.offer)
 
 
+class Notice:
+    """The navigator's warning. It skips the protocol, whose every offer restarts the flashes."""
+
+    def __init__(self, node: StackNode) -> None:
+        self._text = ""
+        self._offer: Offer | None = None
+        self._shown: Offer | None = None
+        node.create_subscription(String, "navigator/notice", self._hear, qos.LATCHED)
+
+    def on(self, offer: Offer | None) -> Offer | None:
+        """The very same object as last time, if nothing has changed."""
+        if offer is not self._offer:
+            self._offer, self._shown = (
+                offer,
+                offer and replace(offer, reason=offer.reason or self._text),
+            )
+        return self._shown
+
+    def _hear(self, message: String) -> None:
+        self._text, self._offer = message.data, None
+
+
 class Room:
     def __init__(self, node: StackNode[DisplaySettings]) -> None:
         self._compositor = Compositor(node.settings)
+        self._notice = Notice(node)
         self._surroundings = Surroundings(node)
 
     def picture(self, offer: Offer | None, lit: tuple[str, ...]) -> Image:
         grid, chair = self._surroundings.grid, self._surroundings.chair
-        return self._compositor.picture(offer, lit, grid, chair)
+        return self._compositor.picture(self._notice.on(offer), lit, grid, chair)
 
     def close(self) -> None:
         self._compositor.close()

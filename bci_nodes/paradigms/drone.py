@@ -49,7 +49,7 @@ class DroneProtocol(Machine):
     def tick(self, now_s: float) -> None:
         if self.offer.state is State.HALTED:
             self._begin()
-        elif now_s - self._half_chosen_s > self._settings.second_stage_s:
+        elif not 0 <= now_s - self._half_chosen_s <= self._settings.second_stage_s:
             self._begin("" if self._paused else "no distance or angle was chosen in time")
 
     def press(self, key: str) -> None:

@@ -101,7 +101,7 @@ class WheelchairProtocol:
         self._differs_since_s = math.inf if same else min(self._differs_since_s, now_s)
 
         timeout_s = self._settings.validation_timeout_s
-        late = self._choice and now_s - self._choice.chosen_s > timeout_s
+        late = self._choice and not 0 <= now_s - self._choice.chosen_s <= timeout_s
         if self._paused:
             if late or self.offer.state is State.HALTED:
                 self._pause(None)

@@ -1,4 +1,6 @@
-# The chair of Iturrate et al. Lengths are from base_link, the middle of the driven rear axle.
+# The chair of Iturrate et al., with a laser at each rear corner for its flanks and its back.
+# Lengths are from base_link, the middle of the driven rear axle.
+version: 2
 footprint:
   front_m: 0.85
   rear_m: 0.25
@@ -20,4 +22,27 @@ laser:
   rate_hz: 5.0
   min_range_m: 0.02
   max_range_m: 20.0
+sensors:
+  - type: laser
+    topic: scan_left
+    optional: true
+    x_m: -0.25
+    y_m: 0.35
+    yaw_deg: 135.0
+    field_deg: 270.0
+    beams: 271
+    rate_hz: 5.0
+    min_range_m: 0.02
+    max_range_m: 12.0
+  - type: laser
+    topic: scan_right
+    optional: true
+    x_m: -0.25
+    y_m: -0.35
+    yaw_deg: -135.0
+    field_deg: 270.0
+    beams: 271
+    rate_hz: 5.0
+    min_range_m: 0.02
+    max_range_m: 12.0
 control_rate_hz: 5.0

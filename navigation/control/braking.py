@@ -18,6 +18,11 @@ def braking_s(limits: Limits, velocity: Velocity) -> float:
     )
 
 
+def stopping_s(limits: Limits, velocity: Velocity, reaction_s: float) -> float:
+    """How long `velocity` would take to cover the way to rest."""
+    return reaction_s + braking_s(limits, velocity) / 2
+
+
 def can_stop(
     robot: Robot, velocity: Velocity, points: Floats, reaction_s: float, margin_m: float
 ) -> bool:
@@ -30,7 +35,7 @@ def can_stop(
     Args:
         points: Obstacles in base_link, of shape (n, 2).
     """
-    duration_s = reaction_s + braking_s(robot.limits, velocity) / 2
+    duration_s = stopping_s(robot.limits, velocity, reaction_s)
     length_m, turn_rad = velocity.speed_m_s * duration_s, velocity.turn_rad_s * duration_s
     sweep_m = abs(length_m) + abs(turn_rad) * robot.footprint.swing_m
     return _clear(robot.footprint.box, length_m, turn_rad, sweep_m, points, margin_m)

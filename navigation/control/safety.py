@@ -7,13 +7,18 @@ import numpy as np
 from pydantic import Field
 
 from navigation.control.braking import can_stop
-from navigation.mapping.surfaces import smoothed
+from navigation.control.drivers import Driver
+from navigation.sensing.flanks import Flanks
 from navigation.sensors import SensingSettings, Sensors
-from p300_core.geometry import Velocity
+from p300_core.geometry import Floats, Velocity
+from p300_core.keys import ESTOPPED
 from p300_core.robot import Robot
-from p300_core.scan import Scan
 
 _REACTION_S, _LAG_S = 0.3, 0.1
+_HAND_BACK_S = 1.5
+"""The attendant keeps the chair so long after letting go, since they drive in nudges."""
+_REVERSE_SHARE = 0.5
+_SLOWED = "slowed for an obstacle"
 
 
 class SafetySettings(SensingSettings):
@@ -33,52 +38,81 @@ class Verdict:
     velocity: Velocity
     reason: str = ""
     """Why the velocity is not the one asked for, or why none would pass."""
+    unread: bool = False
+    """Whether that is for want of a reading of the way."""
 
 
 class SafetyMonitor:
-    """Passes a velocity on only while all is well."""
+    """Passes a velocity on only while all is well. An attendant's comes before the navigator's."""
 
     def __init__(self, robot: Robot, settings: SafetySettings) -> None:
-        self._robot = robot
         self._settings = settings
-        self._wanted = Velocity()
-        self._wanted_s = -math.inf
-        self.sensors = Sensors(robot)
+        self._navigator, self._attendant = (Driver(settings.command_timeout_s) for _ in range(2))
         self.estopped = False
-        self._raw = Scan(0.0, 0.0, 1.0, np.empty(0), 1.0)
-        self._smoothed = smoothed(self._raw)
-        can_stop(robot, Velocity(), np.empty((0, 2)), 0.0, 0.0)  # Compiled now, not on the move.
+        self.refit(robot)
+
+    def refit(self, robot: Robot) -> Sensors:
+        """Begins again with the sensors where `robot` has them."""
+        self._robot, self.sensors = robot, Sensors(robot)
+        self._flanks = Flanks(robot.footprint, self.sensors)
+        return self.sensors
 
     def request(self, velocity: Velocity, now_s: float) -> None:
-        self._wanted, self._wanted_s = velocity, now_s
+        self._navigator.ask(velocity, now_s)
+
+    def attend(self, velocity: Velocity, now_s: float) -> None:
+        """Zero takes nothing over, since many a joystick sends it all the while."""
+        self._attendant.ask(velocity, now_s)
+
+    def attended(self, now_s: float) -> bool:
+        return self._attendant.moved_within(_HAND_BACK_S, now_s)
 
     def verdict(self, now_s: float) -> Verdict:
-        fault = "emergency stop" if self.estopped else self.sensors.fault(now_s)
-        if fault or not 0 <= now_s - self._wanted_s <= self._settings.command_timeout_s:
-            self._wanted = Velocity()  # So that nothing resumes when the fault clears.
-            return Verdict(Velocity(), fault)
+        """Send what it gives to the wheels, since the odometry is held to that."""
+        self.sensors.follow_clock(now_s)
+        verdict = self._judge(now_s)
+        self.sensors.commanded(verdict.velocity, now_s)
+        return verdict
 
-        wanted, limits, scan = self._wanted, self._robot.limits, self.sensors.scan
-        assert scan is not None
+    def _judge(self, now_s: float) -> Verdict:
+        sensors, attended = self.sensors, self.attended(now_s)
+        if attended or sensors.suspect(now_s):
+            self._navigator.dismiss(now_s)
+        # Without the main laser, an attendant can still back away by the others.
+        fault = sensors.base_fault(now_s) if attended else sensors.fault(now_s)
+        if fault := ESTOPPED if self.estopped else fault:
+            self._navigator.drop()  # So that nothing resumes when the fault clears.
+            self._attendant.dismiss(now_s)
+            return Verdict(Velocity(), fault)
+        self._flanks.update(now_s)
+
+        wanted = (self._attendant if attended else self._navigator).wanted(now_s)
         if not math.isfinite(wanted.speed_m_s + wanted.turn_rad_s):
             return Verdict(Velocity(), "the requested velocity is not a number")
-        if wanted.speed_m_s < 0:
-            return Verdict(Velocity(), "reversing is refused: the laser does not see behind")
-        excess = max(
-            wanted.speed_m_s / limits.speed_m_s, abs(wanted.turn_rad_s) / limits.turn_rate_rad_s, 1
-        )
-        wanted = wanted.scaled(1 / excess)
+        wanted = self._within_limits(wanted)
+        if unread := sensors.unread(wanted, now_s):
+            if sensors.fault(now_s):
+                self._attendant.dismiss(now_s)
+            return Verdict(Velocity(), unread, unread=True)
+        if wanted == Velocity():
+            return Verdict(wanted, sensors.laser.pause(now_s))
+        points = sensors.points(now_s)
+        if attended:
+            points = np.vstack([points, self._flanks.points(sensors.pose_at(now_s))])
+        return self._clear_of(points, wanted)
 
-        then = self.sensors.pose_at(now_s).relative(self.sensors.pose_at(scan.stamp_s))
-        if scan is not self._raw:
-            self._raw, self._smoothed = scan, smoothed(scan)
-        points = self._smoothed.points(then.compose(self._robot.laser.mount))
+    def _within_limits(self, wanted: Velocity) -> Velocity:
+        limits = self._robot.limits
+        top_m_s = limits.speed_m_s * (1 if wanted.speed_m_s > 0 else -_REVERSE_SHARE)
+        excess = max(wanted.speed_m_s / top_m_s, abs(wanted.turn_rad_s) / limits.turn_rate_rad_s, 1)
+        return wanted.scaled(1 / excess)
+
+    def _clear_of(self, points: Floats, wanted: Velocity) -> Verdict:
         # The chair keeps its present motion for a moment, whatever is asked for.
         present, margin_m = self.sensors.odometry.velocity, self._settings.margin_m
-        if not (present.at_rest or can_stop(self._robot, present, points, _LAG_S, margin_m)):
-            return Verdict(Velocity(), "stopped for an obstacle")
-        for factor, reason in ((1.0, ""), (0.5, "slowed for an obstacle")):
-            velocity = wanted.scaled(factor)
-            if can_stop(self._robot, velocity, points, _REACTION_S, margin_m):
-                return Verdict(velocity, reason)
+        if present.at_rest or can_stop(self._robot, present, points, _LAG_S, margin_m):
+            for factor, reason in ((1.0, ""), (0.5, _SLOWED), (0.25, _SLOWED)):
+                velocity = wanted.scaled(factor)
+                if can_stop(self._robot, velocity, points, _REACTION_S, margin_m):
+                    return Verdict(velocity, reason)
         return Verdict(Velocity(), "stopped for an obstacle")

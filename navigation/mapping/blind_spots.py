@@ -15,6 +15,14 @@ _WALL_M = 6.0
 _RIM_M, _SHADOW_M = 0.06, 0.3
 
 
+def running_out(footprint: Footprint, ends: Floats) -> Floats:
+    """How a wall by the chair would go on, if the first of these beams' ends lies on one."""
+    if not footprint.distance_m(ends[0]) < footprint.swing_m:
+        return np.empty((0, 2))
+    wall = surfaces.continued(ends, _WALL_M)
+    return wall[np.minimum.accumulate(footprint.distance_m(wall)) > _BERTH_M]
+
+
 class BlindSpots:
     def __init__(self, footprint: Footprint, rolling: RollingGrid) -> None:
         self._footprint = footprint
@@ -44,9 +52,7 @@ class BlindSpots:
             side_m = (np.sign(beams[0, 1]) * footprint.width_m / 2 + beams[0, 1]) / 2
             flank = chair.to_outer(np.array([0, side_m]))
             if grid.cells[tuple(grid.index(flank))] == UNKNOWN:
-                wall = surfaces.continued(beams, _WALL_M)
-                apart = np.minimum.accumulate(footprint.distance_m(wall)) > _BERTH_M
-                walls.append(chair.to_outer(wall[apart]))
+                walls.append(chair.to_outer(running_out(footprint, beams)))
         points = np.vstack([self._walls, *walls])
         if len(points):
             near = np.hypot(*(points - chair.xy).T) < footprint.swing_m + 2 * _BEYOND_M

@@ -1,6 +1,6 @@
 """The model builder (Iturrate et al., section III-B): the chair's pose, the map and what moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from navigation.mapping.rolling_grid import Mask, RollingGrid
 from navigation.mapping.scan_matching import Matcher
 from navigation.mapping.tracking import Mover, Tracker
 from p300_core.geometry import Floats, Pose
-from p300_core.grid import Grid
+from p300_core.grid import OCCUPIED, Grid
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
@@ -35,7 +35,7 @@ class Scene:
     presumed: Floats
     """Where a wall that runs out of the laser's view is likely to go on."""
     moving: Floats
-    """Where the latest scan hit something that moves."""
+    """Where the latest scans hit something that moves."""
     movers: tuple[Mover, ...]
 
 
@@ -49,14 +49,18 @@ class ModelBuilder:
         self._tracker = Tracker()
         self._odometry = self._pose = Pose()
         self._blind_spots = BlindSpots(robot.footprint, self._rolling)
-        self._moving = self._close = self._presumed = np.empty((0, 2))
+        self._moving: dict[Pose, Floats] = {}
+        """By the mount of the laser that hit it, as is `_close`."""
+        self._close: dict[Pose, Floats] = {}
+        self._presumed = self._raised = np.empty((0, 2))
+        self._by_laser: Grid | None = None
         self.grid: Grid | None = None
 
     def to_map(self, in_odom: Pose) -> Pose:
         return self._pose.compose(self._odometry.relative(in_odom))
 
     def add(self, scan: Scan, odometry: Pose) -> None:
-        """Takes a scan, and the odometry's pose at its time."""
+        """Takes a scan of the main laser, and the odometry's pose at its time."""
         scan, mount = surfaces.smoothed(scan), self._robot.laser.mount
         ends = scan.ends(mount)
         normals = surfaces.normals(ends, scan.ranges_m, scan.step_rad)
@@ -66,22 +70,46 @@ class ModelBuilder:
         else:
             pose = self._pose.compose(step)
         self._pose, self._odometry = pose, odometry
-
-        moving = self._track(scan, pose.compose(mount))
-        self._moving = pose.to_outer(ends[moving])
-        self._free_under(pose)
-        self.grid = self._rolling.update(scan, pose, mount, moving)
-        ends[moving] = np.nan
-        self._close = pose.to_outer(ends[~moving & (scan.ranges_m < _CLOSE_M)])
+        ends[self._map(scan, pose, mount)] = np.nan
+        assert self.grid is not None
         self._presumed = self._blind_spots.presume_walls(self.grid, pose, ends)
+
+    def add_other(self, scan: Scan, odometry: Pose, mount: Pose) -> None:
+        """As `add`, for a laser that has no say in the pose."""
+        self._map(surfaces.smoothed(scan), self.to_map(odometry), mount)
+
+    def drop(self, mount: Pose) -> None:
+        """A laser's latest hits count no longer. What it has mapped stays."""
+        self._moving.pop(mount, None)
+        self._close.pop(mount, None)
+
+    def raise_obstacles(self, points: Floats, odometry: Pose) -> None:
+        """Lays points in base_link over the map. No laser can clear them, as it passes beneath."""
+        assert self._by_laser is not None
+        grid, points = self._by_laser, self.to_map(odometry).to_outer(points)
+        self._raised = points[grid.holds(points)]
+        self.grid = replace(grid, cells=grid.cells.copy())
+        self.grid.cells[tuple(grid.index(self._raised).T)] = OCCUPIED
 
     def scene(self, odometry: Pose, now_s: float, reach_m: float) -> Scene:
         assert self.grid is not None
         chair, grid = self.to_map(odometry), self.grid
         shadows, unseen = self._blind_spots.survey(grid, chair)
-        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), self._close])
+        raised = self._raised[np.abs(self._raised - chair.xy).max(axis=1) < reach_m]
+        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), raised, *self._close.values()])
+        moving = np.vstack([np.empty((0, 2)), *self._moving.values()])
         movers = self._tracker.movers(now_s)
-        return Scene(chair, grid, fixed, shadows, unseen, self._presumed, self._moving, movers)
+        return Scene(chair, grid, fixed, shadows, unseen, self._presumed, moving, movers)
+
+    def _map(self, scan: Scan, chair: Pose, mount: Pose) -> Mask:
+        """Gives for each beam whether it hit something that moves."""
+        laser = chair.compose(mount)
+        moving, ends = self._track(scan, laser), scan.ends(laser)
+        self._free_under(chair)
+        self.grid = self._by_laser = self._rolling.update(scan, chair, mount, moving)
+        self._moving[mount] = ends[moving]
+        self._close[mount] = ends[~moving & (scan.ranges_m < _CLOSE_M)]
+        return moving
 
     def _free_under(self, chair: Pose) -> None:
         footprint = self._robot.footprint
@@ -92,8 +120,8 @@ class ModelBuilder:
 
     def _track(self, scan: Scan, laser: Pose) -> Mask:
         """For each beam, whether it hit something that moves."""
-        beams = np.zeros(len(scan.ranges_m), bool)
-        detections = detect(scan, laser, self._rolling, self.grid) if self.grid else []
+        beams, grid = np.zeros(len(scan.ranges_m), bool), self._by_laser
+        detections = detect(scan, laser, self._rolling, grid) if grid else []
         moving, trails = self._tracker.update(detections, laser.xy, scan.stamp_s)
         for detection in moving:
             beams[detection.beams] = True

@@ -19,6 +19,8 @@ _FARTHEST_M = 1.0
 _STILL_M_S, _STILL_S = 0.2, 1.0
 _LEAST_RADIUS_M = 0.25
 _DOUBT_M_S, _DOUBT_SHARE = 0.04, 0.07
+_GLANCE_S, _TURN_S = 0.02, 0.19
+"""Two lasers that see someone at once say nothing of their speed; each has its turn to look."""
 _MEMORY_S = 6.0
 """A person who has walked out of the laser's view may still be coming at the chair's side."""
 
@@ -39,7 +41,7 @@ class _Track:
     def __init__(self, detection: Detection, now_s: float) -> None:
         self.state = np.array([*detection.centre, 0, 0])
         self.covariance = np.diag([_CENTRE_SIGMA_M**2] * 2 + [_WALKING_M_S**2] * 2)
-        self.seen_s = self.moved_s = now_s
+        self.seen_s = self.moved_s = self._counted_s = now_s
         self.sightings = 1
         self.radius_m = detection.radius_m
         self.moves = detection.intruding
@@ -65,7 +67,9 @@ class _Track:
         self.state = self.state + gain @ innovation
         self.covariance = self.covariance - gain @ shared
 
-        self.seen_s, self.sightings = now_s, self.sightings + 1
+        if now_s - self._counted_s > _GLANCE_S:
+            self._counted_s, self.sightings = now_s, self.sightings + 1
+        self.seen_s = now_s
         self.radius_m += (detection.radius_m - self.radius_m) / 3
         speed_m_s = math.hypot(*self.state[2:])
         self.moves |= detection.intruding or (self.sightings >= 3 and speed_m_s > 2 * _STILL_M_S)
@@ -82,7 +86,7 @@ class _Track:
 
     def lives(self, now_s: float) -> bool:
         """A glimpse is forgotten soon. What has come to rest is left to the map."""
-        memory_s = min(0.3 + 0.7 * (self.sightings - 1), _MEMORY_S) if self.moves else 0.0
+        memory_s = min(0.3 + 0.7 * (self.sightings - 1), _MEMORY_S) if self.moves else _TURN_S
         return now_s - self.seen_s <= memory_s and self.seen_s - self.moved_s < _STILL_S
 
 
@@ -95,10 +99,13 @@ class Tracker:
         self, detections: list[Detection], laser: Floats, now_s: float
     ) -> tuple[list[Detection], list[Floats]]:
         """Returns the detections that move, and the trails that were mapped before that showed."""
-        if not 0 <= now_s - self._now_s <= _MEMORY_S:
+        if -2 * _TURN_S <= now_s - self._now_s <= 0:  # Another laser's scan has overtaken it.
+            now_s = self._now_s
+        elif 0 < now_s - self._now_s <= _MEMORY_S:
+            for track in self._tracks:
+                track.predict(now_s - self._now_s)
+        else:
             self._tracks = []
-        for track in self._tracks:
-            track.predict(now_s - self._now_s)
         self._now_s = now_s
 
         owners, moving, trails = self._associate(detections), [], []

@@ -9,13 +9,13 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.duration import Duration
 from rclpy.task import Future
-from std_msgs.msg import Bool
+from std_msgs.msg import String
 from unique_identifier_msgs.msg import UUID
 
 from navigation.failures import Failure, NavigationError
 from navigation.heartbeat import Heartbeat
 from navigation.mission import Goal, Mission
-from navigation.navigator import Navigator
+from navigation.navigator import STALLED, Navigator
 from navigation.nodes.sensor_topics import SensorTopics
 from navigation.sensors import Sensors
 from navigation.settings import NavigatorSettings
@@ -32,13 +32,16 @@ from p300_core.nodes.conversions import (
     to_pose_stamped,
     to_twist,
 )
-from p300_core.nodes.runtime import Health, StackNode, run_node
+from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
+from p300_core.nodes.safety_state import SafetyState
 from p300_core.nodes.transforms import TransformWriter
 from p300_core.robot import Robot, load_robot
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
 _WATCH_S, _SAFETY_SILENCE_S = 0.02, 0.9
+_SUSPENDED_S = 2.0
+"""In real time. A simulator's may run slowly, but that of a node that wakes is out of date."""
 _TF_VALID_S = 0.5
 """The correction is dated ahead, as AMCL's is, so that newer odometry can be looked up in it."""
 
@@ -60,7 +63,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         warm_up()
         self._navigator = Navigator(self._robot, self.settings)
         self._client: _Client | None = None
-        self._estopped = False
+        self._awake_s, self._noticed = time.monotonic(), ""
+        self._complaint = Complaint(self)
         self._safety: Heartbeat | None = None
         self._map_sent_s = 0.0
 
@@ -68,12 +72,14 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._map = self.create_publisher(OccupancyGrid, "map", qos.LATCHED)
         self._pose = self.create_publisher(PoseStamped, "pose", qos.NEWEST)
         self._plan = self.create_publisher(Path, "plan", qos.NEWEST)
+        self._notice = self.create_publisher(String, "navigator/notice", qos.LATCHED)
+        self._notice.publish(String())
         self._tf = TransformWriter(self, self.settings.publish_tf)
         self._topics = SensorTopics(self, self._robot, self._navigator.sensors, self._remount)
         # Best effort, so that a link that comes back delivers no old beat.
         self.create_subscription(UUID, "navigate_heartbeat", self._on_heartbeat, qos.SENSOR)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, qos.NEWEST)
-        self.create_subscription(Bool, "safety/estopped", self._on_estop, qos.LATCHED_EVENTS)
+        self._state = SafetyState(self, self._on_safety)
         self.create_timer(1 / self._robot.control_rate_hz, self._cycle)
         self.create_wall_timer(_WATCH_S, self._watch_heartbeat)
         self._server = ActionServer(
@@ -85,7 +91,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         )
 
     def health(self) -> Health:
-        return Health(error=self._navigator.sensors.fault(self.now_s))
+        return Health(self._navigator.sensors.fault(self.now_s), self._noticed)
 
     def close(self) -> None:
         self._velocity.publish(Twist())
@@ -115,7 +121,15 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         if client and client.heartbeat and message == client.handle.goal_id:
             client.heartbeat.beat(time.monotonic())
 
+    def _watch_self(self) -> None:
+        """The safety node has stopped the chair meanwhile, and it must not set off by itself."""
+        asleep_s, self._awake_s = time.monotonic() - self._awake_s, time.monotonic()
+        limit_s = _SUSPENDED_S if self.on_sim_time else self._navigator.longest_cycle_s
+        if self._navigator.mission and asleep_s > limit_s:
+            self._end(NavigationError(Failure.SENSOR_FAULT, STALLED))
+
     def _watch_heartbeat(self) -> None:
+        self._watch_self()
         heartbeat = self._client and self._client.heartbeat
         if heartbeat and heartbeat.lost(time.monotonic()):
             self._end(NavigationError(Failure.LINK_LOST, "the link to the chair was lost"))
@@ -125,18 +139,25 @@ class NavigatorNode(StackNode[NavigatorSettings]):
 
     def _remount(self, robot: Robot) -> Sensors:
         if self._navigator.mission:
-            self._end(NavigationError(Failure.SENSOR_FAULT, "the laser's mount has changed"))
+            self._end(NavigationError(Failure.SENSOR_FAULT, "a sensor's mount has changed"))
         self._navigator = Navigator(robot, self.settings)
         return self._navigator.sensors
 
-    def _on_estop(self, message: Bool) -> None:
-        self._estopped = message.data
+    def _on_safety(self) -> None:
         self._safety = self._safety or Heartbeat(_SAFETY_SILENCE_S, time.monotonic())
         self._safety.beat(time.monotonic())
-        if self._estopped and self._navigator.mission:
-            self._end(NavigationError(Failure.EMERGENCY_STOP, "emergency stop"))
+        if self._navigator.mission and (refusal := self._refusal()):
+            self._end(refusal)
+
+    def _refusal(self) -> NavigationError | None:
+        state = self._state
+        if state.estopped:
+            return NavigationError(Failure.EMERGENCY_STOP, state.reason)
+        failure = Failure.PREEMPTED if state.attended else Failure.SENSOR_FAULT
+        return NavigationError(failure, state.reason) if state.reason else None
 
     def _start(self, request: Navigate.Goal, client: _Client | None) -> None:
+        self._watch_self()
         if self._navigator.mission:
             self._end(NavigationError(Failure.PREEMPTED, "a newer goal took over"))
         self._client = client
@@ -147,8 +168,9 @@ class NavigatorNode(StackNode[NavigatorSettings]):
 
     def _goal(self, request: Navigate.Goal) -> Goal:
         frame, pose = request.pose.header.frame_id, from_pose_msg(request.pose.pose)
-        if self._estopped:
-            raise NavigationError(Failure.EMERGENCY_STOP, "emergency stop")
+        self._topics.catch_up()
+        if refusal := self._refusal():
+            raise refusal
         if request.behavior_tree:
             raise NavigationError(Failure.INVALID_GOAL, "behaviour trees are not supported")
         if frame not in (MAP, ODOM, BASE):
@@ -165,6 +187,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         return Goal(pose, request.any_heading, in_odom=frame == ODOM)
 
     def _cycle(self) -> None:
+        self._watch_self()
+        self._topics.catch_up()
         navigator, now_s = self._navigator, self.now_s
         if self._client and self._client.handle.is_cancel_requested:
             self._end(NavigationError(Failure.CANCELLED, "cancelled"))
@@ -174,6 +198,10 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         except NavigationError as error:
             self._end(error)
             return
+        finally:
+            self._tell(navigator.notice(now_s))
+        arrived = under_way and not navigator.mission
+        self._watch_self()
         if navigator.mission:
             waiting = self._client and self._client.heartbeat and not self._client.heartbeat.heard
             self._velocity.publish(Twist() if waiting else to_twist(velocity))
@@ -184,8 +212,15 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             if abs(now_s - self._map_sent_s) >= _MAP_PERIOD_S:
                 self._map_sent_s = now_s
                 self._map.publish(to_grid_msg(navigator.grid, now_s))
-        if under_way and not navigator.mission:
+        if arrived:
             self._end(None)
+
+    def _tell(self, notice: str) -> None:
+        self._complaint.update(notice, 0.0)
+        if notice != self._noticed:
+            self._noticed = notice
+            self._notice.publish(String(data=notice))
+            self.report()
 
     def _report_progress(self, mission: Mission, now_s: float) -> None:
         poses = [to_pose_stamped(Pose(x, y), now_s) for x, y in mission.path]
@@ -207,8 +242,9 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         client, self._client = self._client, None
         if client:
             client.outcome.set_result(error)
-        elif error:
-            self.get_logger().warning(f"goal_pose: {error}")
+        if error and (error.failure is Failure.SENSOR_FAULT or not client):
+            self.get_logger().warning(f"{'the mission ended' if client else 'goal_pose'}: {error}")
+            self.report(str(error))
 
 
 if __name__ == "__main__":

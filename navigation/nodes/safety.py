@@ -1,19 +1,23 @@
 """The only publisher of cmd_vel."""
 
+import time
+
 from geometry_msgs.msg import Twist, TwistStamped
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 
 from navigation.control.safety import SafetyMonitor, SafetySettings, Verdict
 from navigation.nodes.sensor_topics import SensorTopics
-from navigation.sensors import Sensors
+from navigation.sensing.warm_up import warm_up_senses
 from p300_core.geometry import Velocity
+from p300_core.keys import ATTENDED
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import from_twist, to_header, to_twist
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
-from p300_core.robot import Robot, load_robot
+from p300_core.robot import load_robot
 
 _PERIOD_S, _HEARTBEAT_S = 0.05, 0.2
+_CLOCK_STOPPED_S = 0.5
 _PATIENCE_S, _START_UP_S = 1.5, 15.0
 """How long cmd_vel may go unheard before it is logged: once the base is up, and until then."""
 
@@ -22,18 +26,27 @@ class SafetyNode(StackNode[SafetySettings]):
     def __init__(self) -> None:
         super().__init__("safety", SafetySettings)
         robot = load_robot(self.settings.robot)
+        warm_up_senses()
         self._monitor = SafetyMonitor(robot, self.settings)
         self._verdict = Verdict(Velocity())
+        self._ticked = (0.0, 0.0)
+        """The node's time, and the real time at which it last changed."""
         kind = TwistStamped if self.settings.stamped_cmd_vel else Twist
         self._wheels = self.create_publisher(kind, "cmd_vel", qos.NEWEST)
         self._unheard = Complaint(self)
         self._estopped = self.create_publisher(Bool, "safety/estopped", qos.LATCHED)
-        self._estopped.publish(Bool(data=False))
-        self._topics = SensorTopics(self, robot, self._monitor.sensors, self._remount)
+        self._attended = self.create_publisher(Bool, "safety/attended", qos.LATCHED)
+        self._fault = self.create_publisher(String, "safety/fault", qos.LATCHED)
+        self._told: tuple[bool, str, str] | None = None
+        self._has_been_well = False
+        self._topics = SensorTopics(self, robot, self._monitor.sensors, self._monitor.refit)
+        self.create_subscription(Twist, "cmd_vel_attendant", self._on_attendant, qos.SENSOR)
         self.create_subscription(Twist, "cmd_vel_nav", self._on_request, qos.NEWEST)
         self._estop = EmergencyStop(self, self._on_estop)
         self.create_timer(_PERIOD_S, self._publish)
         self.create_wall_timer(_HEARTBEAT_S, self._tell_of_estop)
+        self._tell_of_estop()
+        self._tell_of_changes(self.now_s)
 
     def health(self) -> Health:
         fault, mismatch = self._monitor.sensors.fault(self.now_s), self._type_mismatch()
@@ -47,15 +60,16 @@ class SafetyNode(StackNode[SafetySettings]):
             return Health(warning=unheard)
         if self.count_publishers(self._wheels.topic_name) > 1:
             return Health(warning="another program publishes cmd_vel, past every check")
-        return Health(warning=self._verdict.reason)
+        sensors, attended = self._monitor.sensors, self._monitor.attended(self.now_s)
+        warnings = (
+            ATTENDED if attended else "",
+            self._verdict.reason,
+            sensors.troubles(self.now_s),
+        )
+        return Health(warning="; ".join(filter(None, dict.fromkeys(warnings))))
 
     def close(self) -> None:
         self._send(Velocity())
-
-    def _remount(self, robot: Robot) -> Sensors:
-        estopped, self._monitor = self._monitor.estopped, SafetyMonitor(robot, self.settings)
-        self._monitor.estopped = estopped
-        return self._monitor.sensors
 
     def _heard(self) -> bool:
         """By more than the recorder."""
@@ -80,6 +94,10 @@ class SafetyNode(StackNode[SafetySettings]):
         self._monitor.request(from_twist(message), self.now_s)
         self._publish()
 
+    def _on_attendant(self, message: Twist) -> None:
+        self._monitor.attend(from_twist(message), self.now_s)
+        self._publish()
+
     def _on_estop(self) -> None:
         self._monitor.estopped = self._estop.holds
         self._publish()
@@ -89,8 +107,31 @@ class SafetyNode(StackNode[SafetySettings]):
         self._estopped.publish(Bool(data=self._estop.holds))
 
     def _publish(self) -> None:
-        self._verdict = self._monitor.verdict(self.now_s)
+        self._topics.catch_up()
+        now_s = self.now_s
+        if now_s != self._ticked[0]:
+            self._ticked = (now_s, time.monotonic())
+        if time.monotonic() - self._ticked[1] > _CLOCK_STOPPED_S:  # No sensor would ever go stale.
+            self._verdict = Verdict(Velocity(), "the clock has stopped")
+        else:
+            self._verdict = self._monitor.verdict(now_s)
         self._send(self._verdict.velocity)
+        self._tell_of_changes(now_s)
+
+    def _tell_of_changes(self, now_s: float) -> None:
+        attended, sensors = self._monitor.attended(now_s), self._monitor.sensors
+        fault = sensors.fault(now_s)
+        troubles = self._verdict.reason if self._verdict.unread else sensors.troubles(now_s)
+        if (attended, fault, troubles) == self._told:
+            return
+        said, self._told = self._told or (False, "", ""), (attended, fault, troubles)
+        self._attended.publish(Bool(data=attended))
+        self._fault.publish(String(data=fault))
+        if self._has_been_well:  # Until then, the others are still starting.
+            for news in {ATTENDED * (attended > said[0]), fault, troubles} - {"", *said[1:]}:
+                self.get_logger().warning(news)
+            self.report()
+        self._has_been_well |= not fault
 
     def _send(self, velocity: Velocity) -> None:
         message = to_twist(velocity)

@@ -13,7 +13,7 @@ from std_msgs.msg import Header
 from p300_core.geometry import Pose, Velocity
 from p300_core.grid import Grid
 
-MAP, ODOM, BASE, LASER = "map", "odom", "base_link", "laser"
+MAP, ODOM, BASE = "map", "odom", "base_link"
 
 
 def to_header(time_s: float, frame: str = "") -> Header:

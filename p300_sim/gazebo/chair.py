@@ -6,7 +6,7 @@ import numpy as np
 
 from navigation.sensors import Odometry
 from p300_core.geometry import Floats, Pose, Velocity
-from p300_core.robot import Robot
+from p300_core.robot import RangeSensor, Robot
 from p300_core.scan import Scan
 from p300_sim.base import driver_scan
 from p300_sim.chair import ChairSettings
@@ -28,6 +28,7 @@ class GazeboChair:
     def __init__(self, robot: Robot, settings: ChairSettings, start: Pose | None = None) -> None:
         self._robot = robot
         self._settings = settings
+        self.sensors: tuple[RangeSensor, ...] = (robot.laser,)
         self._body = Body(robot)
         self._random = np.random.default_rng([settings.seed, 1])
         self._odometer = Odometer(settings.odometry_drift, self._random)
@@ -55,6 +56,12 @@ class GazeboChair:
     def advance(self, now_s: float) -> None:
         while (steps := round(now_s / PHYSICS_STEP_S) - self._steps) > 0:
             self._step(min(steps, _STEPS_A_COMMAND))
+
+    def read_odometry(self) -> Odometry | None:
+        return self.odometry
+
+    def read(self, sensor: RangeSensor) -> Scan:
+        return self.scan()
 
     def scan(self) -> Scan:
         ranges_m = self._server.step(0, self._wheels_rad_s(), scan=True).ranges_m

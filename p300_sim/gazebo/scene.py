@@ -51,6 +51,9 @@ def scene(robot: Robot, settings: ChairSettings, start: Pose | None, harmonic: b
         raise InputError(f"{path}: Gazebo needs an SDF world; a map runs in the built-in simulator")
     if settings.pedestrians:
         raise InputError("pedestrians are replayed only in the built-in simulator")
+    for sensor in robot.sensors:
+        if not sensor.optional:
+            raise InputError(f"the {sensor.name} is simulated only in the built-in simulator")
     start = start or known.frames.get("start", Pose())
     require_room(robot, known, start)
 

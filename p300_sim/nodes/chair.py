@@ -1,7 +1,10 @@
 """The chair in the built-in simulator, on the node's own clock."""
 
+from functools import partial
+
 from p300_core.geometry import Pose, Velocity
 from p300_core.nodes.runtime import run_node
+from p300_core.robot import RangeSensor
 from p300_sim.chair import Chair
 from p300_sim.nodes.base_node import ODOMETRY_PERIOD_S, BaseNode
 from p300_sim.readers import load_world
@@ -12,10 +15,12 @@ class ChairNode(BaseNode):
         super().__init__()
         world = load_world(self.settings.world)
         start = world.frames.get("start", Pose())
-        self.chair = Chair(self.robot, world, start, self.settings, self.now_s)
-        self.chair.scan()  # Compiles the ray casting before any timer runs.
+        self.fit(Chair(self.robot, world, start, self.settings, self.now_s))
+        for sensor in self.chair.sensors:
+            self.chair.read(sensor)  # Compiles the ray casting before any timer runs.
         self.create_timer(ODOMETRY_PERIOD_S, self.publish_odometry)
-        self.create_timer(1 / self.robot.laser.rate_hz, self.publish_scan)
+        for sensor in self.chair.sensors:
+            self.create_timer(1 / sensor.rate_hz, partial(self.publish_reading, sensor))
 
     def command(self, velocity: Velocity) -> None:
         self.chair.advance(self.now_s)
@@ -25,9 +30,9 @@ class ChairNode(BaseNode):
         self.chair.advance(self.now_s)
         super().publish_odometry()
 
-    def publish_scan(self) -> None:
+    def publish_reading(self, sensor: RangeSensor) -> None:
         self.chair.advance(self.now_s)
-        super().publish_scan()
+        super().publish_reading(sensor)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ class GazeboNode(BaseNode):
     def __init__(self) -> None:
         super().__init__()
         self._time = self.create_publisher(Clock, "/clock", qos.NEWEST)
-        self.chair = GazeboChair(self.robot, self.settings)
+        self.fit(GazeboChair(self.robot, self.settings))
         self._ticks = 0
         self._began_s = self._due_s = time.monotonic()
         self._odometries = Periods(0.0, 1 / ODOMETRY_PERIOD_S)
@@ -55,7 +55,7 @@ class GazeboNode(BaseNode):
         if self._odometries.take(now_s):
             self.publish_odometry()
         if self._scans.take(now_s):
-            self.publish_scan()
+            self.publish_reading(self.robot.laser)
 
 
 if __name__ == "__main__":

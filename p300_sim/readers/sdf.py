@@ -144,7 +144,7 @@ def _shapes(collision: Element, place: _Place, name: str) -> Iterator[Obstacle]:
         else:
             raise ValueError(f"<{shape.tag}> is not supported; use box, cylinder or polyline")
         if bottom < _HEADROOM_M and bottom + tall > _FLOOR_M:
-            yield Obstacle(name, core, radius_m)
+            yield Obstacle(name, core, radius_m, float(bottom), float(bottom + tall))
 
 
 def _sizes(shape: Element, tag: str, count: int) -> list[float]:

@@ -108,9 +108,10 @@ def test_a_vehicle_keeps_the_robots_rates(monkeypatch, laser_hz, control_hz):
     robot = ROBOT.model_copy(update={"laser": laser, "control_rate_hz": control_hz})
     chair = Chair(robot, boxes((5, -5, 6, 5)), Pose(), ChairSettings(), 0.0)
     vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
-    scans, cycles, scan = [], [], chair.scan
-    monkeypatch.setattr(chair, "scan", lambda: scans.append(vehicle.now_s) or scan())
+    scans, cycles, read = {sensor.topic: [] for sensor in robot.range_sensors}, [], chair.read
+    monkeypatch.setattr(chair, "read", lambda s: scans[s.topic].append(vehicle.now_s) or read(s))
     monkeypatch.setattr(vehicle.navigator, "cycle", lambda s: cycles.append(s) or Velocity())
     assert not vehicle.drive(Goal(Pose(3, 0)), 1)
-    assert np.diff(scans) == pytest.approx([1 / laser_hz] * (laser_hz - 1))
+    assert np.diff(scans["scan"]) == pytest.approx([1 / laser_hz] * (laser_hz - 1))
+    assert np.diff(scans["scan_left"]) == pytest.approx([0.2] * 4)
     assert np.diff(cycles) == pytest.approx([1 / control_hz] * (control_hz - 1))

@@ -39,14 +39,18 @@ def test_a_person_on_the_laser_covers_it(chair_with):
         (Velocity(0, 0.5), [(0, 0, 0.9), (9, 0, 0.9)], "MOVED_INTO", 1.89),
         (Velocity(-0.3, 0), [(0, -1, 0), (9, -1, 0)], "MOVED_INTO", 1.97),
         (Velocity(), [(0, 3, 0), (6, -3, 0)], "WALKED_INTO_STOPPED", 1.9),
-        (Velocity(0.3, 0), [(0, -3, 0), (6, 3, 0)], "WALKED_INTO_MOVING", 3.44),
-        (Velocity(0.3, 0), [(0, 1, 3), (6, 1, -3)], "WALKED_INTO_MOVING", 2.4),
-        (Velocity(0, -0.1), [(0, 0.6, 1.5), (3, 0.6, -1.5)], "WALKED_INTO_MOVING", 0.95),
-        (Velocity(0.3, 0), [(2.01, 1.5, 0), (9, 1.5, 0)], "APPEARED", 2.01),
-        (Velocity(0.3, 0), [(-1, 3, 0), (0, 1, 0), (9, 1, 0)], "APPEARED", 0),
+        (Velocity(0.3, 0), [(0, -3, 0), (3.6, 0.6, 0)], "WALKED_INTO_MOVING", 3.44),
+        (Velocity(0.3, 0), [(0, 1, 3), (2.6, 1, 0.4)], "WALKED_INTO_MOVING", 2.4),
+        (Velocity(0, -0.1), [(0, 0.6, 1.5), (1.1, 0.6, 0.4)], "WALKED_INTO_MOVING", 0.95),
+        (Velocity(0.3, 0), [(2.01, 1.5, 0), (2.9, 1.5, 0)], "APPEARED", 2.01),
+        (Velocity(0.3, 0), [(-1, 3, 0), (0, 1, 0), (0.9, 1, 0)], "APPEARED", 0),
+        # Each of these begins as one above, and then the chair drives on into them.
+        (Velocity(0.3, 0), [(0, -3, 0), (6, 3, 0)], "MOVED_INTO", 3.44),
+        (Velocity(0.3, 0), [(0, 1, 3), (6, 1, -3)], "MOVED_INTO", 2.4),
+        (Velocity(0.3, 0), [(2.01, 1.5, 0), (9, 1.5, 0)], "MOVED_INTO", 2.01),
     ],
 )
-def test_a_contact_is_judged_once_as_it_begins(chair_with, velocity, samples, kind, time_s):
+def test_a_contact_is_judged_over_its_whole_length(chair_with, velocity, samples, kind, time_s):
     chair = chair_with(*samples)
     for tick in range(60):
         chair.command(velocity, tick / 10)
@@ -56,6 +60,18 @@ def test_a_contact_is_judged_once_as_it_begins(chair_with, velocity, samples, ki
     assert contact.time_s == pytest.approx(time_s, abs=0.05)
     assert chair.collisions == (kind == "MOVED_INTO")
     assert chair.velocity == velocity
+
+
+def test_a_chair_that_starts_while_someone_leans_on_it_is_to_blame(chair_with):
+    chair = chair_with((0, 2, 0), (1, 1, 0), (9, 1, 0))
+    chair.advance(0.5)
+    chair.scan()
+    chair.advance(2)
+    assert [contact.kind for contact in chair.contacts] == [ContactKind.WALKED_INTO_STOPPED]
+    chair.command(Velocity(0.1, 0), 2)
+    chair.advance(2.2)
+    (contact,) = chair.contacts
+    assert (contact.kind, contact.in_view_s) == (ContactKind.MOVED_INTO, pytest.approx(1.7))
 
 
 def test_one_who_leaves_and_comes_back_touches_twice(chair_with):

@@ -1,0 +1,298 @@
+"""Judges each beam of a scan by what the scan before it saw."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from p300_core.geometry import Floats, Pose
+from p300_core.robot import Footprint
+from p300_core.scan import Scan
+
+Counts = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+_BELIEVED, _DOUBTED, _TOO_CLOSE, _STUCK = range(4)
+_INSIDE_M, _HUGGING_M, _HIDING_M = 0.005, 0.005, 0.04
+_STILL_SCANS = 2
+"""A hit that was in the same place in so many scans before is of something that stands still."""
+_SURE_REACH = 0.85
+"""Near the end of its range, a laser loses things anyway."""
+_LOST_RAD, _LOST_M, _NEAR_RAD = 0.085, 0.15, 0.17
+"""The least width of a loss that counts: of a still thing, and of one that is near."""
+_WALKING_M_S, _MOVED_M, _BRINK_M = 2.0, 0.5, 0.06
+_PIERCED_SHARE, _PIERCED_RAD = 0.8, 1.0
+_STUCK_BEAMS, _STUCK_M = 16, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """A scan, and what is believed of it."""
+
+    raw: Scan
+    laser: Pose
+    """In the odometry's frame."""
+    scan: Scan
+    """With NaN for each beam that is not believed, or that hit the chair."""
+    own: Mask
+    """Whether it hit the chair or its rider."""
+    states: Counts
+    still: Counts
+    """For how many scans each hit has been where it is."""
+    read: Mask
+    """Whether each beam has ever been read."""
+    vanished: int
+    """How many beams should have hit something still, and gave no return."""
+    pierced: bool
+    """Whether most of the beams that should have hit something still went well beyond it."""
+
+    @property
+    def stuck(self) -> int:
+        """How many beams repeat a range that the chair's motion should have changed."""
+        return int(np.count_nonzero(self.states == _STUCK))
+
+
+def judge(raw: Scan, laser: Pose, mount: Pose, footprint: Footprint, before: Beams | None) -> Beams:
+    ranges_m, count = raw.ranges_m.copy(), len(raw.ranges_m)
+    own, exits_m = _chair(footprint.box, (mount.x, mount.y, mount.yaw), *_fan(raw), ranges_m)
+    states, still, read = np.zeros(count, np.int64), np.zeros(count, np.int64), ~np.isnan(ranges_m)
+    too_close, vanished, pierced = ranges_m <= raw.min_range_m * (1 + 1e-6), 0, False
+    if before is not None:
+        moved = laser.relative(before.laser)
+        last_m = np.where(before.own, np.nan, before.raw.ranges_m)
+        expected_m, was_still = _expect(
+            last_m,
+            before.still,
+            *_fan(before.raw),
+            (moved.x, moved.y, moved.yaw),
+            *_fan(raw),
+            count,
+        )
+        same = _same_beams(before.raw, raw)
+        read |= before.read[same]
+        elapsed_s = min(max(raw.stamp_s - before.raw.stamp_s, 0.05), 0.45)
+        # Only where the blind range reaches out of the footprint can something hide in it.
+        hides = exits_m < raw.min_range_m - _HIDING_M
+        last_m, last_states, hit = last_m[same], before.states[same], np.isfinite(ranges_m)
+        states, still = (
+            np.where(hit, _BELIEVED, last_states),
+            _still(ranges_m, expected_m, was_still),
+        )
+        sizes = (raw.step_rad, raw.min_range_m, raw.max_range_m, _WALKING_M_S * elapsed_s)
+        vanished = _judge_misses(
+            states,
+            (ranges_m, still),
+            (expected_m, was_still),
+            last_m,
+            hides,
+            _runs(~hit),
+            (float(sizes[0]), float(sizes[1]), float(sizes[2]), float(sizes[3])),
+        )
+        measured_m = np.where(hit & ~own & ~too_close, ranges_m, np.nan)
+        states[_stuck(measured_m, last_m, expected_m, last_states == _STUCK)] = _STUCK
+        stood = hit & (was_still >= _STILL_SCANS)
+        beyond = int(np.count_nonzero(stood & (ranges_m > 1.2 * expected_m + 0.1)))
+        pierced = beyond > max(_PIERCED_SHARE * stood.sum(), _PIERCED_RAD / raw.step_rad)
+    close = (states == _TOO_CLOSE) | too_close
+    # What is too close to measure may be anywhere in there, so it is put against the chair.
+    ranges_m[close] = np.minimum(exits_m[close] + _HUGGING_M, max(raw.min_range_m, _HUGGING_M))
+    ranges_m[own | (states == _DOUBTED) | (states == _STUCK)] = np.nan
+    return Beams(
+        raw,
+        laser,
+        replace(raw, ranges_m=ranges_m),
+        own,
+        states,
+        still,
+        read,
+        vanished,
+        bool(pierced),
+    )
+
+
+def would_change(scan: Scan, mount: Pose, step: Pose) -> bool:
+    """Whether a step of the chair would change the scan. One along a bare corridor would not."""
+    moved, ranges_m, count = step.compose(mount).relative(mount), scan.ranges_m, len(scan.ranges_m)
+    still, fan = np.zeros(count, np.int64), _fan(scan)
+    expected_m, _ = _expect(ranges_m, still, *fan, (moved.x, moved.y, moved.yaw), *fan, count)
+    around_m, due_m = np.stack([ranges_m[:-2], ranges_m[1:-1], ranges_m[2:]]), expected_m[1:-1]
+    outside = (due_m < around_m.min(axis=0) - 0.01) | (due_m > around_m.max(axis=0) + 0.01)
+    return int(np.count_nonzero(outside & np.isfinite(due_m))) >= 3
+
+
+def gaps_rad(ranges_m: Floats, own: Mask, read: Mask, step_rad: float, widest_rad: float) -> Floats:
+    """As Field.gap_rad. A shadow of the chair's own that is wider than `widest_rad` is a gap."""
+    gaps, unread = np.zeros(len(ranges_m)), np.isnan(ranges_m)
+    if unread.any():
+        for mask in (unread & ~own, own):
+            lengths = np.diff(_runs(mask))[:, 0]
+            gaps[mask] = np.repeat(lengths, lengths) * step_rad
+        gaps[own & (gaps <= widest_rad)] = np.nan
+        gaps[own | ~read] *= -1
+    return gaps
+
+
+def _fan(scan: Scan) -> tuple[float, float]:
+    return float(scan.first_angle_rad), float(scan.step_rad)
+
+
+def _same_beams(before: Scan, now: Scan) -> Counts:
+    """For each beam, the one that pointed most nearly its way. Some lasers vary their count."""
+    angles_rad = now.first_angle_rad + now.step_rad * np.arange(len(now.ranges_m))
+    beams = np.rint((angles_rad - before.first_angle_rad) / before.step_rad).astype(np.int64)
+    return np.minimum(np.maximum(beams, 0), len(before.ranges_m) - 1)
+
+
+@numba.njit(cache=True)
+def _runs(mask: Mask) -> Counts:
+    """Rows of (first, stop)."""
+    runs, count = np.empty((len(mask) // 2 + 1, 2), np.int64), 0
+    for index in range(len(mask)):
+        if mask[index]:
+            if not (index and mask[index - 1]):
+                runs[count, 0], count = index, count + 1
+            runs[count - 1, 1] = index + 1
+    return runs[:count]
+
+
+@numba.njit(cache=True)
+def _chair(
+    box: tuple[float, float, float],
+    mount: tuple[float, float, float],
+    first_rad: float,
+    step_rad: float,
+    ranges_m: Floats,
+) -> tuple[Mask, Floats]:
+    """For each beam: whether it ends within the footprint, and how far it runs before leaving."""
+    own, exits_m = np.zeros(len(ranges_m), np.bool_), np.zeros(len(ranges_m))
+    x, y, yaw = mount
+    within = -box[1] <= x <= box[0] and abs(y) <= box[2]
+    for beam, range_m in enumerate(ranges_m):
+        angle_rad = yaw + first_rad + beam * step_rad
+        cos, sin = math.cos(angle_rad), math.sin(angle_rad)
+        end_x, end_y = x + range_m * cos, y + range_m * sin
+        own[beam] = (
+            _INSIDE_M - box[1] < end_x < box[0] - _INSIDE_M and abs(end_y) < box[2] - _INSIDE_M
+        )
+        if within:
+            along_m = (box[0] - x if cos > 0 else box[1] + x) / max(abs(cos), 1e-9)
+            exits_m[beam] = min(along_m, (box[2] - y * np.sign(sin)) / max(abs(sin), 1e-9))
+    return own, exits_m
+
+
+@numba.njit(cache=True)
+def _expect(
+    last_m: Floats,
+    last_still: Counts,
+    last_first_rad: float,
+    last_step_rad: float,
+    moved: tuple[float, float, float],
+    first_rad: float,
+    step_rad: float,
+    count: int,
+) -> tuple[Floats, Counts]:
+    """The ranges that the last scan's hits would give now, and how long each has been still."""
+    expected_m, still = np.full(count, np.inf), np.zeros(count, np.int64)
+    before, before_m = -9, np.inf
+    for last, range_m in enumerate(last_m):
+        if not math.isfinite(range_m):
+            continue
+        angle_rad = moved[2] + last_first_rad + last * last_step_rad
+        x, y = moved[0] + range_m * math.cos(angle_rad), moved[1] + range_m * math.sin(angle_rad)
+        beam = int(((math.atan2(y, x) - first_rad + step_rad / 2) % math.tau) / step_rad)
+        range_m = math.hypot(x, y)
+        joined = 1 < beam - before <= 3 and abs(range_m - before_m) < 0.1
+        for each in range(before + 1 if joined else beam, min(beam + 1, count)):
+            if range_m < expected_m[each]:
+                expected_m[each], still[each] = range_m, last_still[last]
+        before, before_m = beam, range_m
+    return expected_m, still
+
+
+@numba.njit(cache=True)
+def _still(ranges_m: Floats, expected_m: Floats, was_still: Counts) -> Counts:
+    still = np.zeros(len(ranges_m), np.int64)
+    for beam, range_m in enumerate(ranges_m):
+        for other in range(max(beam - 1, 0), min(beam + 2, len(ranges_m))):
+            if abs(range_m - expected_m[other]) < 0.04 + 0.015 * range_m:
+                still[beam] = max(still[beam], was_still[other] + 1)
+    return still
+
+
+@numba.njit(cache=True)
+def _moved_on(ranges_m: Floats, still: Counts, step_rad: float, beam: int, was_m: float) -> bool:
+    """Whether what a beam has lost may be something that is now moving nearby."""
+    for other, range_m in enumerate(ranges_m):
+        if not still[other] and abs(range_m - was_m) < _MOVED_M:
+            cos = math.cos((other - beam) * step_rad)
+            if range_m**2 + was_m**2 - 2 * range_m * was_m * cos < _MOVED_M**2:
+                return True
+    return False
+
+
+@numba.njit(cache=True)
+def _judge_misses(
+    states: Counts,
+    now: tuple[Floats, Counts],
+    expected: tuple[Floats, Counts],
+    last_m: Floats,
+    hides: Mask,
+    runs: Counts,
+    sizes: tuple[float, float, float, float],
+) -> int:
+    """Updates `states` in each of the `runs` that hit nothing, and gives Beams.vanished.
+
+    A beam keeps such a state until it gives a return.
+    """
+    (ranges_m, still), (expected_m, was_still) = now, expected
+    step_rad, least_m, most_m, stride_m = sizes
+    leaving = min(last_m[0], last_m[-1]) < least_m + stride_m + _MOVED_M
+    vanished = 0
+    for run in range(len(runs)):
+        beams = range(runs[run, 0], runs[run, 1])
+        open_ground, hiding, near, left, lost, lost_m = False, False, 0, 0, 0, 0.0
+        for beam in beams:
+            open_ground |= last_m[beam] == np.inf and states[beam] == _BELIEVED
+            hiding |= states[beam] == _TOO_CLOSE
+        for beam in beams:
+            was_m, stood = expected_m[beam], was_still[beam] >= _STILL_SCANS
+            if hides[beam] and was_m < least_m + (_BRINK_M if stood else stride_m):
+                # In the open, a passer-by leaves no return behind either.
+                passing = open_ground and was_m >= least_m + _BRINK_M
+                if passing and (leaving or _moved_on(ranges_m, still, step_rad, beam, was_m)):
+                    left += 1
+                else:
+                    near += 1
+            elif stood and was_m < _SURE_REACH * most_m:
+                gone = not _moved_on(ranges_m, still, step_rad, beam, was_m)
+                lost, lost_m = lost + gone, lost_m + gone * was_m * step_rad
+        vanished += lost
+        for beam in beams:
+            if near * step_rad >= _NEAR_RAD or (near and hiding):
+                if hides[beam] and (not open_ground or expected_m[beam] < least_m + stride_m):
+                    states[beam] = _TOO_CLOSE
+            elif lost * step_rad >= _LOST_RAD and lost_m >= _LOST_M:
+                if expected_m[beam] < np.inf and states[beam] == _BELIEVED:
+                    states[beam] = _DOUBTED
+            elif left:
+                states[beam] = _BELIEVED
+    return vanished
+
+
+def _stuck(ranges_m: Floats, last_m: Floats, expected_m: Floats, was_stuck: Mask) -> Mask:
+    """The runs of beams that repeat their ranges, although the chair has moved.
+
+    A coarse laser repeats many at rest, so the other beams must bear the motion out.
+    """
+    same = ranges_m == last_m
+    stuck, runs = np.zeros(len(ranges_m), bool), _runs(same)
+    for first, stop in runs[runs[:, 1] - runs[:, 0] >= _STUCK_BEAMS].tolist():
+        run_m, due_m = ranges_m[first:stop], expected_m[first:stop]
+        others = np.count_nonzero(np.isfinite(ranges_m)) - len(run_m)
+        moving = 4 * (np.count_nonzero(same) - len(run_m)) <= others
+        due = moving & np.isfinite(due_m) & (np.abs(due_m - run_m) > _STUCK_M)
+        suspects = np.count_nonzero(due | was_stuck[first:stop])
+        stuck[first:stop] = 4 * suspects >= len(run_m) and np.ptp(run_m) > _STUCK_M
+    return stuck

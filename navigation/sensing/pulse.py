@@ -1,0 +1,52 @@
+"""Whether a sensor still gives readings that can be used."""
+
+import math
+
+MAX_AGE_S = 0.5
+_PAUSE_PERIODS, _GRACE_S, _DELAY_S = 2.25, 0.25, 0.35
+
+
+class Pulse:
+    """The chair pauses once two readings are missing. Soon after, it is a fault."""
+
+    def __init__(self, name: str, rate_hz: float = math.inf, reading: str = "") -> None:
+        self._name, self._reading = name, reading or name
+        self.pause_s = max(0.9 * MAX_AGE_S, _PAUSE_PERIODS / rate_hz)
+        self.heard_s: float | None = None
+        self._stamp_s = self._good_s = -math.inf
+        self._refusal, self._urgent = "", False
+
+    def accept(self, stamp_s: float, now_s: float) -> None:
+        if stamp_s == self._stamp_s:
+            self.refuse(f"the clock of the {self._name} has stopped", now_s, urgent=False)
+            return
+        self.heard_s, self._good_s, self._stamp_s = now_s, now_s, stamp_s
+        self._refusal, self._urgent = "", False
+
+    def refuse(self, why: str, now_s: float, urgent: bool = True) -> None:
+        """Unless `urgent`, the reading counts only as lost."""
+        self.heard_s, self._refusal, self._urgent = now_s, why, urgent
+
+    def restart(self) -> None:
+        """After a step of the clock, when no time from before means anything."""
+        if self.heard_s is not None:
+            self.heard_s = self._good_s = -math.inf
+
+    def pause(self, now_s: float) -> str:
+        """Why the chair should wait for the next reading."""
+        return self._trouble(now_s, self.pause_s) or self._refusal * self._urgent
+
+    def fault(self, now_s: float) -> str:
+        return self._trouble(now_s, self.pause_s + _GRACE_S)
+
+    def _trouble(self, now_s: float, limit_s: float) -> str:
+        if self.heard_s is None:
+            return f"no {self._reading} has arrived"
+        if now_s - self._good_s > limit_s:
+            speaks = now_s - self.heard_s <= limit_s
+            return (self._refusal if speaks else "") or f"the {self._name} has stopped"
+        if now_s - self._stamp_s > limit_s + _DELAY_S:
+            return f"the clock of the {self._name} is behind"
+        if self._stamp_s - self._good_s > MAX_AGE_S:
+            return f"the clock of the {self._name} is ahead"
+        return ""
