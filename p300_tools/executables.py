@@ -4,9 +4,6 @@ import os
 import runpy
 import sys
 
-from p300_core.errors import InputError
-from p300_core.nodes.discovery import asks_for_network, set_discovery
-
 MODULES = {
     "eeg": "bci_nodes.nodes.eeg",
     "display": "bci_nodes.nodes.display",
@@ -31,12 +28,8 @@ ONE_THREAD = dict.fromkeys(
 def main() -> int:
     """p300-nav-node NAME [--ros-args ...], which the files in lib/p300_nav call."""
     name = sys.argv.pop(1) if len(sys.argv) > 1 else ""
-    try:
-        if name not in MODULES:
-            raise InputError(f"'{name}' is not a node (known: {', '.join(MODULES)})")
-        set_discovery(asks_for_network(os.environ))
-    except InputError as error:
-        print(f"p300-nav: {error}", file=sys.stderr)
+    if name not in MODULES:
+        print(f"p300-nav: '{name}' is not a node (known: {', '.join(MODULES)})", file=sys.stderr)
         return 2
     os.environ.update(ONE_THREAD | dict(os.environ))
     runpy.run_module(MODULES[name], run_name="__main__")

@@ -7,21 +7,24 @@ from p300_core.errors import InputError
 from p300_core.files import share_folder
 
 NETWORK_VARIABLE = "P300_NAV_ALLOW_NETWORK"
+PROFILE_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+TRANSPORTS_VARIABLE = "FASTDDS_BUILTIN_TRANSPORTS"
 SUPERVISOR_VARIABLE = "P300_NAV_SUPERVISOR"
 """Holds the id of the process that started the graph. A node ends when that process is gone."""
 DISCOVERY_S = 3.5
 """Fast DDS announces a program every 3 s, and a newcomer often hears only the next one."""
-_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER")
+_WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "FASTDDS_ENVIRONMENT_FILE")
+"""The last names a file from which Fast DDS would take a discovery server."""
 _HIGHEST_DOMAIN = 232
-_PROFILE, _TRANSPORTS = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_BUILTIN_TRANSPORTS"
 
 
 def discovery_variables(allow_network: bool) -> dict[str, str | None]:
     """None means that the variable must not be set."""
     # Sourcing ROS sets SUBNET for everyone, so that variable alone does not count as asking.
     if allow_network:
-        return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", **dict.fromkeys(_WAYS_OUT)}
+        return {NETWORK_VARIABLE: "1", "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
+    local = {NETWORK_VARIABLE: "0", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    return {**local, **dict.fromkeys(_WAYS_OUT)}
 
 
 def set_discovery(allow_network: bool) -> None:
@@ -34,13 +37,22 @@ def set_discovery(allow_network: bool) -> None:
             os.environ.pop(name, None)
         else:
             os.environ[name] = value
-    avoid_shared_memory()
+    _avoid_shared_memory(allow_network)
 
 
-def avoid_shared_memory() -> None:
+def _avoid_shared_memory(allow_network: bool) -> None:
     """Unless the user has set Fast DDS up. The profile says why."""
-    if not (os.environ.get(_PROFILE) or os.environ.get(_TRANSPORTS)):
-        os.environ[_PROFILE] = str(share_folder() / "config/fastdds.xml")
+    # On one machine rmw_fastrtps ignores the choice of transports, and adds shared memory.
+    # On the subnet the choice counts, and our profile would break one that lacks UDPv4.
+    on_subnet = allow_network and not is_localhost_only(os.environ)
+    chosen = on_subnet and os.environ.get(TRANSPORTS_VARIABLE)
+    if not (chosen or os.environ.get(PROFILE_VARIABLE)):
+        os.environ[PROFILE_VARIABLE] = str(share_folder() / "config/fastdds.xml")
+
+
+def is_localhost_only(environment: Mapping[str, str]) -> bool:
+    """Jazzy still lets this deprecated variable overrule the range."""
+    return environment.get("ROS_LOCALHOST_ONLY") == "1"
 
 
 def asks_for_network(environment: Mapping[str, str]) -> bool:

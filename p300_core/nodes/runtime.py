@@ -19,7 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
 
 from p300_core.errors import InputError, NodeDiedError
-from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, avoid_shared_memory
+from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, asks_for_network, set_discovery
 from p300_core.nodes.parameters import declare
 from p300_core.nodes.roll_call import STARTED
 from p300_core.settings import S
@@ -125,8 +125,11 @@ def waiting_messages(subscription: Subscription) -> Iterator[tuple[Any, dict[str
 
 def run_node(make: Callable[[], StackNode]) -> None:
     """Runs a node until it is told to end. Bad input ends it with one line and status 2."""
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    avoid_shared_memory()
+    try:
+        set_discovery(asks_for_network(os.environ))
+    except InputError as error:
+        print(f"p300-nav: {error}", file=sys.stderr)
+        sys.exit(2)
     supervisor = int(os.environ.get(SUPERVISOR_VARIABLE, 0))
     signals: list[int] = []
     node, starting = None, False

@@ -14,7 +14,7 @@ from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_core.files import share_folder
-from p300_core.nodes.discovery import NETWORK_VARIABLE, discovery_variables
+from p300_core.nodes.discovery import discovery_variables
 from p300_core.robot import load_robot
 from p300_core.saving import unused_name
 from p300_sim.chair import ChairSettings
@@ -63,7 +63,6 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
         for name in graph.executables
     ]
     environment = discovery_variables(request.allow_network)
-    environment[NETWORK_VARIABLE] = f"{request.allow_network:d}"
     harmonic_arguments = ""
     if harmonic:
         nodes += _harmonic_nodes(parameters, folder)
