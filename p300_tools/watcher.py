@@ -1,6 +1,7 @@
 """Follows a running graph from outside, for the terminal."""
 
 import json
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from p300_core.nodes import qos
 from p300_core.nodes.company import refuse_company
 from p300_core.nodes.conversions import to_header
 from p300_core.nodes.discovery import DISCOVERY_S, set_discovery
+from p300_core.nodes.range_check import check_range
 from p300_core.nodes.roll_call import RollCall
 from p300_nav.msg import Command, ProtocolState
 from p300_sim.referee import Score
@@ -91,6 +93,8 @@ def watching(
 ) -> Iterator[Watcher]:
     """Also sets the range of discovery for this process, and so for the nodes that it starts."""
     set_discovery(allow_network)
+    if warning := check_range(rclpy.get_rmw_implementation_identifier(), os.environ):
+        log(str(warning))
     arguments = ["--ros-args", "--disable-external-lib-logs"]
     arguments += [word for rule in remaps for word in ("--remap", rule)]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)

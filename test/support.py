@@ -38,6 +38,23 @@ def needs_gazebo():
         missing("Gazebo")
 
 
+def listens_on_shared_memory(pid):
+    """Fast DDS holds an exclusive lock on each port that it reads."""
+    files = [file.resolve() for file in Path(f"/proc/{pid}/fd").iterdir()]
+    return any(file.match("fastrtps_port*_el") for file in files)
+
+
+def peers_profile(*addresses):
+    """A Fast DDS profile that announces a program to these."""
+    peers = "".join(f"<locator><udpv4><address>{a}</address></udpv4></locator>" for a in addresses)
+    return (
+        '<profiles xmlns="http://www.eprosima.com">'
+        '<participant profile_name="lab" is_default_profile="true">'
+        f"<rtps><builtin><initialPeersList>{peers}</initialPeersList></builtin></rtps>"
+        "</participant></profiles>"
+    )
+
+
 def data(name):
     path = Path(os.environ.get("P300_NAV_DATA", ROOT.parent / "shared/data"), name)
     if not path.exists():

@@ -21,6 +21,7 @@ from rclpy.subscription import Subscription
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, asks_for_network, set_discovery
 from p300_core.nodes.parameters import declare
+from p300_core.nodes.range_check import check_range
 from p300_core.nodes.roll_call import STARTED
 from p300_core.settings import S
 
@@ -131,6 +132,9 @@ def run_node(make: Callable[[], StackNode]) -> None:
         print(f"p300-nav: {error}", file=sys.stderr)
         sys.exit(2)
     supervisor = int(os.environ.get(SUPERVISOR_VARIABLE, 0))
+    warning = check_range(rclpy.get_rmw_implementation_identifier(), os.environ)
+    if warning and not supervisor:  # A supervisor warns once for all its nodes.
+        print(warning, file=sys.stderr)
     signals: list[int] = []
     node, starting = None, False
 

@@ -5,7 +5,11 @@ import os
 import platform
 from collections.abc import Iterator
 
+import rclpy
+
 from bci_nodes.display.window import has_screen
+from p300_core.nodes.discovery import asks_for_network
+from p300_core.nodes.range_check import check_range
 from p300_core.nodes.transforms import HAS_TF
 from p300_sim.gazebo.install import find_gzserver
 from p300_tools.doctor.check import Check, check
@@ -31,12 +35,17 @@ def check_installation() -> Iterator[Check]:
     ):
         yield check(name, there, "installed" if there else "not installed (optional)", mend, "note")
 
+    yield _discovery()
+
+
+def _discovery() -> Check:
     domain = f"ROS_DOMAIN_ID {os.environ.get('ROS_DOMAIN_ID') or 0}"
-    if os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST":
-        yield Check("discovery", "ok", f"{domain}, on this machine only")
-    else:
+    if warning := check_range(rclpy.get_rmw_implementation_identifier(), os.environ):
+        return Check("discovery", "warning", f"{domain}; {warning.found}", warning.mend)
+    if asks_for_network(os.environ):
         found = f"{domain}, on the subnet, where anyone can drive the chair"
-        yield Check("discovery", "warning", found, "keep that network private")
+        return Check("discovery", "warning", found, "keep that network private")
+    return Check("discovery", "ok", f"{domain}, on this machine only")
 
 
 def _messages() -> Check:

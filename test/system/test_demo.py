@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s
 from p300_nav.msg import Command, Evidence, Flash, ProtocolState
-from support import ROOT, competition
+from support import ROOT, competition, listens_on_shared_memory
 
 NODES = {
     "eeg",
@@ -58,12 +58,6 @@ def test_real_eeg_drives_the_chair_and_a_separate_program_gets_each_command(lab)
     assert stamp_s(first_moved.header) > stamp_s(commands[0].header)
     intervals_s = np.diff([stamp_s(flash.header) for flash in flashes])
     np.testing.assert_allclose(intervals_s[intervals_s < 1], 0.175, atol=1e-5)
-
-
-def listens_on_shared_memory(pid):
-    """Fast DDS holds an exclusive lock on each port that it reads."""
-    files = [file.resolve() for file in Path(f"/proc/{pid}/fd").iterdir()]
-    return any(file.match("fastrtps_port*_el") for file in files)
 
 
 def test_without_a_screen_it_runs_headless_and_ctrl_c_ends_every_node(lab):
