@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bci_nodes.eeg.channels import is_eog
 from bci_nodes.eeg.recording import Recording
@@ -16,6 +17,10 @@ _RAILED_SHARE = 0.25
 _NOISY, _FAINT = 12.0, 0.02
 """As multiples of the median electrode, so that the unit does not matter."""
 _TOLERATED_SHARE = 0.3
+_HELD_SHARE = 0.8
+"""Of the extreme samples. Not all, since the live part of the second has an extreme too."""
+_PRECEDENCE = ("not a number", "railed", "flat", "noisy")
+"""Among faults that are seen equally often. The step into a flat stretch looks like noise."""
 
 
 def electrode_faults(stretches: Iterable[Floats], rate_hz: float) -> list[str]:
@@ -32,7 +37,7 @@ def electrode_faults(stretches: Iterable[Floats], rate_hz: float) -> list[str]:
     for column in zip(*seconds, strict=True):
         seen = Counter(filter(None, column))
         much = seen.total() > _TOLERATED_SHARE * len(seconds)
-        faults.append(seen.most_common(1)[0][0] if much else "")
+        faults.append(max(_PRECEDENCE, key=seen.__getitem__) if much else "")
     return faults
 
 
@@ -57,10 +62,30 @@ def _faults(samples: Floats) -> list[str]:
     size = samples.std(axis=0)
     live = np.ptp(samples, axis=0) > 0
     usual = np.median(size[live]) if live.any() else 0
+    flat = ~live | (size < _FAINT * usual)
+    pinned = extreme.mean(axis=0) > _RAILED_SHARE
+    for column in np.flatnonzero(pinned & ~flat):
+        flat[column] = _is_partly_flat(samples[:, column], extreme[:, column], usual)
     faults = {
         "not a number": missing,
-        "flat": ~live | (size < _FAINT * usual),
-        "railed": extreme.mean(axis=0) > _RAILED_SHARE,
+        "flat": flat,
+        "railed": pinned,
         "noisy": size > _NOISY * usual,
     }
     return np.select(list(faults.values()), list(faults), "").tolist()
+
+
+def _is_partly_flat(wave: Floats, extreme: NDArray[np.bool_], usual: float) -> bool:
+    """Whether it holds one level once, and is otherwise of an ordinary size.
+
+    That level can be the second's highest or lowest, as a rail is. But a railed electrode meets
+    its rail again and again, or swings far on the way there.
+    """
+    level = np.quantile(wave[extreme], 0.5, method="nearest")
+    held = np.abs(wave - level) <= _FAINT * usual
+    starts, ends = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2).T
+    longest = np.argmax(ends - starts)
+    spell = slice(starts[longest], ends[longest])
+    rest = np.delete(wave, spell)
+    once = extreme[spell].sum() >= _HELD_SHARE * extreme.sum()
+    return bool(once and (not rest.size or rest.std() <= _NOISY * usual))
