@@ -1,0 +1,23 @@
+# The chair of Iturrate et al. Lengths are from base_link, the middle of the driven rear axle.
+footprint:
+  front_m: 0.85
+  rear_m: 0.25
+  width_m: 0.7
+limits:
+  speed_m_s: 0.3
+  turn_rate_rad_s: 0.7
+  acceleration_m_s2: 0.5
+  turn_acceleration_rad_s2: 1.2
+  jerk_m_s3: 1.0
+  turn_jerk_rad_s3: 3.0
+laser:
+  x_m: 0.85
+  y_m: 0.0
+  yaw_deg: 0.0
+  upside_down: false
+  field_deg: 180.0
+  beams: 361
+  rate_hz: 5.0
+  min_range_m: 0.02
+  max_range_m: 20.0
+control_rate_hz: 5.0
