@@ -33,7 +33,7 @@ _WHOLE_COURSE = {"course": {"good_auc": 1.0}}
 _DECODERS = {"drone": "nearest", "maze": "swlda", "stoplight": "kalman", "auditory": "sffs"}
 _SETTINGS: dict[str, dict[str, dict[str, Any]]] = {
     "drone": {
-        "display": {"timing": {"pause_s": 3.0}},
+        "display": {"timing": {"pause_s": 3.0}, "large_flashes": True},
         "decoder": {"stopping": {"rule": "fixed"}},
         # Fixed stopping chooses even when nobody attends, so it would end a pause by itself.
         "protocol": {"drone": {"wake_by_eeg": False, "second_stage_s": 120.0}},
@@ -48,6 +48,7 @@ _SETTINGS: dict[str, dict[str, dict[str, Any]]] = {
         },
     },
     "maze": {
+        "display": {"large_flashes": True},
         "decoder": {"stopping": {"rule": "fixed", "sequences": 10}},
         "calibrator": _WHOLE_COURSE,
     },

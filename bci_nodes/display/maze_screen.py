@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from bci_nodes.display.captions import caption, headline
-from bci_nodes.display.drawing import Bgr, Image, bgr, mix, polygon, polyline, text
+from bci_nodes.display.drawing import Bgr, Image, bgr, circle, mix, polygon, polyline, text
 from bci_nodes.display.icons import draw_icon
 from bci_nodes.display.maze_view import draw_maze
 from bci_nodes.display.settings import DisplaySettings
@@ -17,6 +17,10 @@ from p300_core.geometry import Floats
 _MATRIX_SHARE, _GAP = 0.44, 0.018
 _ARROWS = {"forward": (0, -1), "back": (0, 1), "strafe_left": (-1, 0), "strafe_right": (1, 0)}
 _ROOM_ACTION_S = 1.2
+_DISC_RADIUS = 0.24
+"""Of a flash, as a share of the cell's side. Two neighbours must stay within WCAG's area."""
+_SIGN_IN_DISC, _SIGN_IN_CELL = 0.18, 0.24
+_SPIN_DIMMING, _FADE_SHARE = 0.35, 0.2
 
 
 def maze_headline(offer: Offer) -> str:
@@ -47,6 +51,7 @@ class MazeScreen:
                 (first + number // 3 * (side + gap), left + number % 3 * (side + gap))
             ]
         }
+        self._sign_radius = _SIGN_IN_CELL if settings.large_flashes else _SIGN_IN_DISC
         self._offer: Offer | None = None
         self._scene: MazeScene | None = None
         self._shown: tuple[tuple[str, ...], float] | None = None
@@ -63,9 +68,10 @@ class MazeScreen:
         if self._shown != (lit, moment_s):
             self._shown, self._picture = (lit, moment_s), self._still.copy()
             colours = self._settings.colours
+            draw = self._draw_cell if self._settings.large_flashes else _draw_disc
             for action in (action for action in ACTIONS if action.name in lit):
                 cell = self._picture[self._cells[action.name]]
-                _draw_cell(cell, action, bgr(colours.background), bgr(colours.flash))
+                draw(cell, action, bgr(colours.background), bgr(colours.flash))
         return self._picture
 
     def _scene_of(self, offer: Offer) -> MazeScene | None:
@@ -86,26 +92,41 @@ class MazeScreen:
         for action in ACTIONS:
             marked = not offer.flashing and action.name in (offer.cue, offer.pending)
             colour = bgr(colours.pending) if marked else mix(ink, tile, 0.6 * (not offer.flashing))
-            _draw_cell(image[self._cells[action.name]], action, colour, tile)
+            self._draw_cell(image[self._cells[action.name]], action, colour, tile)
         if scene:
             view = image[self._view]
             draw_maze(view, scene, elapsed_s)
+            if scene.action == LOOK_AROUND and not self._settings.large_flashes:
+                _dim(view, elapsed_s / scene.duration_s)
             if offer.cue and not scene.action:
                 side = len(view) // 4
                 sign = view[side // 3 :, (view.shape[1] - side) // 2 :][:side, :side]
                 wanted = next(action for action in ACTIONS if action.name == offer.cue)
-                _draw_cell(sign, wanted, bgr(colours.pending), tile)
+                self._draw_cell(sign, wanted, bgr(colours.pending), tile)
         return image
 
+    def _draw_cell(self, cell: Image, action: Option, ink: Bgr, ground: Bgr) -> None:
+        side = len(cell)
+        cv2.rectangle(cell, (0, 0), (side, side), ground, cv2.FILLED)
+        _draw_sign(cell, action, _sign_centre(action, side), self._sign_radius * side, ink, ground)
+        text(cell, caption(action), (side / 2, 0.81 * side), 0.115 * side, ink, 0.5)
 
-def _draw_cell(cell: Image, action: Option, ink: Bgr, ground: Bgr) -> None:
+
+def _dim(view: Image, progress: float) -> None:
+    """In a full turn, walls and openings pass so quickly that they would count as flashes."""
+    depth = min(progress / _FADE_SHARE, (1 - progress) / _FADE_SHARE, 1)
+    view[:] = cv2.convertScaleAbs(view, alpha=1 - _SPIN_DIMMING * depth)
+
+
+def _draw_disc(cell: Image, action: Option, ink: Bgr, ground: Bgr) -> None:
     side = len(cell)
-    cv2.rectangle(cell, (0, 0), (side, side), ground, cv2.FILLED)
-    words = caption(action)
-    _draw_sign(
-        cell, action, side * np.array([0.5, 0.41 if words else 0.5]), 0.24 * side, ink, ground
-    )
-    text(cell, words, (side / 2, 0.81 * side), 0.115 * side, ink, 0.5)
+    centre = _sign_centre(action, side)
+    circle(cell, centre, _DISC_RADIUS * side, ground)
+    _draw_sign(cell, action, centre, _SIGN_IN_DISC * side, ink, ground)
+
+
+def _sign_centre(action: Option, side: int) -> Floats:
+    return side * np.array([0.5, 0.41 if caption(action) else 0.5])
 
 
 def _draw_sign(

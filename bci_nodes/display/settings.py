@@ -89,6 +89,10 @@ class DisplaySettings(ParadigmSettings):
     flash_radius: float = Field(
         0.052, ge=0.005, le=0.15, description="Of a flash, as a share of the height."
     )
+    large_flashes: bool = Field(
+        False,
+        description="Whole maze cells, and a face as high as its region; over the WCAG limit.",
+    )
     icon_radius: float = Field(
         0.042, ge=0.01, le=0.06, description="Of an icon, as a share of the height."
     )

@@ -18,6 +18,11 @@ from p300_core.geometry import Floats
 _CENTRE = 4
 _GAP = 0.018
 """Between regions, as a share of the height."""
+_FACE_SIDE = 0.48
+"""Of a square with the face's area, as a share of a region's height.
+
+Any picture then stays within WCAG's area, even one that is white all over.
+"""
 
 
 def t9_headline(offer: Offer) -> str:
@@ -48,9 +53,13 @@ class T9Screen:
         ]
         self._centre = self._places.pop(_CENTRE)
         scale = min(across / face.shape[1], down / face.shape[0])
+        if not settings.large_flashes:
+            side_px = _FACE_SIDE * min(down, 0.5 * across)
+            scale = min(scale, side_px / math.sqrt(face.shape[0] * face.shape[1]))
         size = tuple(max(round(side * scale), 1) for side in face.shape[1::-1])
         self._face = cv2.resize(face, size, interpolation=cv2.INTER_AREA)
         self._ground = bgr(settings.colours.background)
+        self._tile = mix(self._ground, bgr(settings.colours.floor), 0.55)
         self._still = self._picture = blank(width, height, self._ground)
         self._shown: tuple[Offer | None, tuple[str, ...], Image | None] = (None, (), None)
 
@@ -68,16 +77,18 @@ class T9Screen:
         top, left = (self.region_size[1] - rows) // 2, (self.region_size[0] - columns) // 2
         for option, place in zip(offer.options, self._places, strict=False):
             if option.name in lit:
-                self._picture[place][top : top + rows, left : left + columns] = self._face
+                region = self._picture[place]
+                if not self._settings.large_flashes:  # Or the label would stick out behind it.
+                    cv2.rectangle(region, (0, 0), self.region_size, self._tile, cv2.FILLED)
+                region[top : top + rows, left : left + columns] = self._face
         return self._picture
 
     def _draw(self, offer: Offer) -> Image:
-        settings, colours = self._settings, self._settings.colours
+        settings, colours, tile = self._settings, self._settings.colours, self._tile
         asking = offer.cue or (offer.pending and offer.state is not State.WAITING_COMMAND)
         image, whole = framed(settings, offer, t9_headline(offer), bool(asking))
         if whole:
             return image
-        tile = mix(self._ground, bgr(colours.floor), 0.55)
         for option, place in zip(offer.options, self._places, strict=False):
             region = image[place]
             region[:] = blank(*self.region_size, tile)

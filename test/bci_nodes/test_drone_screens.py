@@ -43,7 +43,8 @@ def test_the_face_covers_only_its_own_region_round_the_centre(size, offer):
     cells = []
     for option in offer.options:
         flashed = screen.picture(offer, (option.name,), None)
-        assert (flashed[(flashed != still).any(axis=2)] == (0, 0, 255)).all()
+        face = (flashed == (0, 0, 255)).all(axis=2, keepdims=True)
+        assert cell_of(face) == cell_of(flashed != still)
         cells.append(cell_of(flashed != still))
     assert cells == [
         (row, column) for row in range(3) for column in range(3) if (row, column) != (1, 1)
