@@ -8,6 +8,7 @@ from itertools import repeat
 import numpy as np
 from rclpy.executors import Executor
 
+from bci_nodes.display.flash_check import FlashCheck
 from bci_nodes.display.frame_count import FrameCount
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.speaker import Speaker
@@ -45,6 +46,8 @@ class DisplayNode(StackNode[DisplaySettings]):
         self._count = FrameCount(self._refresh_hz)
         random = np.random.default_rng(None if settings.seed < 0 else [settings.seed, 4])
         self._schedule = RandomSchedule(settings.timing, self._refresh_hz, random)
+        slot_frames = self._schedule.flash_frames + self._schedule.gap_frames
+        self._check = FlashCheck(settings, self._refresh_hz / slot_frames)
         paradigm = PARADIGMS[settings.paradigm]
         heard_timing = settings.timing if paradigm.audible else PARADIGMS["yes-no"].timing
         self._sound_schedule = RandomSchedule(heard_timing, self._refresh_hz, random)
@@ -108,8 +111,11 @@ class DisplayNode(StackNode[DisplaySettings]):
         self._count.flipped(time.monotonic(), bool(begun))
         for flash in begun:
             self._flashes.publish(to_flash_msg(flash))
+        if warning := self._check.warning():
+            self.get_logger().warning(warning)
 
     def close(self) -> None:
+        self._check.close()
         if self._speaker:
             self._speaker.close()
         if self._window:
@@ -125,6 +131,7 @@ class DisplayNode(StackNode[DisplaySettings]):
         before, offer = self._offer, from_state_msg(message)
         schedule = self._sound_schedule if offer.audible else self._schedule
         self._offer, self._frames = offer, schedule.frames(offer)
+        self._check.consider(offer)
         if offer.audible and not (self._speaker or self.settings.sound.mute):
             self._speaker = Speaker(self.settings.sound)
         # The rider hears once what is to be counted.
