@@ -22,6 +22,8 @@ _DOUBT_S = 2.0
 """A way that has closed may open again with the next scans."""
 _MOST_FORGETTINGS = 3
 _REACTION_S = 0.3
+_COURTESY = 0.8
+"""The share of a wait for passers-by that does not count against the patience."""
 _CREEP_M_S, _CREEP_AHEAD_M = 0.1, 0.2
 """The speed of the fastest corner over unseen floor, and how far before that it begins."""
 
@@ -124,6 +126,7 @@ class Mission:
         meeting_s = seconds_to_meeting(robot.footprint, scene.chair, wanted, scene.movers)
         if meeting_s < math.inf:
             wanted = Velocity()
+            self._progress.excuse(_COURTESY / robot.control_rate_hz)
         if meeting_s < braking_s(robot.limits, comfort.velocity) + response_s(robot):
             return comfort.keep(Velocity(), smooth=False)
         smooth = comfort.next(wanted, measured)

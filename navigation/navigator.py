@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from navigation.failures import Failure, NavigationError
 from navigation.mapping.model_builder import ModelBuilder
 from navigation.mission import Goal, Mission
@@ -124,6 +122,4 @@ class Navigator:
                     self._model.add(laser.scan, laser.chair)
                 else:
                     self._model.add_other(laser.scan, laser.chair, laser.mount)
-        if cameras := sensors.cameras:
-            chair = sensors.odometry.pose
-            self._model.raise_obstacles(np.vstack([each.points(chair) for each in cameras]), chair)
+        self._model.overlay(sensors.kept(sensors.odometry.pose), sensors.odometry.pose)

@@ -16,6 +16,10 @@ class Progress:
         self._gained_at = self._anchor = chair
         self._gained_s = self._anchored_s = now_s
 
+    def excuse(self, duration_s: float) -> None:
+        """So much of the time that has just passed does not count."""
+        self._gained_s += duration_s
+
     def stalled(self, remaining_m: float, chair: Pose, now_s: float) -> bool:
         # A detour that has just come to light moves the mark, but does not count as progress.
         if remaining_m > self._remaining_m + _JUMP_M:

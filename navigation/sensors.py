@@ -122,10 +122,14 @@ class Sensors:
         return self._log.pose_at(stamp_s)
 
     def points(self, now_s: float) -> Floats:
-        """What the live sensors show, and what a camera remembers, in base_link."""
+        """All obstacles, in base_link."""
         chair = self.pose_at(now_s)
-        feeds = [*(laser for laser in self.lasers if not laser.pause(now_s)), *self.cameras]
-        return np.vstack([np.empty((0, 2)), *(feed.points(chair) for feed in feeds)])
+        live = (laser.points(chair) for laser in self.lasers if not laser.pause(now_s))
+        return np.vstack([*live, self.kept(chair)])
+
+    def kept(self, chair: Pose) -> Floats:
+        """Those that no scan shows, in base_link when the odometry has the chair at `chair`."""
+        return np.vstack([feed.kept(chair) for feed in (*self.lasers, *self.cameras)])
 
     def base_fault(self, now_s: float) -> str:
         """Why the chair must not move at all; empty if it may."""

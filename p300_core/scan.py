@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from p300_core.geometry import Floats, Pose
 
@@ -69,6 +69,10 @@ class Scan:
     @property
     def field_rad(self) -> float:
         return self.step_rad * (len(self.ranges_m) - 1)
+
+    @property
+    def too_close(self) -> NDArray[np.bool_]:
+        return self.ranges_m <= self.min_range_m * (1 + 1e-6)  # Allows for float32.
 
     @property
     def mislabelled(self) -> str:

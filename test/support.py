@@ -134,3 +134,15 @@ def write_log(path, messages, files=None, **about):
             writer.flush()
     writer.close()
     return path
+
+
+STOOL = World(
+    (Obstacle("stool", shapely.Point(0.45, 0.65), 0.15), *boxes((1.3, -5, 1.5, 5)).obstacles)
+)
+"""Beside a chair at the origin, where its front laser never looks."""
+TABLE = World(
+    (
+        Obstacle("table top", shapely.box(2, -0.8, 2.9, 0.8), 0, 0.7, 0.74),
+        *room(-3, -3, 6, 3).obstacles,
+    )
+)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from navigation.mapping import surfaces
 from navigation.mapping.blind_spots import BlindSpots
@@ -52,7 +53,7 @@ class ModelBuilder:
         self._moving: dict[Pose, Floats] = {}
         """By the mount of the laser that hit it, as is `_close`."""
         self._close: dict[Pose, Floats] = {}
-        self._presumed = self._raised = np.empty((0, 2))
+        self._presumed = self._overlaid = np.empty((0, 2))
         self._by_laser: Grid | None = None
         self.grid: Grid | None = None
 
@@ -83,20 +84,22 @@ class ModelBuilder:
         self._moving.pop(mount, None)
         self._close.pop(mount, None)
 
-    def raise_obstacles(self, points: Floats, odometry: Pose) -> None:
-        """Lays points in base_link over the map. No laser can clear them, as it passes beneath."""
+    def overlay(self, points: Floats, odometry: Pose) -> None:
+        """Lays points in base_link over the map. No scan clears them: it may pass beneath."""
         assert self._by_laser is not None
         grid, points = self._by_laser, self.to_map(odometry).to_outer(points)
-        self._raised = points[grid.holds(points)]
-        self.grid = replace(grid, cells=grid.cells.copy())
-        self.grid.cells[tuple(grid.index(self._raised).T)] = OCCUPIED
+        self._overlaid = points[grid.holds(points)]
+        self.grid = replace(grid, cells=grid.cells.copy()) if len(points) else grid
+        self.grid.cells[tuple(grid.index(self._overlaid).T)] = OCCUPIED
 
     def scene(self, odometry: Pose, now_s: float, reach_m: float) -> Scene:
         assert self.grid is not None
         chair, grid = self.to_map(odometry), self.grid
         shadows, unseen = self._blind_spots.survey(grid, chair)
-        raised = self._raised[np.abs(self._raised - chair.xy).max(axis=1) < reach_m]
-        fixed = np.vstack([self._rolling.points(chair.xy, reach_m), raised, *self._close.values()])
+        overlaid = self._overlaid[np.abs(self._overlaid - chair.xy).max(axis=1) < reach_m]
+        fixed = np.vstack(
+            [self._rolling.points(chair.xy, reach_m), overlaid, *self._close.values()]
+        )
         moving = np.vstack([np.empty((0, 2)), *self._moving.values()])
         movers = self._tracker.movers(now_s)
         return Scene(chair, grid, fixed, shadows, unseen, self._presumed, moving, movers)
@@ -126,9 +129,9 @@ class ModelBuilder:
         for detection in moving:
             beams[detection.beams] = True
         # Of someone who is mostly hidden, too few beams are left to make a detection.
-        ends = scan.ends(laser)
-        for mover in self._tracker.movers(scan.stamp_s):
-            near = np.flatnonzero(np.hypot(*(ends - mover.position).T) < _ARMS_M)
+        if movers := self._tracker.movers(scan.stamp_s):
+            ends, places = scan.ends(laser), np.array([mover.position for mover in movers])
+            near = np.flatnonzero(np.any(cdist(ends, places) < _ARMS_M, axis=1) & ~beams)
             beams[near[np.isnan(self._rolling.nearest(ends[near], 0.05)[:, 0])]] = True
         for trail in trails:
             self._rolling.erase(trail)

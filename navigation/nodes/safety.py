@@ -44,6 +44,8 @@ class SafetyNode(StackNode[SafetySettings]):
         self.create_subscription(Twist, "cmd_vel_nav", self._on_request, qos.NEWEST)
         self._estop = EmergencyStop(self, self._on_estop)
         self.create_timer(_PERIOD_S, self._publish)
+        if self.on_sim_time:
+            self.create_wall_timer(_PERIOD_S, self._watch_clock)
         self.create_wall_timer(_HEARTBEAT_S, self._tell_of_estop)
         self._tell_of_estop()
         self._tell_of_changes(self.now_s)
@@ -106,12 +108,20 @@ class SafetyNode(StackNode[SafetySettings]):
     def _tell_of_estop(self) -> None:
         self._estopped.publish(Bool(data=self._estop.holds))
 
+    def _watch_clock(self) -> None:
+        """The timer on /clock is silent while that stands, and for a period after it steps back."""
+        if self.now_s < self._ticked[0] or self._clock_stands():
+            self._publish()
+
+    def _clock_stands(self) -> bool:
+        return time.monotonic() - self._ticked[1] > _CLOCK_STOPPED_S
+
     def _publish(self) -> None:
         self._topics.catch_up()
         now_s = self.now_s
         if now_s != self._ticked[0]:
             self._ticked = (now_s, time.monotonic())
-        if time.monotonic() - self._ticked[1] > _CLOCK_STOPPED_S:  # No sensor would ever go stale.
+        if self._clock_stands():  # No sensor would ever go stale.
             self._verdict = Verdict(Velocity(), "the clock has stopped")
         else:
             self._verdict = self._monitor.verdict(now_s)

@@ -7,7 +7,7 @@ import numpy as np
 from navigation.mapping.model_builder import Scene
 from navigation.planning.cost_map import CostMap
 from navigation.planning.fast_marching import march
-from navigation.planning.pose_search import Problem, search, tightness
+from navigation.planning.pose_search import Problem, covered, search, tightness
 from p300_core.geometry import Floats, Pose
 from p300_core.robot import Footprint
 
@@ -15,6 +15,8 @@ _QUICK, _THOROUGH = (1 / 7, 6_000, 1.8), (1 / 14, 25_000, 3.0)
 """The bins' side as a share of the chair's width, the most expansions, and the greed."""
 _LEAST_BIN_M = 0.03
 _LINGERING = 3.0
+_BLIND_M, _SHUNNED_M, _FEW_UNSEEN = 0.015, 1.0, 6
+"""The cost of sweeping an unseen place: in any search, and in one for a way that sweeps none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,7 @@ def plan_manoeuvre(
         points=chair.to_local(scene.fixed),
         shadows=chair.to_local(scene.shadows),
         unseen=chair.to_local(scene.unseen),
+        blind_m=_BLIND_M,
         guide=np.stack([weights, to_go]),
         guide_pose=(float(column), float(row), float(chair.yaw)),
         cell_m=costs.cell_m,
@@ -78,5 +81,16 @@ def plan_manoeuvre(
         ends_there=target.is_goal,
     )
     found, complete = search(problem)
+    if complete and _most_unseen(problem, found) > _FEW_UNSEEN:
+        other, reached = search(problem._replace(blind_m=_SHUNNED_M))
+        found = (
+            other
+            if reached and 2 * _most_unseen(problem, other) < _most_unseen(problem, found)
+            else found
+        )
     poses = np.column_stack([chair.to_outer(found[:, :2]), chair.yaw + found[:, 2]])
     return Manoeuvre(poses, found[:, 3], complete)
+
+
+def _most_unseen(problem: Problem, poses: Floats) -> int:
+    return max(covered(problem.box, x, y, yaw, problem.unseen) for x, y, yaw, _ in poses.tolist())

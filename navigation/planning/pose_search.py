@@ -26,7 +26,6 @@ _FORWARD = (1, 1, 1, 1, 1, 0, 0)
 _TURNS = (0, 1, -1, 3, -3, 2, -2)
 _TIGHT, _TURNING, _STEERING, _STOPPING = 5.0, 0.4, 0.02, 0.3
 _SNUG_M, _SCRAPING = 0.09, 400.0  # So that it goes through the very middle of a door.
-_BLIND = 0.015  # For each unseen point that the chair sweeps.
 _SHADOW_BERTH_M = 0.045
 _TRAPPED = 4.0
 _MORE_TRIES = 2500  # Expansions spent on a better ending, once there is one.
@@ -53,6 +52,8 @@ class Problem(NamedTuple):
     """Places that the chair may drive at, since it will see them first, but not swing into."""
     unseen: Floats
     """Places beside and behind the chair that the laser has never seen, of shape (n, 2)."""
+    blind_m: float
+    """What it costs to sweep one of those."""
     guide: Floats
     """Shape (2, rows, columns): each cell's weight, and its cost to go for a disc."""
     guide_pose: tuple[float, float, float]
@@ -307,7 +308,7 @@ def search(problem: Problem) -> tuple[Floats, bool]:
                 continue
             blind = covered(box, new_x, new_y, new_yaw, unseen)
             cost += sweep_m * (tightness(new_clear_m) + _SCRAPING * max(_SNUG_M - new_clear_m, 0))
-            cost += _BLIND * max(blind - nodes[node, _UNSEEN], 0)
+            cost += problem.blind_m * max(blind - nodes[node, _UNSEEN], 0)
             if 0 < cheapest[place] <= cost:
                 continue
 

@@ -1,18 +1,18 @@
 """Judges each beam of a scan by what the scan before it saw."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from navigation.sensing.losses import Mask, maybe_people, runs
 from p300_core.geometry import Floats, Pose
 from p300_core.robot import Footprint
 from p300_core.scan import Scan
 
 Counts = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 _BELIEVED, _DOUBTED, _TOO_CLOSE, _STUCK = range(4)
 _INSIDE_M, _HUGGING_M, _HIDING_M = 0.005, 0.005, 0.04
@@ -23,7 +23,9 @@ _SURE_REACH = 0.85
 _LOST_RAD, _LOST_M, _NEAR_RAD = 0.085, 0.15, 0.17
 """The least width of a loss that counts: of a still thing, and of one that is near."""
 _WALKING_M_S, _MOVED_M, _BRINK_M = 2.0, 0.5, 0.06
-_PIERCED_SHARE, _PIERCED_RAD = 0.8, 1.0
+_PIERCED_SHARE, _PIERCED_RAD = 0.8, 1.5
+_LEANING_M = 0.3
+"""Someone so near a laser fills its view, and clears it with one step."""
 _STUCK_BEAMS, _STUCK_M = 16, 0.02
 
 
@@ -43,10 +45,12 @@ class Beams:
     """For how many scans each hit has been where it is."""
     read: Mask
     """Whether each beam has ever been read."""
-    vanished: int
+    vanished: int = 0
     """How many beams should have hit something still, and gave no return."""
-    pierced: bool
+    pierced: bool = False
     """Whether most of the beams that should have hit something still went well beyond it."""
+    gone: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """Where someone may have stood until now, in the laser's frame."""
 
     @property
     def stuck(self) -> int:
@@ -57,58 +61,54 @@ class Beams:
 def judge(raw: Scan, laser: Pose, mount: Pose, footprint: Footprint, before: Beams | None) -> Beams:
     ranges_m, count = raw.ranges_m.copy(), len(raw.ranges_m)
     own, exits_m = _chair(footprint.box, (mount.x, mount.y, mount.yaw), *_fan(raw), ranges_m)
-    states, still, read = np.zeros(count, np.int64), np.zeros(count, np.int64), ~np.isnan(ranges_m)
-    too_close, vanished, pierced = ranges_m <= raw.min_range_m * (1 + 1e-6), 0, False
+    nothing = np.zeros(count, np.int64)
+    beams = Beams(raw, laser, raw, own, nothing, nothing, ~np.isnan(ranges_m))
     if before is not None:
-        moved = laser.relative(before.laser)
-        last_m = np.where(before.own, np.nan, before.raw.ranges_m)
-        expected_m, was_still = _expect(
-            last_m,
-            before.still,
-            *_fan(before.raw),
-            (moved.x, moved.y, moved.yaw),
-            *_fan(raw),
-            count,
-        )
-        same = _same_beams(before.raw, raw)
-        read |= before.read[same]
-        elapsed_s = min(max(raw.stamp_s - before.raw.stamp_s, 0.05), 0.45)
         # Only where the blind range reaches out of the footprint can something hide in it.
-        hides = exits_m < raw.min_range_m - _HIDING_M
-        last_m, last_states, hit = last_m[same], before.states[same], np.isfinite(ranges_m)
-        states, still = (
-            np.where(hit, _BELIEVED, last_states),
-            _still(ranges_m, expected_m, was_still),
-        )
-        sizes = (raw.step_rad, raw.min_range_m, raw.max_range_m, _WALKING_M_S * elapsed_s)
-        vanished = _judge_misses(
-            states,
-            (ranges_m, still),
-            (expected_m, was_still),
-            last_m,
-            hides,
-            _runs(~hit),
-            (float(sizes[0]), float(sizes[1]), float(sizes[2]), float(sizes[3])),
-        )
-        measured_m = np.where(hit & ~own & ~too_close, ranges_m, np.nan)
-        states[_stuck(measured_m, last_m, expected_m, last_states == _STUCK)] = _STUCK
-        stood = hit & (was_still >= _STILL_SCANS)
-        beyond = int(np.count_nonzero(stood & (ranges_m > 1.2 * expected_m + 0.1)))
-        pierced = beyond > max(_PIERCED_SHARE * stood.sum(), _PIERCED_RAD / raw.step_rad)
-    close = (states == _TOO_CLOSE) | too_close
+        beams = _compared(beams, before, hides=exits_m < raw.min_range_m - _HIDING_M)
+    close = (beams.states == _TOO_CLOSE) | raw.too_close
     # What is too close to measure may be anywhere in there, so it is put against the chair.
     ranges_m[close] = np.minimum(exits_m[close] + _HUGGING_M, max(raw.min_range_m, _HUGGING_M))
-    ranges_m[own | (states == _DOUBTED) | (states == _STUCK)] = np.nan
-    return Beams(
-        raw,
-        laser,
-        replace(raw, ranges_m=ranges_m),
-        own,
-        states,
-        still,
-        read,
-        vanished,
-        bool(pierced),
+    ranges_m[own | (beams.states == _DOUBTED) | (beams.states == _STUCK)] = np.nan
+    return replace(beams, scan=replace(raw, ranges_m=ranges_m))
+
+
+def _compared(now: Beams, before: Beams, hides: Mask) -> Beams:
+    raw, moved, same = now.raw, now.laser.relative(before.laser), _same_beams(before.raw, now.raw)
+    ranges_m, last_m = raw.ranges_m, np.where(before.own, np.nan, before.raw.ranges_m)
+    step = (moved.x, moved.y, moved.yaw)
+    expected = _expect(last_m, before.still, *_fan(before.raw), step, *_fan(raw), len(ranges_m))
+    expected_m, stood = expected[0], expected[1] >= _STILL_SCANS
+    last_m, last_states, hit = last_m[same], before.states[same], np.isfinite(ranges_m)
+    states, still = np.where(hit, _BELIEVED, last_states), _still(ranges_m, *expected)
+
+    stride_m = _WALKING_M_S * min(max(raw.stamp_s - before.raw.stamp_s, 0.05), 0.45)
+    sizes = (float(raw.step_rad), float(raw.min_range_m), float(raw.max_range_m), float(stride_m))
+    misses = runs(~hit)
+    lost, in_the_open = _judge_misses(
+        states, (ranges_m, still), expected, last_m, hides, misses, sizes
+    )
+    gone = (
+        in_the_open & maybe_people(lost, expected_m, raw.directions)
+        if in_the_open.any()
+        else in_the_open
+    )
+    lost &= ~gone
+    _doubt(states, lost, expected_m, misses, float(raw.step_rad))
+
+    measured_m = np.where(hit & ~now.own & ~raw.too_close, ranges_m, np.nan)
+    states[_stuck(measured_m, last_m, expected_m, last_states == _STUCK)] = _STUCK
+    due = hit & stood & (expected_m > _LEANING_M)
+    beyond = np.count_nonzero(due & (ranges_m > 1.2 * expected_m + 0.1))
+    most = max(_PIERCED_SHARE * np.count_nonzero(due), _PIERCED_RAD / raw.step_rad)
+    return replace(
+        now,
+        states=states,
+        still=still,
+        read=now.read | before.read[same],
+        vanished=int(np.count_nonzero(lost)),
+        pierced=bool(beyond > most),
+        gone=expected_m[gone, None] * raw.directions[gone],
     )
 
 
@@ -127,7 +127,7 @@ def gaps_rad(ranges_m: Floats, own: Mask, read: Mask, step_rad: float, widest_ra
     gaps, unread = np.zeros(len(ranges_m)), np.isnan(ranges_m)
     if unread.any():
         for mask in (unread & ~own, own):
-            lengths = np.diff(_runs(mask))[:, 0]
+            lengths = np.diff(runs(mask))[:, 0]
             gaps[mask] = np.repeat(lengths, lengths) * step_rad
         gaps[own & (gaps <= widest_rad)] = np.nan
         gaps[own | ~read] *= -1
@@ -143,18 +143,6 @@ def _same_beams(before: Scan, now: Scan) -> Counts:
     angles_rad = now.first_angle_rad + now.step_rad * np.arange(len(now.ranges_m))
     beams = np.rint((angles_rad - before.first_angle_rad) / before.step_rad).astype(np.int64)
     return np.minimum(np.maximum(beams, 0), len(before.ranges_m) - 1)
-
-
-@numba.njit(cache=True)
-def _runs(mask: Mask) -> Counts:
-    """Rows of (first, stop)."""
-    runs, count = np.empty((len(mask) // 2 + 1, 2), np.int64), 0
-    for index in range(len(mask)):
-        if mask[index]:
-            if not (index and mask[index - 1]):
-                runs[count, 0], count = index, count + 1
-            runs[count - 1, 1] = index + 1
-    return runs[:count]
 
 
 @numba.njit(cache=True)
@@ -239,20 +227,21 @@ def _judge_misses(
     expected: tuple[Floats, Counts],
     last_m: Floats,
     hides: Mask,
-    runs: Counts,
+    misses: Counts,
     sizes: tuple[float, float, float, float],
-) -> int:
-    """Updates `states` in each of the `runs` that hit nothing, and gives Beams.vanished.
+) -> tuple[Mask, Mask]:
+    """In each run of `misses`, marks in `states` what has come too close. It stays until a return.
 
-    A beam keeps such a state until it gives a return.
+    Returns:
+        The beams that lost something still, and those of them that have open ground beside them.
     """
     (ranges_m, still), (expected_m, was_still) = now, expected
     step_rad, least_m, most_m, stride_m = sizes
     leaving = min(last_m[0], last_m[-1]) < least_m + stride_m + _MOVED_M
-    vanished = 0
-    for run in range(len(runs)):
-        beams = range(runs[run, 0], runs[run, 1])
-        open_ground, hiding, near, left, lost, lost_m = False, False, 0, 0, 0, 0.0
+    lost, in_the_open = np.zeros(len(states), np.bool_), np.zeros(len(states), np.bool_)
+    for run in range(len(misses)):
+        beams = range(misses[run, 0], misses[run, 1])
+        open_ground, hiding, near, left = False, False, 0, 0
         for beam in beams:
             open_ground |= last_m[beam] == np.inf and states[beam] == _BELIEVED
             hiding |= states[beam] == _TOO_CLOSE
@@ -266,19 +255,29 @@ def _judge_misses(
                 else:
                     near += 1
             elif stood and was_m < _SURE_REACH * most_m:
-                gone = not _moved_on(ranges_m, still, step_rad, beam, was_m)
-                lost, lost_m = lost + gone, lost_m + gone * was_m * step_rad
-        vanished += lost
+                lost[beam] = not _moved_on(ranges_m, still, step_rad, beam, was_m)
+                in_the_open[beam] = lost[beam] and open_ground
         for beam in beams:
             if near * step_rad >= _NEAR_RAD or (near and hiding):
                 if hides[beam] and (not open_ground or expected_m[beam] < least_m + stride_m):
                     states[beam] = _TOO_CLOSE
-            elif lost * step_rad >= _LOST_RAD and lost_m >= _LOST_M:
-                if expected_m[beam] < np.inf and states[beam] == _BELIEVED:
-                    states[beam] = _DOUBTED
-            elif left:
+            elif left and states[beam] == _TOO_CLOSE:
                 states[beam] = _BELIEVED
-    return vanished
+    return lost, in_the_open
+
+
+@numba.njit(cache=True)
+def _doubt(states: Counts, lost: Mask, expected_m: Floats, misses: Counts, step_rad: float) -> None:
+    """Marks the runs of `misses` that lost much. They stay in doubt until they give a return."""
+    for run in range(len(misses)):
+        beams, lost_rad, lost_m = range(misses[run, 0], misses[run, 1]), 0.0, 0.0
+        for beam in beams:
+            if lost[beam]:
+                lost_rad, lost_m = lost_rad + step_rad, lost_m + expected_m[beam] * step_rad
+        for beam in beams:
+            due = expected_m[beam] < np.inf and states[beam] == _BELIEVED
+            if due and lost_rad >= _LOST_RAD and lost_m >= _LOST_M:
+                states[beam] = _DOUBTED
 
 
 def _stuck(ranges_m: Floats, last_m: Floats, expected_m: Floats, was_stuck: Mask) -> Mask:
@@ -287,8 +286,8 @@ def _stuck(ranges_m: Floats, last_m: Floats, expected_m: Floats, was_stuck: Mask
     A coarse laser repeats many at rest, so the other beams must bear the motion out.
     """
     same = ranges_m == last_m
-    stuck, runs = np.zeros(len(ranges_m), bool), _runs(same)
-    for first, stop in runs[runs[:, 1] - runs[:, 0] >= _STUCK_BEAMS].tolist():
+    stuck, spans = np.zeros(len(ranges_m), bool), runs(same)
+    for first, stop in spans[spans[:, 1] - spans[:, 0] >= _STUCK_BEAMS].tolist():
         run_m, due_m = ranges_m[first:stop], expected_m[first:stop]
         others = np.count_nonzero(np.isfinite(ranges_m)) - len(run_m)
         moving = 4 * (np.count_nonzero(same) - len(run_m)) <= others

@@ -43,11 +43,11 @@ class CameraFeed(Feed):
         self._read = np.zeros(int(math.radians(camera.field_deg) / _STEP_RAD), bool)
         self.forget()
 
-    def points(self, chair: Pose) -> Floats:
+    def kept(self, chair: Pose) -> Floats:
         return chair.to_local(self._obstacles)
 
     def forget(self) -> None:
-        self._kept, self._obstacles = np.empty((0, 3)), np.empty((0, 2))
+        self._memory, self._obstacles = np.empty((0, 3)), np.empty((0, 2))
 
     def add(self, cloud: Cloud, now_s: float, lasers: Floats) -> None:
         """`lasers` is what they hit, in the odometry's frame."""
@@ -71,14 +71,14 @@ class CameraFeed(Feed):
         self.pulse.accept(cloud.stamp_s, now_s)
         self._survey(places)
 
-        local = np.column_stack([chair.to_local(self._kept[:, :2]), self._kept[:, 2]])
-        kept = self._kept[self._unchecked((local - position) @ rotation, depths_m)]
+        local = np.column_stack([chair.to_local(self._memory[:, :2]), self._memory[:, 2]])
+        kept = self._memory[self._unchecked((local - position) @ rotation, depths_m)]
         kept = kept[np.hypot(*(kept[:, :2] - chair.xy).T) < _KEPT_M]
         found = _thinned(np.column_stack([chair.to_outer(found[:, :2]), found[:, 2]]))
         # A laser places walls better, and follows people, who must leave no trail.
         apart_m, _ = KDTree(lasers).query(found[:, :2], distance_upper_bound=_NEAR_LASER_M)
         self._obstacles = np.vstack([kept, found[apart_m > _SAME_M]])[:, :2].copy()
-        self._kept = _thinned(np.vstack([found[apart_m > _NEAR_LASER_M], kept]))
+        self._memory = _thinned(np.vstack([found[apart_m > _NEAR_LASER_M], kept]))
 
     def _unchecked(self, points: Floats, depths_m: Floats) -> NDArray[np.bool_]:
         """For each point in the camera's frame, whether this picture says nothing of it."""

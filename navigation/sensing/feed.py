@@ -57,8 +57,8 @@ class Feed(ABC):
         return self.fault(now_s) or self.pulse.pause(now_s)
 
     @abstractmethod
-    def points(self, chair: Pose) -> Floats:
-        """The obstacles that it knows, in base_link when the odometry has the chair at `chair`."""
+    def kept(self, chair: Pose) -> Floats:
+        """Obstacles that no scan shows, in base_link when the odometry has the chair at `chair`."""
 
     @abstractmethod
     def forget(self) -> None:

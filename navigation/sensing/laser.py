@@ -24,6 +24,8 @@ _LEAST_SHARE, _COLLAPSE, _LEARNING = 0.1, 0.45, 0.2
 """Of the beams that are read: the least, the least beside the usual, and how fast that follows."""
 _FEWEST_VANISHED = 3
 _STRIKES = 2
+_AVOIDED_S = 10.0
+"""The place of what may be a person who has left, or a bin that a covered laser has lost."""
 
 
 class LaserFeed(Feed):
@@ -35,6 +37,7 @@ class LaserFeed(Feed):
         self._repeats = Repeats()
         self._agreement = Agreement(laser.mount)
         self._usual_share, self._blinded = 0.0, False
+        self._gone: list[tuple[float, Floats]] = []
         self.suspicion = Suspicion()
         self.scan: Scan | None = None
         """As an upright laser would give it at one moment, and with only the believed beams."""
@@ -45,13 +48,18 @@ class LaserFeed(Feed):
     def fault(self, now_s: float) -> str:
         return self.suspicion.cause(now_s) or super().fault(now_s)
 
+    def kept(self, chair: Pose) -> Floats:
+        return chair.to_local(np.vstack([np.empty((0, 2)), *(points for _, points in self._gone)]))
+
     def points(self, chair: Pose) -> Floats:
+        """What the latest scan hit, in base_link when the odometry has the chair at `chair`."""
         if self._smoothed is None:
             return np.empty((0, 2))
         return self._smoothed.points(chair.relative(self.chair).compose(self.mount))
 
     def forget(self) -> None:
         self._agreement.forget()
+        self._gone = []
         self.chair = self._chair_at(self.scan.stamp_s) if self.scan else Pose()
         if self._beams:
             self._beams = replace(self._beams, laser=self.chair.compose(self.mount))
@@ -87,6 +95,9 @@ class LaserFeed(Feed):
             return
         self.pulse.accept(stamp_s, now_s)
         self._beams, self.scan, self._smoothed, self.chair = beams, believed, smooth, chair
+        self._gone = [each for each in self._gone if abs(now_s - each[0]) < _AVOIDED_S]
+        if len(beams.gone) >= _FEWEST_VANISHED:
+            self._gone.append((now_s, beams.laser.to_outer(beams.gone)))
         gaps = gaps_rad(
             beams.scan.ranges_m, beams.own, beams.read, raw.step_rad, _WIDEST_SHADOW_RAD
         )

@@ -63,7 +63,7 @@ class StackNode(Node, Generic[S]):
         self.settings = declare(self, model)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._clock_complaint = Complaint(self)
-        self._reported_s = 0.0
+        self._reported_s, self._clock_trouble = 0.0, ""
         self._started = datetime.now().astimezone().isoformat()
         # On the node's own clock, a missing /clock would also silence the report of it.
         self.create_wall_timer(1.0, self._report)
@@ -72,6 +72,16 @@ class StackNode(Node, Generic[S]):
     @property
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9
+
+    @property
+    def on_sim_time(self) -> bool:
+        return bool(self.get_parameter("use_sim_time").value)
+
+    def create_timer(self, period_s: float, callback: Callable[[], None], **options: Any) -> Any:
+        """A timer on the system's clock would sleep for as long as that clock had stepped back."""
+        if not self.on_sim_time:
+            options.setdefault("clock", Clock(clock_type=ClockType.STEADY_TIME))
+        return super().create_timer(period_s, callback, **options)
 
     def create_wall_timer(self, period_s: float, callback: Callable[[], None]) -> None:
         """Runs in real time, whatever use_sim_time says."""
@@ -89,7 +99,7 @@ class StackNode(Node, Generic[S]):
 
     def _clock_fault(self) -> str:
         before_s, self._reported_s = self._reported_s, self.now_s
-        if not self.get_parameter("use_sim_time").value or self._reported_s != before_s:
+        if not self.on_sim_time or self._reported_s != before_s:
             return ""
         if before_s:
             return "use_sim_time is set, and /clock has stopped"
@@ -101,9 +111,14 @@ class StackNode(Node, Generic[S]):
         return _LOADING_S if self.count_publishers("/clock") else _ABSENT_S
 
     def _report(self) -> None:
-        health, clock_fault = self.health(), self._clock_fault()
-        self._clock_complaint.update(clock_fault, self._clock_patience_s())
-        error = "; ".join(filter(None, (clock_fault, health.error)))
+        self._clock_trouble = self._clock_fault()
+        self._clock_complaint.update(self._clock_trouble, self._clock_patience_s())
+        self.report()
+
+    def report(self, event: str = "") -> None:
+        """Now, since what is over within a second could fall between two reports."""
+        health = self.health()
+        error = "; ".join(filter(None, (self._clock_trouble, event or health.error)))
         level = DiagnosticStatus.WARN if health.warning else DiagnosticStatus.OK
         values = health.values | {STARTED: self._started}
         status = DiagnosticStatus(
