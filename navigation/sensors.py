@@ -10,7 +10,7 @@ from navigation.sensing.feed import Feed
 from navigation.sensing.laser import LaserFeed
 from navigation.sensing.obedience import Obedience
 from navigation.sensing.odometry import Odometry, OdometryLog
-from navigation.sensing.pulse import MAX_AGE_S, Pulse
+from navigation.sensing.pulse import Pulse
 from navigation.sensing.sight import LOST, SEEN, sights, way
 from navigation.sensing.suspicion import Suspicion
 from p300_core.cloud import Cloud
@@ -21,10 +21,6 @@ from p300_core.scan import Scan
 _DISTRUST_AFTER_JUMP_S = 1.0
 _BACK_S, _FORWARD_S = 0.1, 1.5
 """Steps of the clock between two looks at it, beyond which it has not simply run."""
-
-
-def max_scan_age_s(robot: Robot) -> float:
-    return max(MAX_AGE_S, 2.5 / robot.laser.rate_hz)
 
 
 class SensingSettings(RobotSettings):

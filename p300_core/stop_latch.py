@@ -103,8 +103,10 @@ class StopLatch:
             numbered = word.number is not None and last.number is not None
             if numbered and word.number != (last.number or 0) + 1:
                 return False
+            if last.stop != word.stop and not numbered:
+                return len(word.present) == 1 and word.present == last.present
             if last.stop and not word.stop:  # A newcomer's first messages may have been missed.
-                return word.present <= last.present and (numbered or len(last.present) == 1)
+                return word.present <= last.present
             return bool(word.present & last.present) or not word.present
 
         likely = [sender for sender in self._senders if continues(sender.last)]

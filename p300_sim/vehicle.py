@@ -46,8 +46,8 @@ class Vehicle:
         try:
             while self.navigator.mission and self.now_s < deadline_s:
                 self.tick()
-                if fault := self.safety.sensors.fault(self.clock_s):
-                    raise NavigationError(Failure.SENSOR_FAULT, fault)
+                if self._fault:
+                    raise NavigationError(Failure.SENSOR_FAULT, self._fault)
             return self.navigator.mission is None
         finally:
             self.navigator.mission = None
@@ -78,5 +78,6 @@ class Vehicle:
         if self._cycles.take(self.now_s):
             self.safety.request(self.navigator.cycle(clock_s), clock_s)
         chair.command(self.safety.verdict(clock_s).velocity, self.now_s)
+        self._fault = self.safety.sensors.fault(clock_s)
         if self.on_tick:
             self.on_tick()

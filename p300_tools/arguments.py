@@ -9,6 +9,7 @@ from bci_nodes.decoding.decoders import DECODERS, DEFAULT_DECODER
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from p300_core.errors import InputError
 
+ROBOTS = "wheelchair (default), wheelchair-paper, wheelchair-depth, jackal"
 WORLDS = "s-circuit, corridor, an SDF file, or a map_server map's YAML file"
 
 
@@ -85,7 +86,7 @@ def add_params(parser: argparse.ArgumentParser) -> None:
 
 
 def add_robot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--robot", metavar="R", help="wheelchair (default), jackal, or a YAML file")
+    parser.add_argument("--robot", metavar="R", help=f"{ROBOTS}, or a YAML file")
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """The only publisher of cmd_vel."""
 
 import time
+from dataclasses import replace
 
 from geometry_msgs.msg import Twist, TwistStamped
 from std_msgs.msg import Bool, String
@@ -51,6 +52,11 @@ class SafetyNode(StackNode[SafetySettings]):
         self._tell_of_changes(self.now_s)
 
     def health(self) -> Health:
+        feeds = self._monitor.sensors.feeds.items()
+        each = {t: (f.fault(self.now_s) or "ok") if f.fitted else "not fitted" for t, f in feeds}
+        return replace(self._health(), values=each)
+
+    def _health(self) -> Health:
         fault, mismatch = self._monitor.sensors.fault(self.now_s), self._type_mismatch()
         unheard = mismatch
         if not (mismatch or self._heard()):

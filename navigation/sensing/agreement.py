@@ -1,6 +1,6 @@
 """Whether the walls move past a laser as the odometry says that they should.
 
-People and small things are no evidence, so in the open or in a crowd it has nothing to say.
+Out of doors small things may all be people, so without a wall it has nothing to say there.
 """
 
 import math
@@ -19,11 +19,11 @@ _EVERY_S, _KEPT_S, _INSISTING_S = 0.15, 4.0, 10.0
 _BASELINE_M, _BASELINE_RAD = 0.3, 0.3
 """A scan is held against one from so far back, since a small error hides in a small step."""
 _FARTHEST_M, _FARTHEST_RAD = 1.5, 1.0
-_SLACK, _SLIP, _COUPLING = 0.07, 0.25, 0.1
+_SLACK, _SLIP, _COUPLING = 0.07, 0.25, (0.1, 0.2)
 """The odometry may err by this (m or rad), plus a share of that motion, plus one of the other."""
 _WALL_M, _GAP_M, _MOST_POINTS, _MOST_WEIGHT_M = 1.0, 0.15, 120, 4.0
-_LEAST_EVIDENCE_M, _LEAST_LEAD_M = 3.0, 0.8
-_GOOD, _FAIR, _POOR, _LEAD = 0.93, 0.7, 0.35, 0.1
+_LEAST_WALL_M, _LEAST_THINGS_M, _LEAST_LEAD_M, _OPEN_SHARE = 3.0, 1.5, 0.8, 0.1
+_GOOD, _FAIR, _POOR, _HOPELESS, _LEAD, _PIERCED = 0.93, 0.7, 0.35, 0.08, 0.1, 0.25
 """Shares of the walls that fit."""
 _GATES_M = (0.5, 0.35, 0.25, 0.15, 0.1, 0.08, 0.06, 0.05)
 _DAMPING = 0.05 * np.eye(3)
@@ -36,11 +36,23 @@ class _Key:
     chair: Pose
 
     @cached_property
-    def walls(self) -> Floats:
-        """Rows of (x, y, normal's x, normal's y, the angle that it stands for)."""
+    def surfaces(self) -> tuple[Floats, Floats]:
+        """Of all things, and of walls alone: rows of (x, y, the normal's x and y, angle, length).
+
+        A row stands for that angle of the scan, and lies on a surface of that length.
+        """
         scan = self.scan
         ends = scan.ends(Pose())
-        return _walls(ends, surfaces.normals(ends, scan.ranges_m, scan.step_rad), scan.step_rad)
+        normals = surfaces.normals(ends, scan.ranges_m, scan.step_rad)
+        rows = _surfaces(ends, normals, scan.step_rad)
+        return rows, rows[rows[:, 5] >= _WALL_M]
+
+    def apart_from(self, chair: Pose) -> bool:
+        return not self.chair.near(chair, _BASELINE_M, _BASELINE_RAD)
+
+    @cached_property
+    def indoors(self) -> bool:
+        return bool(np.isinf(self.scan.ranges_m).mean() < _OPEN_SHARE)
 
 
 class Agreement:
@@ -74,25 +86,33 @@ class Agreement:
                 keys.popleft()
 
     def _disagrees(self, scan: Scan, chair: Pose) -> bool:
-        apart = (
-            k for k in reversed(self._keys) if not k.chair.near(chair, _BASELINE_M, _BASELINE_RAD)
-        )
-        key = next(apart, self._keys[0])
+        """With two earlier scans, since one may have struck the floor as the chair pitched."""
+        keys = list(self._keys)
+        apart = (n for n in reversed(range(len(keys))) if keys[n].apart_from(chair))
+        first = max(next(apart, 0) - 1, 0)
+        return all(self._refuted_by(key, scan, chair) for key in keys[first : first + 2][::-1])
+
+    def _refuted_by(self, key: _Key, scan: Scan, chair: Pose) -> bool:
         step = key.chair.relative(chair)
         moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
         if moved_m > _FARTHEST_M or turned_rad > _FARTHEST_RAD:
             return False
-        slack_rad = _SLACK + _SLIP * turned_rad + _COUPLING * moved_m
-        slack_m = _SLACK + _SLIP * moved_m + _COUPLING * turned_rad
+        slack_rad = _SLACK + _SLIP * turned_rad + _COUPLING[1] * moved_m
+        slack_m = _SLACK + _SLIP * moved_m + _COUPLING[0] * turned_rad
         then = chair.compose(self._mount).relative(key.chair.compose(self._mount))
         fan = (scan.ranges_m, float(scan.first_angle_rad), float(scan.step_rad))
         claim = np.array([then.x, then.y, then.yaw])
-        return _refuted(key.walls, fan, claim, np.array([slack_m, slack_m, slack_rad]))
+        slack, (things, walls) = np.array([slack_m, slack_m, slack_rad]), key.surfaces
+        if _refuted(walls, fan, claim, slack, _LEAST_WALL_M):
+            return True
+        # A furnished room may show no wall. At rest, though, it could be a full lift.
+        furnished = key.apart_from(chair) and key.indoors
+        return furnished and _refuted(things, fan, claim, slack, _LEAST_THINGS_M)
 
 
 @numba.njit(cache=True)
-def _walls(ends: Floats, normals: Floats, step_rad: float) -> Floats:
-    walls, count, first = np.empty((len(ends), 5)), 0, 0
+def _surfaces(ends: Floats, normals: Floats, step_rad: float) -> Floats:
+    walls, count, first = np.empty((len(ends), 6)), 0, 0
     stride = len(ends) // _MOST_POINTS + 1
     while first < len(ends):
         last, length_m = first, 0.0
@@ -104,14 +124,13 @@ def _walls(ends: Floats, normals: Floats, step_rad: float) -> Floats:
                 break
             reach_m = math.hypot(ends[beam, 0] - ends[first, 0], ends[beam, 1] - ends[first, 1])
             last, length_m = beam, max(length_m, reach_m)
-        if length_m >= _WALL_M:
-            for beam in range(first, last + 1):
-                size = math.hypot(normals[beam, 0], normals[beam, 1])
-                if size > 0.7 and beam % stride == 0:
-                    for axis in range(2):
-                        walls[count, axis] = ends[beam, axis]
-                        walls[count, 2 + axis] = normals[beam, axis] / size
-                    walls[count, 4], count = stride * step_rad, count + 1
+        for beam in range(first, last + 1):
+            size = math.hypot(normals[beam, 0], normals[beam, 1])
+            if size > 0.5 and beam % stride == 0:
+                for axis in range(2):
+                    walls[count, axis] = ends[beam, axis]
+                    walls[count, 2 + axis] = normals[beam, axis] / size
+                walls[count, 4], walls[count, 5], count = stride * step_rad, length_m, count + 1
         first = last + 1
     return walls[:count].copy()
 
@@ -121,12 +140,14 @@ Fan = tuple[Floats, float, float]
 
 
 @numba.njit(cache=True)
-def _measure(walls: Floats, fan: Fan, pose: Floats, gate_m: float) -> tuple[float, float, Floats]:
-    """With the earlier laser at `pose`: the metres of wall that fit, those that were in view, and
-    the normal equations for a change of that pose, with their right side as the last column."""
+def _measure(
+    walls: Floats, fan: Fan, pose: Floats, gate_m: float
+) -> tuple[float, float, float, Floats]:
+    """With the earlier laser at `pose`: the metres of wall that fit, that are in view and that are
+    seen through; and the normal equations for a change of that pose, with the right side last."""
     ranges_m, first_rad, step_rad = fan
     cos, sin, fit_m, seen_m = math.cos(pose[2]), math.sin(pose[2]), 0.0, 0.0
-    equations = np.zeros((3, 4))
+    pierced_m, equations = 0.0, np.zeros((3, 4))
     for row in range(len(walls)):
         arm_x = cos * walls[row, 0] - sin * walls[row, 1]
         arm_y = sin * walls[row, 0] + cos * walls[row, 1]
@@ -145,17 +166,18 @@ def _measure(walls: Floats, fan: Fan, pose: Floats, gate_m: float) -> tuple[floa
         # By the nearer of the two, so that a person or a door close by weighs only its width.
         weight_m = walls[row, 4] * min(range_m, math.hypot(x, y), _MOST_WEIGHT_M)
         seen_m += weight_m
+        pierced_m += weight_m * (range_m > 1.05 * math.hypot(x, y) + gate_m)
         if abs(error_m) < gate_m + 0.005 * range_m:
             fit_m += weight_m
             slopes = (nx, ny, ny * arm_x - nx * arm_y, -error_m)
             for one in range(3):
                 for two in range(4):
                     equations[one, two] += weight_m * slopes[one] * slopes[two]
-    return fit_m, seen_m, equations
+    return fit_m, seen_m, pierced_m, equations
 
 
 def _pull(walls: Floats, fan: Fan, pose: Floats, gate_m: float) -> Floats:
-    equations = _measure(walls, fan, pose, gate_m)[2]
+    equations = _measure(walls, fan, pose, gate_m)[3]
     return np.linalg.solve(equations[:, :3] + _DAMPING, equations[:, 3])
 
 
@@ -163,17 +185,17 @@ def _fit(walls: Floats, fan: Fan, start: Floats, low: Floats, high: Floats) -> t
     """The best share of the walls that fits near `start`, between two poses; and of how much."""
     pose, best, best_of_m = start.copy(), 0.0, 0.0
     for gate_m in _GATES_M:
-        fit_m, seen_m, _ = _measure(walls, fan, pose, _GATES_M[-1])
+        fit_m, seen_m, _, _ = _measure(walls, fan, pose, _GATES_M[-1])
         if fit_m >= best * seen_m and seen_m > 0:
             best, best_of_m = fit_m / seen_m, seen_m
         pose = np.minimum(np.maximum(pose + _pull(walls, fan, pose, gate_m), low), high)
     return best, best_of_m
 
 
-def _refuted(walls: Floats, fan: Fan, claim: Floats, slack: Floats) -> bool:
+def _refuted(walls: Floats, fan: Fan, claim: Floats, slack: Floats, least_m: float) -> bool:
     """Whether no motion near the odometry's fits the walls, or one far from it fits much better."""
-    fit_m, seen_m, _ = _measure(walls, fan, claim, _GATES_M[-1])
-    if seen_m < _LEAST_EVIDENCE_M or fit_m >= _GOOD * seen_m:
+    fit_m, seen_m, pierced_m, _ = _measure(walls, fan, claim, _GATES_M[-1])
+    if seen_m < least_m or fit_m >= _GOOD * seen_m:
         return False
     # Mostly the rest is only hidden, and does not pull the pose away.
     if fit_m >= _FAIR * seen_m and np.all(abs(_pull(walls, fan, claim, _GATES_M[0])) < slack / 3):
@@ -184,7 +206,8 @@ def _refuted(walls: Floats, fan: Fan, claim: Floats, slack: Floats) -> bool:
         near = max(near, _fit(walls, fan, start, claim - slack, claim + slack)[0])
         if near >= _GOOD:
             return False
-    if near < _POOR:
+    # A doorway hides much of the room that was left, but nothing can be seen through.
+    if near < _HOPELESS or (near < _POOR and pierced_m > _PIERCED * seen_m):
         return True
     for start in (claim, np.zeros(3)):
         far, of_m = _fit(walls, fan, start, start - 1, start + 1)

@@ -45,6 +45,8 @@ class Beams:
     """For how many scans each hit has been where it is."""
     read: Mask
     """Whether each beam has ever been read."""
+    open: Mask
+    """Whether each beam gave no return, when last there was nothing close in its way."""
     vanished: int = 0
     """How many beams should have hit something still, and gave no return."""
     pierced: bool = False
@@ -62,7 +64,7 @@ def judge(raw: Scan, laser: Pose, mount: Pose, footprint: Footprint, before: Bea
     ranges_m, count = raw.ranges_m.copy(), len(raw.ranges_m)
     own, exits_m = _chair(footprint.box, (mount.x, mount.y, mount.yaw), *_fan(raw), ranges_m)
     nothing = np.zeros(count, np.int64)
-    beams = Beams(raw, laser, raw, own, nothing, nothing, ~np.isnan(ranges_m))
+    beams = Beams(raw, laser, raw, own, nothing, nothing, ~np.isnan(ranges_m), np.isinf(ranges_m))
     if before is not None:
         # Only where the blind range reaches out of the footprint can something hide in it.
         beams = _compared(beams, before, hides=exits_m < raw.min_range_m - _HIDING_M)
@@ -84,9 +86,15 @@ def _compared(now: Beams, before: Beams, hides: Mask) -> Beams:
 
     stride_m = _WALKING_M_S * min(max(raw.stamp_s - before.raw.stamp_s, 0.05), 0.45)
     sizes = (float(raw.step_rad), float(raw.min_range_m), float(raw.max_range_m), float(stride_m))
-    misses = runs(~hit)
+    misses, was_open = runs(~hit), before.open[same]
     lost, in_the_open = _judge_misses(
-        states, (ranges_m, still), expected, last_m, hides, misses, sizes
+        states,
+        (ranges_m, still),
+        expected,
+        (last_m, last_states == _TOO_CLOSE, was_open),
+        hides,
+        misses,
+        sizes,
     )
     gone = (
         in_the_open & maybe_people(lost, expected_m, raw.directions)
@@ -106,6 +114,11 @@ def _compared(now: Beams, before: Beams, hides: Mask) -> Beams:
         states=states,
         still=still,
         read=now.read | before.read[same],
+        open=np.where(
+            (states == _TOO_CLOSE) | (ranges_m < raw.min_range_m + stride_m),
+            was_open,
+            now.open & (states == _BELIEVED),
+        ),
         vanished=int(np.count_nonzero(lost)),
         pierced=bool(beyond > most),
         gone=expected_m[gone, None] * raw.directions[gone],
@@ -225,7 +238,7 @@ def _judge_misses(
     states: Counts,
     now: tuple[Floats, Counts],
     expected: tuple[Floats, Counts],
-    last_m: Floats,
+    last: tuple[Floats, Mask, Mask],
     hides: Mask,
     misses: Counts,
     sizes: tuple[float, float, float, float],
@@ -235,7 +248,7 @@ def _judge_misses(
     Returns:
         The beams that lost something still, and those of them that have open ground beside them.
     """
-    (ranges_m, still), (expected_m, was_still) = now, expected
+    (ranges_m, still), (expected_m, was_still), (last_m, was_hidden, was_open) = now, expected, last
     step_rad, least_m, most_m, stride_m = sizes
     leaving = min(last_m[0], last_m[-1]) < least_m + stride_m + _MOVED_M
     lost, in_the_open = np.zeros(len(states), np.bool_), np.zeros(len(states), np.bool_)
@@ -243,14 +256,19 @@ def _judge_misses(
         beams = range(misses[run, 0], misses[run, 1])
         open_ground, hiding, near, left = False, False, 0, 0
         for beam in beams:
-            open_ground |= last_m[beam] == np.inf and states[beam] == _BELIEVED
+            open_ground |= was_open[beam]
             hiding |= states[beam] == _TOO_CLOSE
+        came_out = False
+        for beam in (max(beams.start - 1, 0), min(beams.stop, len(states) - 1)):
+            hid = was_hidden[beam] or last_m[beam] < min(least_m + _BRINK_M, ranges_m[beam] - 0.02)
+            came_out |= open_ground and hid and least_m * 1.001 < ranges_m[beam] < np.inf
         for beam in beams:
             was_m, stood = expected_m[beam], was_still[beam] >= _STILL_SCANS
             if hides[beam] and was_m < least_m + (_BRINK_M if stood else stride_m):
                 # In the open, a passer-by leaves no return behind either.
                 passing = open_ground and was_m >= least_m + _BRINK_M
-                if passing and (leaving or _moved_on(ranges_m, still, step_rad, beam, was_m)):
+                passing = passing and (leaving or _moved_on(ranges_m, still, step_rad, beam, was_m))
+                if passing or came_out:
                     left += 1
                 else:
                     near += 1
@@ -261,7 +279,7 @@ def _judge_misses(
             if near * step_rad >= _NEAR_RAD or (near and hiding):
                 if hides[beam] and (not open_ground or expected_m[beam] < least_m + stride_m):
                     states[beam] = _TOO_CLOSE
-            elif left and states[beam] == _TOO_CLOSE:
+            elif (left or came_out) and states[beam] == _TOO_CLOSE:
                 states[beam] = _BELIEVED
     return lost, in_the_open
 

@@ -26,9 +26,12 @@ class _Axis:
         self._told: deque[tuple[float, float, float]] = deque()
         """Times, commands, and the rates of a base that only just meets its limits."""
         self._missing = self._excess = self._unmoved = self._reached = 0.0
+        self._still = (0.0, 0.0)
+        """How long the pose has not changed at all, and how far it should have."""
 
     def acquit(self) -> None:
         self._missing = self._excess = self._reached = 0.0
+        self._still = (0.0, 0.0)
 
     def tell(self, rate: float, now_s: float) -> None:
         then_s, command, model = self._told[-1] if self._told else (now_s, 0.0, 0.0)
@@ -65,7 +68,11 @@ class _Axis:
         self._reached = min(due, max(self._reached, sign * moved / step_s))
         sure = _LEAST_SHARE * max(min(sign * low, sign * high), self._reached) - slack
         self._missing = max(self._missing + sure * step_s - sign * moved, 0) if sure > 0 else 0.0
-        if self._missing > self._most_missing:
+        # Or a navigator that eases off, as the chair seems not to follow, would hide that it does.
+        still_s, owed = self._still
+        self._still = (0.0, 0.0) if moved else (still_s + step_s, owed + told[0][2] * step_s)
+        stands = still_s >= _LAG_S and abs(owed) > 2 * self._most_missing + slack * still_s
+        if stands or self._missing > self._most_missing:
             return FROZEN
         return RUNAWAY if self._excess > self._most_excess else ""
 

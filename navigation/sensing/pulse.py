@@ -2,8 +2,14 @@
 
 import math
 
-MAX_AGE_S = 0.5
-_PAUSE_PERIODS, _GRACE_S, _DELAY_S = 2.25, 0.25, 0.35
+DELAY_S, EARLY_S = 0.35, 0.5
+"""How far a stamp may lie behind the reading's arrival, and ahead of it."""
+_LEAST_PAUSE_S, _PAUSE_PERIODS, _GRACE_S = 0.45, 2.25, 0.25
+
+
+def pause_s(rate_hz: float = math.inf) -> float:
+    """The silence after which the chair waits for a sensor."""
+    return max(_LEAST_PAUSE_S, _PAUSE_PERIODS / rate_hz)
 
 
 class Pulse:
@@ -11,7 +17,7 @@ class Pulse:
 
     def __init__(self, name: str, rate_hz: float = math.inf, reading: str = "") -> None:
         self._name, self._reading = name, reading or name
-        self.pause_s = max(0.9 * MAX_AGE_S, _PAUSE_PERIODS / rate_hz)
+        self._pause_s = pause_s(rate_hz)
         self.heard_s: float | None = None
         self._stamp_s = self._good_s = -math.inf
         self._refusal, self._urgent = "", False
@@ -34,10 +40,10 @@ class Pulse:
 
     def pause(self, now_s: float) -> str:
         """Why the chair should wait for the next reading."""
-        return self._trouble(now_s, self.pause_s) or self._refusal * self._urgent
+        return self._trouble(now_s, self._pause_s) or self._refusal * self._urgent
 
     def fault(self, now_s: float) -> str:
-        return self._trouble(now_s, self.pause_s + _GRACE_S)
+        return self._trouble(now_s, self._pause_s + _GRACE_S)
 
     def _trouble(self, now_s: float, limit_s: float) -> str:
         if self.heard_s is None:
@@ -45,8 +51,8 @@ class Pulse:
         if now_s - self._good_s > limit_s:
             speaks = now_s - self.heard_s <= limit_s
             return (self._refusal if speaks else "") or f"the {self._name} has stopped"
-        if now_s - self._stamp_s > limit_s + _DELAY_S:
+        if now_s - self._stamp_s > limit_s + DELAY_S:
             return f"the clock of the {self._name} is behind"
-        if self._stamp_s - self._good_s > MAX_AGE_S:
+        if self._stamp_s - self._good_s > EARLY_S:
             return f"the clock of the {self._name} is ahead"
         return ""

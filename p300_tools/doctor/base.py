@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from navigation.sensors import MAX_AGE_S, Odometry
+from navigation.sensing.pulse import pause_s
+from navigation.sensors import Odometry
 from p300_tools.doctor.check import Check, check
 from p300_tools.doctor.topics import Timing, Topic, check_arrival, check_timing, names
 
@@ -30,7 +31,7 @@ def check_base(heard: BaseHeard) -> Iterator[Check]:
         yield check("clock", runs, found, "start the simulator, or drop --use-sim-time")
     yield check_arrival(heard.odom, bool(heard.readings))
     if heard.timing:
-        yield from check_timing(heard.timing, MAX_AGE_S)
+        yield from check_timing(heard.timing, pause_s())
     if heard.readings:
         yield _pose(heard.readings)
         parent, child = heard.frames

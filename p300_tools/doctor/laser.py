@@ -7,7 +7,7 @@ from statistics import median_low
 
 import numpy as np
 
-from navigation.sensors import max_scan_age_s
+from navigation.sensing.pulse import pause_s
 from p300_core.mount import describe_mount, same_mount
 from p300_core.robot import Footprint, Laser, Robot
 from p300_core.scan import Scan
@@ -32,7 +32,7 @@ def check_laser(heard: LaserHeard, robot: Robot) -> Iterator[Check]:
         return
     if heard.timing:
         filed_hz, rate_hz = robot.laser.rate_hz, heard.timing.rate_hz
-        yield from check_timing(heard.timing, max_scan_age_s(robot))
+        yield from check_timing(heard.timing, pause_s(filed_hz))
         if rate_hz >= 1 and not math.isclose(rate_hz, filed_hz, rel_tol=_RATE_TOLERANCE):
             found = f"the robot file expects {filed_hz:g} Hz"
             yield Check("rate_hz", "warning", found, f"set its laser.rate_hz to {rate_hz:.0f}")
@@ -41,8 +41,8 @@ def check_laser(heard: LaserHeard, robot: Robot) -> Iterator[Check]:
     laser = heard.on_tf or robot.laser
     scans = [s.mirrored() if laser.upside_down else s for s in heard.scans if not s.blind]
     if blind := len(heard.scans) - len(scans):
-        found = f"{blind} of {len(heard.scans)} scans have too few valid readings, or no angles"
-        mend = "uncover the laser; check the driver's range_min and angle_increment"
+        found = f"{blind} of {len(heard.scans)} scans have too few valid readings, or wrong angles"
+        mend = "uncover the laser; check the driver's range_min, angle_increment and angle_max"
         yield Check("readings", "fault", found, mend)
     else:
         hits = median_low(int(np.isfinite(scan.ranges_m).sum()) for scan in scans)
@@ -86,5 +86,5 @@ def _footprint(scans: Sequence[Scan], laser: Laser, footprint: Footprint) -> Che
         return Check("footprint", "ok", "no reading lies inside it")
     x, y = inside[footprint.distance_m(inside).argmin()]
     found = f"readings inside it: {len(inside)}, the deepest at x {x:.2f} m, y {y:.2f} m"
-    mend = "mend the mount; or if the laser sees the chair or the rider, filter those beams out"
-    return Check("footprint", "fault", found, mend)
+    mend = "they are taken for the chair or the rider, and ignored; if they are not, mend the mount"
+    return Check("footprint", "warning", found, mend)

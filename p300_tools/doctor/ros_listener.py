@@ -1,4 +1,4 @@
-"""Listens to a base and a laser for a few seconds. It has no publisher that could move a chair."""
+"""Listens to a base and its sensors for a few seconds. It cannot move a chair."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -14,17 +14,19 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, LivelinessPolicy, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from rclpy.topic_endpoint_info import TopicEndpointInfo
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, PointCloud2
 
 from navigation.control.safety import SafetySettings
 from navigation.nodes.conversions import from_odometry_msg, from_scan_msg
 from p300_core.errors import InputError
 from p300_core.nodes.conversions import BASE, stamp_s
+from p300_core.nodes.definitions import type_name
 from p300_core.nodes.discovery import DISCOVERY_S
 from p300_core.nodes.transforms import TransformReader
-from p300_core.robot import Laser
+from p300_core.robot import Laser, Robot
 from p300_tools.doctor.base import STAMPED, TWIST, BaseHeard
 from p300_tools.doctor.laser import LaserHeard
+from p300_tools.doctor.sensors import SensorHeard
 from p300_tools.doctor.topics import Peer, Timing, Topic
 
 _LISTEN_S = DISCOVERY_S + 2.0
@@ -52,8 +54,12 @@ def doctor_node(namespace: str, remaps: Sequence[str], use_sim_time: bool) -> It
         rclpy.try_shutdown()
 
 
-def listen_to_ros(node: Node, safety: SafetySettings, laser: Laser) -> tuple[BaseHeard, LaserHeard]:
+def listen_to_ros(
+    node: Node, safety: SafetySettings, robot: Robot
+) -> tuple[BaseHeard, LaserHeard, list[SensorHeard]]:
     odom, scan = _Log(node, OdometryMsg, "odom"), _Log(node, LaserScan, "scan")
+    kinds = [LaserScan if isinstance(sensor, Laser) else PointCloud2 for sensor in robot.sensors]
+    others = [_Log(node, kind, s.topic) for kind, s in zip(kinds, robot.sensors, strict=True)]
     tf = TransformReader(node, safety.use_tf)
     clock_runs = _spin(node)
 
@@ -72,11 +78,20 @@ def listen_to_ros(node: Node, safety: SafetySettings, laser: Laser) -> tuple[Bas
     on_tf, tf_fault = None, ""
     try:
         if scans:
-            on_tf = tf.laser(laser, frames[1] or BASE, scan.messages[-1].header.frame_id)
+            on_tf = tf.laser(robot.laser, frames[1] or BASE, scan.messages[-1].header.frame_id)
     except ValueError as error:
         tf_fault = str(error)
     timing = scan.timing() if clock_runs else None
-    return base, LaserHeard(_topic(node, "scan", _SCAN), scans, timing, on_tf, tf_fault)
+    sensors = [
+        SensorHeard(
+            sensor,
+            _topic(node, sensor.topic, type_name(kind)),
+            bool(log.messages),
+            log.timing() if clock_runs else None,
+        )
+        for sensor, kind, log in zip(robot.sensors, kinds, others, strict=True)
+    ]
+    return base, LaserHeard(_topic(node, "scan", _SCAN), scans, timing, on_tf, tf_fault), sensors
 
 
 class _Log:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from navigation.sensing.pulse import DELAY_S, EARLY_S
 from p300_tools.doctor.check import Check, check
 
 
@@ -90,4 +91,4 @@ def check_timing(timing: Timing, max_age_s: float) -> Iterator[Check]:
         mend = "use one clock: --use-sim-time if, and only if, the driver stamps by /clock"
     # A message is at its oldest just before the next one arrives.
     period_s = 1 / timing.rate_hz if timing.rate_hz * max_age_s > 1 else 0
-    yield check("stamps", -max_age_s <= age_s <= max_age_s - period_s, found, mend)
+    yield check("stamps", -EARLY_S <= age_s <= max_age_s + DELAY_S - period_s, found, mend)

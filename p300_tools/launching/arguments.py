@@ -24,7 +24,7 @@ ARGUMENTS = {
     "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
     "world": Argument("", "To simulate: s-circuit, corridor or a file; empty for s-circuit."),
     "seed": Argument("", "Of all simulated noise; empty for the defaults."),
-    "robot": Argument("", "wheelchair, jackal or a YAML file; empty for wheelchair."),
+    "robot": Argument("", "A built-in robot or a YAML file; empty for wheelchair."),
     "stamped_cmd_vel": Argument("", "Whether the base wants TwistStamped; empty for false."),
     "use_sim_time": Argument("", "Whether navigation follows /clock; empty for false."),
     "headless": Argument("false", "Whether to open no window."),

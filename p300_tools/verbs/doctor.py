@@ -24,6 +24,7 @@ from p300_tools.doctor.installation import check_installation
 from p300_tools.doctor.laser import check_laser
 from p300_tools.doctor.lsl_listener import listen_to_lsl
 from p300_tools.doctor.ros_listener import doctor_node, listen_to_ros
+from p300_tools.doctor.sensors import check_sensor
 from p300_tools.parameters import Parameters
 from p300_tools.terminal import progress
 
@@ -68,12 +69,13 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     ):
         show("Listening")
         listening = thread.submit(listen_to_lsl, eeg)
-        base, laser = listen_to_ros(node, safety, robot.laser)
+        base, laser, sensors = listen_to_ros(node, safety, robot)
         cap = listening.result()
     parts = {
         "installation": list(check_installation()),
         "base": list(check_base(base)),
         "laser": list(check_laser(laser, robot)),
+        **{heard.sensor.topic: list(check_sensor(heard)) for heard in sensors},
         "amplifier": [cap] if isinstance(cap, Check) else list(check_amplifier(cap, model)),
     }
     checks = [{"part": part, **asdict(check)} for part in parts for check in parts[part]]

@@ -13,6 +13,7 @@ from p300_sim.riders.synthetic import LABELS, RATE_HZ, SyntheticBrain
 from p300_tools.doctor.amplifier import AmplifierHeard, check_amplifier
 from p300_tools.doctor.base import STAMPED, TWIST, BaseHeard, check_base
 from p300_tools.doctor.laser import LaserHeard, check_laser
+from p300_tools.doctor.sensors import SensorHeard, check_sensor
 from p300_tools.doctor.topics import Peer, Timing, Topic
 from support import ROBOT, chair_in, room
 
@@ -107,6 +108,17 @@ def test_a_laser_that_sees_the_riders_feet():
     ranges_m[175:185] = 0.3
     heard = replace(LASER, **scans(ranges_m=ranges_m))
     assert_found(check_laser(heard, robot), "footprint", "readings inside it: 10")
+
+
+def test_a_silent_sensor_is_a_fault_unless_it_is_optional():
+    left = ROBOT.sensors[0]
+    heard = SensorHeard(left, topic("scan_left"), True, timing(5))
+    assert_found(check_sensor(heard), "", "")
+    assert_found(check_sensor(replace(heard, timing=timing(1))), "rate", "faster")
+    silent = SensorHeard(left, topic("scan_left", publishers=()), False, None)
+    assert [check.status for check in check_sensor(silent)] == ["note"]
+    needed = replace(silent, sensor=left.model_copy(update={"optional": False}))
+    assert_found(check_sensor(needed), "scan_left", "nothing publishes")
 
 
 def amplifier(change=lambda uv: uv, labels=LABELS, speed=1.0, late_s=0.0, end_s=3.0):

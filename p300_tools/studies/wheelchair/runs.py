@@ -32,6 +32,7 @@ class Preset:
     stopping: Stopping
     timing: Timing
     summary: str
+    robot: str = "wheelchair"
 
 
 PRESETS = {
@@ -41,7 +42,8 @@ PRESETS = {
         "swlda",
         Stopping(rule="fixed", sequences=12),
         Timing(steered=False),
-        "12 sequences of rows and columns, no idle state",
+        "12 sequences of rows and columns, no idle state, one laser",
+        "wheelchair-paper",
     ),
 }
 
@@ -82,7 +84,7 @@ def _ride(request: Request, number: int, model: Model) -> Run:
     preset, seed = PRESETS[request.preset], request.seed_of(_RUN_SEEDS, number)
     brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
     seat = Seat(brain, OnlineDecoder(model, preset.stopping), preset.timing, seed)
-    ride = Ride(load_robot("wheelchair"), _route(request.name), seat, seed)
+    ride = Ride(load_robot(preset.robot), _route(request.name), seat, seed)
     score = ride.run(_TIMEOUT_S)
     gaps_m = ride.clearances_m()
     return Run(number % RIDERS, score, ride.motion_s, gaps_m.min(), gaps_m.mean())
