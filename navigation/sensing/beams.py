@@ -258,10 +258,13 @@ def _judge_misses(
         for beam in beams:
             open_ground |= was_open[beam]
             hiding |= states[beam] == _TOO_CLOSE
-        came_out = False
+        # In the open no return will ever come, so it is let go when it is seen beside its place.
+        came_out, at_brink, brink_m = False, False, least_m + _BRINK_M
         for beam in (max(beams.start - 1, 0), min(beams.stop, len(states) - 1)):
-            hid = was_hidden[beam] or last_m[beam] < min(least_m + _BRINK_M, ranges_m[beam] - 0.02)
-            came_out |= open_ground and hid and least_m * 1.001 < ranges_m[beam] < np.inf
+            hid = was_hidden[beam] or last_m[beam] < brink_m
+            came_out |= open_ground and hid and ranges_m[beam] < brink_m + stride_m
+            at_brink |= ranges_m[beam] < brink_m
+        came_out &= not at_brink
         for beam in beams:
             was_m, stood = expected_m[beam], was_still[beam] >= _STILL_SCANS
             if hides[beam] and was_m < least_m + (_BRINK_M if stood else stride_m):
