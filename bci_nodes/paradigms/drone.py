@@ -1,6 +1,5 @@
 """The drone's protocol (the T9 paper, section 3): choose a direction, then how far."""
 
-import math
 from dataclasses import replace
 
 from pydantic import Field
@@ -39,7 +38,8 @@ class DroneProtocol(Machine):
         self._settings = settings
         self._last_move = ""
         self._paused = False
-        self._half_chosen_s, self._probability = math.inf, 1.0
+        self._half_chosen_s: float | None = None
+        self._probability = 1.0
 
     def halt(self, reason: str) -> None:
         """Drops a half-made choice, and the move that could be repeated."""
@@ -47,9 +47,10 @@ class DroneProtocol(Machine):
         super().halt(reason)
 
     def tick(self, now_s: float) -> None:
+        waited_s = 0 if self._half_chosen_s is None else now_s - self._half_chosen_s
         if self.offer.state is State.HALTED:
             self._begin()
-        elif not 0 <= now_s - self._half_chosen_s <= self._settings.second_stage_s:
+        elif not 0 <= waited_s <= self._settings.second_stage_s:
             self._begin("" if self._paused else "no distance or angle was chosen in time")
 
     def press(self, key: str) -> None:
@@ -88,7 +89,7 @@ class DroneProtocol(Machine):
 
     def _begin(self, reason: str = "") -> None:
         """A pause outlasts a halt."""
-        self._half_chosen_s = math.inf
+        self._half_chosen_s = None
         if self._paused:
             self._show(State.PAUSED, self._settings.wake_by_eeg, PAUSED)
         else:

@@ -54,7 +54,7 @@ class SafetyNode(StackNode[SafetySettings]):
     def health(self) -> Health:
         feeds = self._monitor.sensors.feeds.items()
         each = {t: (f.fault(self.now_s) or "ok") if f.fitted else "not fitted" for t, f in feeds}
-        return replace(self._health(), values=each)
+        return replace(self._health(), values={**each})
 
     def _health(self) -> Health:
         fault, mismatch = self._monitor.sensors.fault(self.now_s), self._type_mismatch()
