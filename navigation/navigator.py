@@ -16,8 +16,8 @@ from p300_core.robot import Robot
 from p300_core.scan import Scan
 
 _FARTHEST_GOAL_M = 10_000
-_STALL_S = 0.45
-"""A cycle that is so late has let the safety node stop the chair."""
+_STALL_S = 0.7
+"""The safety node has braked for a cycle that is so late. A shorter delay is only a pause."""
 _UNREAD_S = 3.0
 _CREEPING = "creeping: the chair cannot see beside it"
 STALLED = "the navigator stalled"

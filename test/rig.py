@@ -9,6 +9,7 @@ import sys
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
+from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, PointCloud2
@@ -50,6 +51,7 @@ class Rig:
         }
         self._stick = node.create_publisher(Twist, "cmd_vel_attendant", 1)
         self._client = ActionClient(node, Navigate, "navigate")
+        self._question = node.create_client(GetParameters, "navigator/get_parameters")
         self._wheels = lab.record(TwistStamped, "cmd_vel")
         self._poses = lab.record(PoseStamped, "pose")
         self._reports = lab.record(DiagnosticArray, "/diagnostics")
@@ -61,6 +63,7 @@ class Rig:
         self.lab.until(
             lambda: self._client.server_is_ready() and self._stick.get_subscription_count()
         )
+        self.lab.until(self._question.service_is_ready)
         while not (self._wheels and self._poses):
             self._publish()
             self.lab.listen(TICK_S)
@@ -93,14 +96,10 @@ class Rig:
     def tick(self):
         stamp = self._publish()
         self.lab.until(lambda: math.isclose(stamp_s(self._wheels[-1].header), stamp, abs_tol=0.02))
-        if self.in_step:  # A navigator with a fault gives no pose, but has no need to keep up.
-            self.lab.until(
-                lambda: (
-                    stamp_s(self._poses[-1].header) > stamp - 0.22
-                    or self.ended
-                    or self.said("/navigator")[-1] != "ok"
-                )
-            )
+        if self.in_step and self.outcome and not self.ended:
+            self.lab.until(lambda: stamp_s(self._poses[-1].header) > stamp - 0.22 or self.ended)
+        elif self.in_step:  # With a fault it gives no pose, but it answers once it has caught up.
+            self.lab.finish(self._question.call_async(GetParameters.Request()))
         self.chair.command(self.command, self.now_s)
 
     def run(self, duration_s, until=lambda: False, stick=None):

@@ -16,7 +16,7 @@ from bci_nodes.nodes.roles import SILENCE_S
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
 from bci_nodes.paradigms.offer import GO_TO, Offer, State
 from bci_nodes.paradigms.wheelchair import WheelchairProtocol
-from p300_core.keys import ESTOPPED
+from p300_core.keys import ATTENDED, ESTOPPED
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.estop import EmergencyStop
@@ -67,18 +67,20 @@ class Drive:
         self._announcer.offer(self.offer)
 
     def _overruled(self) -> str:
-        return ESTOPPED if self._estop.holds else self._safety.reason
+        """By a person."""
+        if self._estop.holds or self._safety.estopped:
+            return ESTOPPED
+        return ATTENDED * self._safety.attended
 
     def _give_way(self) -> None:
-        if overruled := self._overruled():
-            self.halt(overruled)
+        halted = self.offer.state is State.HALTED  # Perhaps for a cause that comes first.
+        if reason := self._overruled() or ("" if halted else self._safety.fault):
+            self.halt(reason)
 
     def _fault(self, eeg_fault: str) -> str:
         if self._safety.estopped is None:
             return "waiting for the safety node"
-        if overruled := self._overruled():
-            return overruled
-        if fault := eeg_fault or self._missions.fault():
+        if fault := self._overruled() or eeg_fault or self._safety.fault or self._missions.fault():
             return fault
         silent = abs(self._node.now_s - self._surroundings.heard_s) > SILENCE_S
         if silent or not self._surroundings.grid:

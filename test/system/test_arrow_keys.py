@@ -1,0 +1,36 @@
+"""The operator's panel as an attendant's joystick, with real key events."""
+
+import shutil
+import subprocess
+
+import pytest
+from geometry_msgs.msg import Twist
+
+from p300_core.nodes.conversions import from_twist
+from support import missing
+
+
+def test_the_arrow_keys_drive_while_they_are_held(lab):
+    if not shutil.which("xdotool"):
+        missing("xdotool")
+
+    def xdotool(*words):
+        return subprocess.run(["xdotool", *words], capture_output=True, check=False).stdout
+
+    lab.screen(1000, 900)
+    sent = lab.record(Twist, "cmd_vel_attendant")
+    lab.run_node("panel", "-p", "beside_rider:=true")
+    window = lab.until(lambda: xdotool("search", "--onlyvisible", "--name", "p300_nav operator"))
+    xdotool("windowfocus", "--sync", window.split()[0])
+    lab.until(lambda: lab.node.count_publishers("cmd_vel_attendant"))
+    lab.listen(1)
+    assert not sent, "or it would drown out a joystick"
+
+    for key, speed, turn in (("Up", 0.18, 0), ("Left", 0, 0.42), ("Down", -0.18, 0)):
+        sent.clear()
+        xdotool("keydown", key)
+        lab.until(lambda: len(sent) > 10)
+        asked = from_twist(sent[-1])
+        assert (asked.speed_m_s, asked.turn_rad_s) == pytest.approx((speed, turn))
+        xdotool("keyup", key)
+        lab.until(lambda: sent[-1] == Twist())
