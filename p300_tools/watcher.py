@@ -82,8 +82,9 @@ class Watcher:
     def _tell_of_troubles(self) -> None:
         troubles = self._roll_call.troubles | {"warning": self._roll_call.absence()}
         for name, trouble in troubles.items():
-            if trouble and trouble != self._troubles.get(name):
+            if trouble and trouble not in self._troubles.values():  # Several nodes may say it.
                 self._log(f"{name}: {trouble}")
+                self._troubles[name] = trouble
         self._troubles = troubles
 
 

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from bci_nodes.display.captions import caption, remark
-from bci_nodes.display.drawing import Image, bgr, blank, mix, polyline, text
+from bci_nodes.display.drawing import Image, bgr, blank, fitting_size, mix, polyline, text
 from bci_nodes.display.settings import Colours
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.signal_watch import SignalWatch
@@ -58,7 +58,8 @@ class Dashboard:
         text(image, self._headline(self.offer) if self.offer else "Starting", (14, 18), 20, _INK)
         warning = self.warning.removeprefix(ATTENDED).lstrip("; ")
         trouble = self.absence or (remark(self.offer) if self.offer else "") or warning
-        text(image, trouble[:1].upper() + trouble[1:], (14, 41), 15, _BAD)
+        size = fitting_size(trouble, 15, WIDTH - 30)
+        text(image, trouble[:1].upper() + trouble[1:], (14, 41), size, _BAD)
         stopped = self.offer and self.offer.reason == ESTOPPED
         if stopped or not trouble:
             hint = "R releases the key's stop" if stopped else "Esc stops"

@@ -9,6 +9,7 @@ Bgr = tuple[float, float, float]
 
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 _SHIFT = 4  # Coordinates carry four binary places, so shapes sit between pixels.
+_LEAST_SIZE = 6
 
 
 def bgr(colour: str) -> Bgr:
@@ -46,10 +47,23 @@ def text(
     image: Image, words: str, at: tuple[float, float], size: float, colour: Bgr, align: float = 0
 ) -> None:
     """Writes capitals `size` high, centred on `at`'s row. `align` is 0 for left, 1 for right."""
-    scale = size / cv2.getTextSize("H", _FONT, 1.0, 1)[0][1]
-    width = cv2.getTextSize(words, _FONT, scale, 1)[0][0]
-    origin = (round(at[0] - align * width), round(at[1] + size / 2))
-    cv2.putText(image, words, origin, _FONT, scale, colour, 1, cv2.LINE_AA)
+    origin = (round(at[0] - align * text_width(words, size)), round(at[1] + size / 2))
+    cv2.putText(image, words, origin, _FONT, _scale(size), colour, 1, cv2.LINE_AA)
+
+
+def text_width(words: str, size: float) -> int:
+    return cv2.getTextSize(words, _FONT, _scale(size), 1)[0][0]
+
+
+def fitting_size(words: str, size: float, room: float) -> float:
+    """`size`, or less if the words would be wider than `room`."""
+    while size > _LEAST_SIZE and text_width(words, size) > room:
+        size *= 0.95
+    return size
+
+
+def _scale(size: float) -> float:
+    return size / cv2.getTextSize("H", _FONT, 1.0, 1)[0][1]
 
 
 def _fixed(points: ArrayLike) -> NDArray[np.int32]:

@@ -1,7 +1,7 @@
 """The top line of every rider's screen."""
 
 from bci_nodes.display.captions import remark
-from bci_nodes.display.drawing import Image, bgr, blank, polyline, text
+from bci_nodes.display.drawing import Image, bgr, blank, fitting_size, polyline, text, text_width
 from bci_nodes.display.electrode_view import draw_electrodes
 from bci_nodes.display.settings import Colours, DisplaySettings
 from bci_nodes.paradigms.offer import Offer, State
@@ -14,20 +14,29 @@ def draw_top_bar(image: Image, words: str, asking: bool, offer: Offer, colours: 
     """`asking` marks words that the rider is to act on. A calibration also gets its progress."""
     height, width, _ = image.shape
     row, margin = BAR_HEIGHT * height / 2, 0.035 * height
-    text(
-        image,
-        words,
-        (margin, row),
-        0.042 * height,
-        bgr(colours.pending if asking else colours.text),
-    )
-    text(image, remark(offer), (width - margin, row), 0.032 * height, bgr(colours.stop_icon), 1)
+    size = 0.042 * height
+    text(image, words, (margin, row), size, bgr(colours.pending if asking else colours.text))
+    room = width - 3 * margin - text_width(words, size)
+    lines, size = _fitted(remark(offer), 0.032 * height, room)
+    for number, each in enumerate(lines):
+        at = (width - margin, row + 1.2 * size * (number - (len(lines) - 1) / 2))
+        text(image, each, at, size, bgr(colours.stop_icon), 1)
     if (offer.cue or offer.progress) and not (offer.state is State.CHECKING or offer.reason):
         line, right = 0.016 * height, width - margin
         left = right - 0.25 * width
         polyline(image, [(left, row), (right, row)], bgr(colours.floor), line)
         end = left + offer.progress * (right - left)
         polyline(image, [(left, row), (end, row)], bgr(colours.validate_icon), line)
+
+
+def _fitted(words: str, size: float, room: float) -> tuple[list[str], float]:
+    """On two lines, if one would run into the headline."""
+    blanks = [index for index, letter in enumerate(words) if letter == " "]
+    if not blanks or text_width(words, size) <= room:
+        return [words], size
+    cut = min(blanks, key=lambda index: abs(2 * index - len(words)))
+    lines = [words[:cut], words[cut + 1 :]]
+    return lines, min(fitting_size(line, 0.9 * size, room) for line in lines)
 
 
 def framed(settings: DisplaySettings, offer: Offer, words: str, asking: bool) -> tuple[Image, bool]:

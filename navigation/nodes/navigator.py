@@ -216,7 +216,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             self._end(None)
 
     def _tell(self, notice: str) -> None:
-        self._complaint.update(notice, 0.0)
+        troubles = self._navigator.sensors.troubles(self.now_s)  # The safety node logs those.
+        self._complaint.update("" if notice == troubles else notice, 0.0)
         if notice != self._noticed:
             self._noticed = notice
             self._notice.publish(String(data=notice))

@@ -14,6 +14,7 @@ from p300_core.mount import describe_mount, same_mount
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import BASE, ODOM
 from p300_core.nodes.runtime import StackNode, waiting_messages
+from p300_core.nodes.socket_buffers import widen_receive_buffers
 from p300_core.nodes.transforms import TransformReader
 from p300_core.robot import DepthCamera, Laser, RangeSensor, Robot
 
@@ -37,6 +38,9 @@ class SensorTopics:
             self._subscriptions.append(
                 node.create_subscription(kind, sensor.topic, partial(hear, index), qos.SENSOR)
             )
+        cameras = any(isinstance(sensor, DepthCamera) for sensor in robot.sensors)
+        if cameras and (advice := widen_receive_buffers()):
+            node.get_logger().warning(advice)
 
     def in_odom(self, frame: str) -> Pose | None:
         return self._tf.pose(self.odom_frame, frame) if frame else None

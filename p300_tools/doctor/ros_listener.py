@@ -22,6 +22,7 @@ from p300_core.errors import InputError
 from p300_core.nodes.conversions import BASE, stamp_s
 from p300_core.nodes.definitions import type_name
 from p300_core.nodes.discovery import DISCOVERY_S
+from p300_core.nodes.socket_buffers import widen_receive_buffers
 from p300_core.nodes.transforms import TransformReader
 from p300_core.robot import Laser, Robot
 from p300_tools.doctor.base import STAMPED, TWIST, BaseHeard
@@ -60,6 +61,8 @@ def listen_to_ros(
     odom, scan = _Log(node, OdometryMsg, "odom"), _Log(node, LaserScan, "scan")
     kinds = [LaserScan if isinstance(sensor, Laser) else PointCloud2 for sensor in robot.sensors]
     others = [_Log(node, kind, s.topic) for kind, s in zip(kinds, robot.sensors, strict=True)]
+    if PointCloud2 in kinds and (advice := widen_receive_buffers()):
+        node.get_logger().warning(advice)
     tf = TransformReader(node, safety.use_tf)
     clock_runs = _spin(node)
 

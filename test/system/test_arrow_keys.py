@@ -15,13 +15,13 @@ def test_the_arrow_keys_drive_while_they_are_held(lab):
         missing("xdotool")
 
     def xdotool(*words):
-        return subprocess.run(["xdotool", *words], capture_output=True, check=False).stdout
+        subprocess.run(["xdotool", *words], check=True)
 
-    lab.screen(1000, 900)
+    pixels = lab.screen(620, 720)
     sent = lab.record(Twist, "cmd_vel_attendant")
     lab.run_node("panel", "-p", "beside_rider:=true")
-    window = lab.until(lambda: xdotool("search", "--onlyvisible", "--name", "p300_nav operator"))
-    xdotool("windowfocus", "--sync", window.split()[0])
+    lab.until(lambda: pixels().any())
+    xdotool("mousemove", "300", "300")
     lab.until(lambda: lab.node.count_publishers("cmd_vel_attendant"))
     lab.listen(1)
     assert not sent, "or it would drown out a joystick"

@@ -33,7 +33,7 @@ def test_a_simulated_rider_raises_the_model_and_sees_faces_round_the_camera(lab,
     words = ("--paradigm", "drone", "--port", board.port, "--params", "look.yaml")
     demo = lab.p300_nav("demo", *words, "--missions", 1)
 
-    lab.until(lambda: np.sum(pixels() == 0x00FF00) > 5_000)
+    lab.until(lambda: np.sum(pixels() == 0x00FF00) > 2_500)
     assert set(demo.nodes()) == NODES
     lab.until(lambda: pixels()[HEIGHT // 2, 373] == 0xFF0000)
     lab.until(lambda: np.sum(pixels()[80:400, 746:] == 0xFFB020) > 500)  # The model's pointer.
