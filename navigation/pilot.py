@@ -129,6 +129,8 @@ class Pilot:
             stuck = now_s - max(self._planned_s, self._moved_s) > _STUCK_S
             if stuck or not follower.still_clear(scene.fixed, scene.shadows):
                 return None
+            if follower.blinder_than_planned(scene.unseen):
+                return None
         choices = (follower.velocity(scene.chair, pace) for pace in PACES)
         return first_safe(self._robot, choices, points) or Velocity()
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from navigation.control.comfort import response_s
-from navigation.planning.manoeuvre import Manoeuvre
+from navigation.planning.manoeuvre import FEW_UNSEEN, Manoeuvre, most_unseen
 from navigation.planning.pose_search import COMFORT_M, any_swings_into, clearances_m
 from p300_core.geometry import Floats, Pose, Velocity, wrap
 from p300_core.robot import Robot
@@ -64,6 +64,11 @@ class Follower:
         planned_m = self._manoeuvre.clearance_m[self._index // _SUBSTEPS + 1 :]
         now_m = clearances_m(box, self.ahead, points)
         return bool(np.all(now_m >= 0.5 * planned_m + np.minimum(0.02, 0.3 * planned_m)))
+
+    def blinder_than_planned(self, unseen: Floats) -> bool:
+        """A plan knows only the unseen places that were then within reach of a turn."""
+        covers = most_unseen(self._robot.footprint.box, self.ahead, unseen)
+        return covers > 1.5 * self._manoeuvre.unseen + FEW_UNSEEN
 
     def velocity(self, chair: Pose, pace: float) -> Velocity:
         index, limits = self._index, self._robot.limits

@@ -15,7 +15,8 @@ _QUICK, _THOROUGH = (1 / 7, 6_000, 1.8), (1 / 14, 25_000, 3.0)
 """The bins' side as a share of the chair's width, the most expansions, and the greed."""
 _LEAST_BIN_M = 0.03
 _LINGERING = 3.0
-_BLIND_M, _SHUNNED_M, _FEW_UNSEEN = 0.015, 1.0, 6
+FEW_UNSEEN = 6
+_BLIND_M, _SHUNNED_M = 0.015, 1.0
 """The cost of sweeping an unseen place: in any search, and in one for a way that sweeps none."""
 
 
@@ -26,6 +27,8 @@ class Manoeuvre:
     clearance_m: Floats
     complete: bool
     """If not, it ends as near the target as the chair can get."""
+    unseen: int = 0
+    """The most unseen places that it was known to cover."""
 
 
 @dataclass(frozen=True)
@@ -81,16 +84,16 @@ def plan_manoeuvre(
         ends_there=target.is_goal,
     )
     found, complete = search(problem)
-    if complete and _most_unseen(problem, found) > _FEW_UNSEEN:
+    blind = most_unseen(problem.box, found, problem.unseen)
+    if complete and blind > FEW_UNSEEN:
         other, reached = search(problem._replace(blind_m=_SHUNNED_M))
-        found = (
-            other
-            if reached and 2 * _most_unseen(problem, other) < _most_unseen(problem, found)
-            else found
-        )
+        if reached and 2 * (fewer := most_unseen(problem.box, other, problem.unseen)) < blind:
+            found, blind = other, fewer
     poses = np.column_stack([chair.to_outer(found[:, :2]), chair.yaw + found[:, 2]])
-    return Manoeuvre(poses, found[:, 3], complete)
+    return Manoeuvre(poses, found[:, 3], complete, blind)
 
 
-def _most_unseen(problem: Problem, poses: Floats) -> int:
-    return max(covered(problem.box, x, y, yaw, problem.unseen) for x, y, yaw, _ in poses.tolist())
+def most_unseen(box: tuple[float, float, float], poses: Floats, unseen: Floats) -> int:
+    """How many unseen places the chair covers, at the worst of these poses."""
+    rows = poses[:, :3].tolist() if len(unseen) else []
+    return max((covered(box, x, y, yaw, unseen) for x, y, yaw in rows), default=0)

@@ -97,12 +97,12 @@ def clearances_m(box: Box, poses: Floats, points: Floats) -> Floats:
 
 @numba.njit(cache=True, fastmath=True)
 def covered(box: Box, x: float, y: float, yaw: float, points: Floats) -> int:
-    """How many of the points lie under the rectangle."""
-    cos, sin, count = math.cos(yaw), math.sin(yaw), 0
+    """How many of the points lie under the rectangle, or close beside it."""
+    cos, sin, count, side_m = math.cos(yaw), math.sin(yaw), 0, box[2] + _SHADOW_BERTH_M
     for index in range(len(points)):
         dx, dy = points[index, 0] - x, points[index, 1] - y
         along = cos * dx + sin * dy
-        count += (along > -box[1]) & (along < box[0]) & (abs(cos * dy - sin * dx) < box[2])
+        count += (along > -box[1]) & (along < box[0]) & (abs(cos * dy - sin * dx) < side_m)
     return count
 
 

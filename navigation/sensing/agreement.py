@@ -25,6 +25,8 @@ _WALL_M, _GAP_M, _MOST_POINTS, _MOST_WEIGHT_M = 1.0, 0.15, 120, 4.0
 _LEAST_WALL_M, _LEAST_THINGS_M, _LEAST_LEAD_M, _OPEN_SHARE = 3.0, 1.5, 0.8, 0.1
 _GOOD, _FAIR, _POOR, _HOPELESS, _LEAD, _PIERCED = 0.93, 0.7, 0.35, 0.08, 0.1, 0.25
 """Shares of the walls that fit."""
+_STIRRED, _STEP, _UNCHANGED, _UNEXPLAINED_M = 0.15, 0.03, 0.98, 0.5
+"""After such a motion (m or rad), a view so like the last is wrong if so much should differ."""
 _GATES_M = (0.5, 0.35, 0.25, 0.15, 0.1, 0.08, 0.06, 0.05)
 _DAMPING = 0.05 * np.eye(3)
 """Along a bare corridor the walls say nothing, and the pose stays where it was put."""
@@ -87,10 +89,26 @@ class Agreement:
 
     def _disagrees(self, scan: Scan, chair: Pose) -> bool:
         """With two earlier scans, since one may have struck the floor as the chair pitched."""
-        keys = list(self._keys)
+        keys, left = list(self._keys), self._left_behind(chair)
+        if left and _unmoved(left.surfaces[0], _fan(scan), self._claim(left, chair)):
+            return True
         apart = (n for n in reversed(range(len(keys))) if keys[n].apart_from(chair))
         first = max(next(apart, 0) - 1, 0)
         return all(self._refuted_by(key, scan, chair) for key in keys[first : first + 2][::-1])
+
+    def _left_behind(self, chair: Pose) -> _Key | None:
+        """The last that the chair has stirred from, unless by one leap, as a pose is corrected."""
+        halfway = None
+        for key in reversed(self._keys):
+            if not key.chair.near(chair, _STIRRED, _STIRRED):
+                return key if halfway and not halfway.near(key.chair, _STEP, _STEP) else None
+            halfway = halfway or (None if key.chair.near(chair, _STEP, _STEP) else key.chair)
+        return None
+
+    def _claim(self, key: _Key, chair: Pose) -> Floats:
+        """Where the odometry says that the laser was then, as seen from where it is."""
+        then = chair.compose(self._mount).relative(key.chair.compose(self._mount))
+        return np.array([then.x, then.y, then.yaw])
 
     def _refuted_by(self, key: _Key, scan: Scan, chair: Pose) -> bool:
         step = key.chair.relative(chair)
@@ -99,9 +117,7 @@ class Agreement:
             return False
         slack_rad = _SLACK + _SLIP * turned_rad + _COUPLING[1] * moved_m
         slack_m = _SLACK + _SLIP * moved_m + _COUPLING[0] * turned_rad
-        then = chair.compose(self._mount).relative(key.chair.compose(self._mount))
-        fan = (scan.ranges_m, float(scan.first_angle_rad), float(scan.step_rad))
-        claim = np.array([then.x, then.y, then.yaw])
+        fan, claim = _fan(scan), self._claim(key, chair)
         slack, (things, walls) = np.array([slack_m, slack_m, slack_rad]), key.surfaces
         if _refuted(walls, fan, claim, slack, _LEAST_WALL_M):
             return True
@@ -137,6 +153,10 @@ def _surfaces(ends: Floats, normals: Floats, step_rad: float) -> Floats:
 
 Fan = tuple[Floats, float, float]
 """A scan's ranges, first angle and step."""
+
+
+def _fan(scan: Scan) -> Fan:
+    return scan.ranges_m, float(scan.first_angle_rad), float(scan.step_rad)
 
 
 @numba.njit(cache=True)
@@ -190,6 +210,14 @@ def _fit(walls: Floats, fan: Fan, start: Floats, low: Floats, high: Floats) -> t
             best, best_of_m = fit_m / seen_m, seen_m
         pose = np.minimum(np.maximum(pose + _pull(walls, fan, pose, gate_m), low), high)
     return best, best_of_m
+
+
+def _unmoved(things: Floats, fan: Fan, claim: Floats) -> bool:
+    """Whether the whole view has stayed as it was, which no slip of the odometry explains."""
+    same_m, all_m, _, _ = _measure(things, fan, np.zeros(3), _GATES_M[-1])
+    fit_m, seen_m, _, _ = _measure(things, fan, claim, _GATES_M[-1])
+    unchanged = all_m >= _LEAST_THINGS_M and same_m >= _UNCHANGED * all_m
+    return unchanged and seen_m - fit_m > _UNEXPLAINED_M + all_m - same_m
 
 
 def _refuted(walls: Floats, fan: Fan, claim: Floats, slack: Floats, least_m: float) -> bool:

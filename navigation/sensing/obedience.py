@@ -70,7 +70,10 @@ class _Axis:
         self._missing = max(self._missing + sure * step_s - sign * moved, 0) if sure > 0 else 0.0
         # Or a navigator that eases off, as the chair seems not to follow, would hide that it does.
         still_s, owed = self._still
-        self._still = (0.0, 0.0) if moved else (still_s + step_s, owed + told[0][2] * step_s)
+        rate = told[0][2]
+        if still_s <= _LAG_S:  # A prompt base has already carried out what it was told before.
+            rate = min(rate, model, key=abs) * (rate * model > 0)
+        self._still = (0.0, 0.0) if moved else (still_s + step_s, owed + rate * step_s)
         stands = still_s >= _LAG_S and abs(owed) > 2 * self._most_missing + slack * still_s
         if stands or self._missing > self._most_missing:
             return FROZEN

@@ -328,6 +328,38 @@ def test_with_one_laser_it_drives_on_to_seen_floor_before_it_turns(goal):
     assert outcome(vehicle_in(world), Goal(goal, True), 60) == "arrived"
 
 
+def test_with_one_laser_it_keeps_off_unseen_floor_that_was_out_of_reach_when_it_planned():
+    def seen_from_start(shape):
+        return shapely.transform(shape, Pose(7.3, 4.21, -1.17).to_local)
+
+    shapes = (
+        shapely.Polygon([(7.69, 2.25), (7.93, 2.39), (8.12, 2.06), (7.86, 1.92)]),
+        shapely.Polygon([(5.38, 1.81), (5.66, 1.91), (5.86, 1.29), (5.58, 1.2)]),
+        *(wall.core for wall in room(0, 0, 8.4, 5.5).obstacles),
+    )
+    post = (seen_from_start(shapely.Point(6.6, 3.025)), 0.03)
+    world = with_things(boxes(), post, *((seen_from_start(shape),) for shape in shapes))
+    goal = seen_from_start(shapely.Point(4.45, 1.76))
+    assert outcome(vehicle_in(world), Goal(Pose(goal.x, goal.y), True), 60) == "arrived"
+
+
+def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
+    vehicle = vehicle_in(ROOM)
+    wait(vehicle, 3, Velocity(0, 0.1))
+    vehicle.chair.lies["scan"].append(faults.frozen_with_noise(0.5, np.random.default_rng(0)))
+    wait(vehicle, 8, Velocity(0.06, 0))
+    assert vehicle.chair.path_length_m < 0.25
+
+
+def test_braking_hard_is_not_taken_for_frozen_odometry():
+    vehicle = vehicle_in(ROOM, ROBOT)
+    for turn_rad_s in (0.4, 0.45, 0.5, 0.7):
+        wait(vehicle, 1.5, Velocity(0, turn_rad_s))
+        for _ in range(30):
+            wait(vehicle, 0.01, Velocity())
+            assert not vehicle.safety.sensors.fault(vehicle.clock_s)
+
+
 @pytest.mark.parametrize("robot", [PAPER, ROBOT], ids=["one laser", "all round"])
 @pytest.mark.parametrize("ahead_s", [0, 5])
 @pytest.mark.parametrize("stick", [(0, 0.7), (0, -0.7), (0.3, 0.3), (0.03, 0.05), (-0.3, 0)])
