@@ -25,8 +25,8 @@ _WALL_M, _GAP_M, _MOST_POINTS, _MOST_WEIGHT_M = 1.0, 0.15, 120, 4.0
 _LEAST_WALL_M, _LEAST_THINGS_M, _LEAST_LEAD_M, _OPEN_SHARE = 3.0, 1.5, 0.8, 0.1
 _GOOD, _FAIR, _POOR, _HOPELESS, _LEAD, _PIERCED = 0.93, 0.7, 0.35, 0.08, 0.1, 0.25
 """Shares of the walls that fit."""
-_STIRRED, _STEP, _UNCHANGED, _UNEXPLAINED_M = 0.15, 0.03, 0.98, 0.5
-"""After such a motion (m or rad), a view so like the last is wrong if so much should differ."""
+_STIRRED, _STEP, _UNCHANGED, _UNEXPLAINED_M = (0.15, 0.1), 0.03, 0.98, 0.5
+"""After such a motion (m, rad), a view so like the last is wrong if so much should differ."""
 _GATES_M = (0.5, 0.35, 0.25, 0.15, 0.1, 0.08, 0.06, 0.05)
 _DAMPING = 0.05 * np.eye(3)
 """Along a bare corridor the walls say nothing, and the pose stays where it was put."""
@@ -100,7 +100,7 @@ class Agreement:
         """The last that the chair has stirred from, unless by one leap, as a pose is corrected."""
         halfway = None
         for key in reversed(self._keys):
-            if not key.chair.near(chair, _STIRRED, _STIRRED):
+            if not key.chair.near(chair, *_STIRRED):
                 return key if halfway and not halfway.near(key.chair, _STEP, _STEP) else None
             halfway = halfway or (None if key.chair.near(chair, _STEP, _STEP) else key.chair)
         return None

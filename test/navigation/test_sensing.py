@@ -347,8 +347,9 @@ def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
     vehicle = vehicle_in(ROOM)
     wait(vehicle, 3, Velocity(0, 0.1))
     vehicle.chair.lies["scan"].append(faults.frozen_with_noise(0.5, np.random.default_rng(0)))
-    wait(vehicle, 8, Velocity(0.06, 0))
-    assert vehicle.chair.path_length_m < 0.25
+    before_rad = vehicle.chair.pose.yaw
+    wait(vehicle, 8, Velocity(0.01, 0.05))
+    assert vehicle.chair.pose.yaw - before_rad < 0.13
 
 
 def test_braking_hard_is_not_taken_for_frozen_odometry():
