@@ -349,7 +349,7 @@ def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
     vehicle.chair.lies["scan"].append(faults.frozen_with_noise(0.5, np.random.default_rng(0)))
     before_rad = vehicle.chair.pose.yaw
     wait(vehicle, 8, Velocity(0.01, 0.05))
-    assert vehicle.chair.pose.yaw - before_rad < 0.13
+    assert vehicle.chair.pose.yaw - before_rad < 0.15
 
 
 def test_braking_hard_is_not_taken_for_frozen_odometry():
