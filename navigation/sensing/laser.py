@@ -14,7 +14,7 @@ from navigation.sensing.feed import Feed, Field
 from navigation.sensing.odometry import OdometryLog
 from navigation.sensing.repeats import Repeats
 from navigation.sensing.suspicion import Suspicion
-from p300_core.geometry import Floats, Pose
+from p300_core.geometry import Floats, Pose, wrap
 from p300_core.robot import SCAN, Footprint, Laser
 from p300_core.scan import Scan
 
@@ -24,6 +24,7 @@ _LEAST_SHARE, _COLLAPSE, _LEARNING = 0.1, 0.45, 0.2
 """Of the beams that are read: the least, the least beside the usual, and how fast that follows."""
 _FEWEST_VANISHED = 3
 _STRIKES = 2
+_SLIDE_RAD, _RESTART_S = 0.15, 1.5
 _AVOIDED_S = 10.0
 """The place of what may be a person who has left, or a bin that a covered laser has lost."""
 
@@ -34,6 +35,8 @@ class LaserFeed(Feed):
         super().__init__(laser, odometry, reading)
         self._laser, self._footprint = laser, footprint
         self._beams: Beams | None = None
+        self._view: tuple[float, float] | None = None
+        """The middle of its angles, and half their span."""
         self._repeats = Repeats()
         self._agreement = Agreement(laser.mount)
         self._usual_share, self._blinded = 0.0, False
@@ -66,8 +69,8 @@ class LaserFeed(Feed):
 
     def add(self, scan: Scan, now_s: float) -> None:
         """Takes it as the driver gives it."""
-        if scan.mislabelled:
-            self.pulse.refuse(f"the {self.name} is mislabelled: {scan.mislabelled}", now_s)
+        if why := scan.mislabelled or self._slid(scan, now_s):
+            self.pulse.refuse(f"the {self.name} is mislabelled: {why}", now_s)
             return
         stamp_s, raw = scan.stamp_s, self._upright(scan, now_s)
         chair = self._chair_at(raw.stamp_s + abs(raw.sweep_s) / 2)
@@ -102,6 +105,19 @@ class LaserFeed(Feed):
             beams.scan.ranges_m, beams.own, beams.read, raw.step_rad, _WIDEST_SHADOW_RAD
         )
         self.field = Field(raw.first_angle_rad, raw.step_rad, raw.max_range_m, gaps)
+
+    def _slid(self, scan: Scan, now_s: float) -> str:
+        """A view that moves away from the last cannot be checked against it.
+
+        A filter may widen or crop it, and a driver that is started again may put it anywhere.
+        """
+        middle_rad, half_rad = scan.first_angle_rad + scan.field_rad / 2, scan.field_rad / 2
+        if self._view and abs(now_s - (self.pulse.heard_s or 0)) < _RESTART_S:
+            beyond_rad = abs(wrap(middle_rad - self._view[0])) - abs(half_rad - self._view[1])
+            if beyond_rad > _SLIDE_RAD and half_rad < math.pi - _SLIDE_RAD:
+                return "its angles have shifted"
+        self._view = (middle_rad, half_rad)
+        return ""
 
     def _upright(self, scan: Scan, now_s: float) -> Scan:
         sweep_s = abs(scan.sweep_s)

@@ -96,7 +96,8 @@ def test_no_lie_takes_it_into_a_box_that_was_just_put_down(part, lie, size):
     ("lie", "cause"),
     [
         (faults.frozen_with_noise, "disagree"),
-        (faults.turned, "disagree"),
+        (faults.turned, "angles have shifted"),
+        (lambda *_: lambda s: s.with_ranges(True, np.roll(s.ranges, 80)), "disagree"),
         (faults.wrong_unit, "disagree"),
         (faults.wrong_increment, "mislabelled"),
         (faults.wrong_stamps, "clock of the laser"),
@@ -350,6 +351,22 @@ def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
     before_rad = vehicle.chair.pose.yaw
     wait(vehicle, 8, Velocity(0.01, 0.05))
     assert vehicle.chair.pose.yaw - before_rad < 0.15
+
+
+def test_a_laser_may_be_cropped_or_restarted_with_other_angles():
+    sensors, scan = Sensors(PAPER), vehicle_in(ROOM).chair.scan()
+
+    def fault_after(now_s, first, stop):
+        first_rad = scan.first_angle_rad + first * scan.step_rad
+        ranges_m = scan.ranges_m[first:stop] + 0.001 * now_s
+        part = replace(scan, stamp_s=now_s, first_angle_rad=first_rad, ranges_m=ranges_m)
+        sensors.add("scan", part, now_s)
+        return sensors.laser.pause(now_s)
+
+    assert not fault_after(1.0, 0, 361)
+    assert not fault_after(1.2, 0, 250)
+    assert "shifted" in fault_after(1.4, 100, 350)
+    assert not fault_after(4.0, 100, 350)
 
 
 def test_braking_hard_is_not_taken_for_frozen_odometry():
