@@ -12,13 +12,13 @@ unexport LD_LIBRARY_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
 demo: install
 	$(BIN)/p300-nav demo $(ARGS)
 
-# The system tests run in real time. Each needs a core or two to start, and less after that.
+# The system tests run in real time. A ride needs most of a core, and one that is starved halts.
 test: install
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --ignore test/system
-	$(BIN)/pytest --numprocesses 3 --dist worksteal test/system
+	$(BIN)/pytest --numprocesses 2 --dist worksteal test/system
 endif
 
 lint: install

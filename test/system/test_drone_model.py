@@ -66,7 +66,7 @@ class Bench:
         self.lab.until(lambda: self.board.now_s > since_s + duration_s)
         twist = self.twists[-1].twist
         assert (twist.linear.x, twist.linear.z, twist.angular.z) == (0, 0, 0)
-        assert all(period.near(REST) for period in self.board.since(since_s))
+        assert [period for period in self.board.since(since_s) if not period.near(REST)] == []
 
 
 @pytest.fixture
