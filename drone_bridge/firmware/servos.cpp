@@ -14,6 +14,8 @@ constexpr uint8_t PINS = ((1 << COUNT) - 1) << FIRST_PIN;
 constexpr uint16_t SHORTEST_US = 500, CENTRE_US = 1500, LONGEST_US = 2500;
 constexpr uint16_t PERIODS_A_SECOND = 50, SLOT_US = 20000 / COUNT;
 constexpr uint8_t TICKS_A_MICROSECOND = F_CPU / 8 / 1000000;
+// Another interrupt can hold ours up by 11 us. So each comes this early, and waits for its tick.
+constexpr uint16_t LEAD_TICKS = 24 * TICKS_A_MICROSECOND;
 
 struct Stored {
   Setup setup;
@@ -96,7 +98,9 @@ uint16_t width_us(uint8_t servo) { return widths_us_[servo]; }
 
 // The servos take turns: each has a slot of 4 ms, which its pulse opens.
 ISR(TIMER1_COMPA_vect) {
-  PORTD |= _BV(FIRST_PIN + next_servo_);
+  const uint8_t levels = PORTD | _BV(FIRST_PIN + next_servo_);
+  while (TCNT1 < LEAD_TICKS) {}
+  PORTD = levels;
   OCR1B = widths_us_[next_servo_] * TICKS_A_MICROSECOND;
   if (++next_servo_ == COUNT) {
     next_servo_ = 0;
@@ -104,6 +108,10 @@ ISR(TIMER1_COMPA_vect) {
   }
 }
 
-ISR(TIMER1_COMPB_vect) { PORTD &= ~PINS; }
+ISR(TIMER1_COMPB_vect) {
+  const uint16_t due = OCR1B + LEAD_TICKS;
+  while (TCNT1 < due) {}
+  PORTD &= ~PINS;
+}
 
 }  // namespace servos

@@ -103,3 +103,11 @@ def test_make_upload_gets_it_through_an_arduino_bootloader(firmware, tmp_path):
             time.sleep(0.05)
     finally:
         board.close()
+
+
+def test_a_busy_line_does_not_move_the_edges_of_the_pulses(board, host):
+    host.until(lambda: 1 in host.acknowledged, setup(1, 1000, 1500, 2000))
+    numbers = iter(range(2, 10**4))
+    host.wait(2, lambda: b"".join(aim(next(numbers), *REST) for _ in range(8)))
+    assert len(host.acknowledged) > 50
+    assert [period for period in board.periods if not period.near(REST)] == []

@@ -12,8 +12,8 @@ FIRMWARE = ROOT / "drone_bridge/firmware"
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 PINS = (2, 3, 4, 5, 6)
 REST = (1500,) * 5
-TOLERANCE_US = 8
-"""Another interrupt can delay either edge of a pulse. One step of a command is 50 or more."""
+TOLERANCE_US = 3
+"""One step of a command is 50 or more."""
 
 
 def build(folder):
