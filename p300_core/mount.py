@@ -49,10 +49,10 @@ def same_mount(one: RangeSensor, other: RangeSensor) -> bool:
 
 
 def describe_mount(sensor: RangeSensor) -> str:
-    place = f"x {sensor.x_m:.3f} m, y {sensor.y_m:.3f} m, yaw {sensor.yaw_deg:.1f} degrees"
+    place = f"x {sensor.x_m:z.3f} m, y {sensor.y_m:z.3f} m, yaw {sensor.yaw_deg:z.1f} degrees"
     if isinstance(sensor, Laser):
         return place + ", upside down" * sensor.upside_down
-    return f"{place}, pitch {sensor.pitch_deg:.1f}, roll {sensor.roll_deg:.1f}"
+    return f"{place}, pitch {sensor.pitch_deg:z.1f}, roll {sensor.roll_deg:z.1f}"
 
 
 def _rotation(

@@ -12,11 +12,17 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import LaserScan, PointCloud2
 
 from p300_core.geometry import Pose, Velocity
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import from_twist, stamp_s, to_header, to_pose_stamped, to_twist
+from p300_core.nodes.conversions import (
+    from_twist,
+    message_type,
+    stamp_s,
+    to_header,
+    to_pose_stamped,
+    to_twist,
+)
 from p300_core.robot import Laser, load_robot
 from p300_nav.action import Navigate
 from p300_sim.chair import ChairSettings
@@ -44,10 +50,7 @@ class Rig:
         self._clock = node.create_publisher(Clock, "/clock", 1)
         self._odometry = node.create_publisher(Odometry, "odom", 1)
         self._sensors = {
-            s.topic: node.create_publisher(
-                LaserScan if isinstance(s, Laser) else PointCloud2, s.topic, 1
-            )
-            for s in self.chair.sensors
+            s.topic: node.create_publisher(message_type(s), s.topic, 1) for s in self.chair.sensors
         }
         self._stick = node.create_publisher(Twist, "cmd_vel_attendant", 1)
         self._client = ActionClient(node, Navigate, "navigate")

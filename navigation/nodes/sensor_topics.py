@@ -12,7 +12,7 @@ from p300_core.cloud import Cloud
 from p300_core.geometry import Pose
 from p300_core.mount import describe_mount, same_mount
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import BASE, ODOM
+from p300_core.nodes.conversions import BASE, ODOM, message_type
 from p300_core.nodes.runtime import StackNode, waiting_messages
 from p300_core.nodes.socket_buffers import widen_receive_buffers
 from p300_core.nodes.transforms import TransformReader
@@ -33,10 +33,9 @@ class SensorTopics:
             node.create_subscription(OdometryMsg, "odom", self._on_odometry, qos.SENSOR)
         ]
         for index, sensor in enumerate(robot.range_sensors):
-            laser = isinstance(sensor, Laser)
-            kind, hear = (LaserScan, self._on_scan) if laser else (PointCloud2, self._on_cloud)
+            hear = partial(self._on_scan if isinstance(sensor, Laser) else self._on_cloud, index)
             self._subscriptions.append(
-                node.create_subscription(kind, sensor.topic, partial(hear, index), qos.SENSOR)
+                node.create_subscription(message_type(sensor), sensor.topic, hear, qos.SENSOR)
             )
         cameras = any(isinstance(sensor, DepthCamera) for sensor in robot.sensors)
         if cameras and (advice := widen_receive_buffers()):

@@ -8,12 +8,18 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Pose as PoseMsg
 from geometry_msgs.msg import PoseStamped, Quaternion, Twist
 from nav_msgs.msg import OccupancyGrid
+from sensor_msgs.msg import LaserScan, PointCloud2
 from std_msgs.msg import Header
 
 from p300_core.geometry import Pose, Velocity
 from p300_core.grid import Grid
+from p300_core.robot import Laser, RangeSensor
 
 MAP, ODOM, BASE = "map", "odom", "base_link"
+
+
+def message_type(sensor: RangeSensor) -> type:
+    return LaserScan if isinstance(sensor, Laser) else PointCloud2
 
 
 def to_header(time_s: float, frame: str = "") -> Header:

@@ -5,7 +5,6 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.publisher import Publisher
 from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import LaserScan, PointCloud2
 from std_msgs.msg import String, UInt32
 
 from p300_core.cloud import OPTICAL
@@ -16,6 +15,7 @@ from p300_core.nodes.conversions import (
     BASE,
     ODOM,
     from_twist,
+    message_type,
     to_pose_stamped,
 )
 from p300_core.nodes.runtime import Health, StackNode
@@ -59,14 +59,12 @@ class BaseNode(StackNode[ChairSettings]):
         self.chair, mounts = chair, TransformWriter(self, static=True)
         for sensor in chair.sensors:
             if isinstance(sensor, Laser):
-                kind, position = (
-                    LaserScan,
-                    np.append(sensor.mount.xy, Body(self.robot).laser_height),
-                )
+                position = np.append(sensor.mount.xy, Body(self.robot).laser_height)
                 turn = Rotation.from_euler("xz", [180 * sensor.upside_down, sensor.yaw_deg], True)
             else:
-                kind, position = PointCloud2, sensor.position
+                position = sensor.position
                 turn = Rotation.from_matrix(sensor.rotation @ OPTICAL)
+            kind = message_type(sensor)
             self._sensors[sensor.topic] = self.create_publisher(kind, sensor.topic, qos.NEWEST)
             mounts.place(BASE, sensor.frame, position, turn.as_quat())
 

@@ -19,12 +19,12 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 from navigation.control.safety import SafetySettings
 from navigation.nodes.conversions import from_odometry_msg, from_scan_msg
 from p300_core.errors import InputError
-from p300_core.nodes.conversions import BASE, stamp_s
+from p300_core.nodes.conversions import BASE, message_type, stamp_s
 from p300_core.nodes.definitions import type_name
 from p300_core.nodes.discovery import DISCOVERY_S
 from p300_core.nodes.socket_buffers import widen_receive_buffers
 from p300_core.nodes.transforms import TransformReader
-from p300_core.robot import Laser, Robot
+from p300_core.robot import Robot
 from p300_tools.doctor.base import STAMPED, TWIST, BaseHeard
 from p300_tools.doctor.laser import LaserHeard
 from p300_tools.doctor.sensors import SensorHeard
@@ -59,7 +59,7 @@ def listen_to_ros(
     node: Node, safety: SafetySettings, robot: Robot
 ) -> tuple[BaseHeard, LaserHeard, list[SensorHeard]]:
     odom, scan = _Log(node, OdometryMsg, "odom"), _Log(node, LaserScan, "scan")
-    kinds = [LaserScan if isinstance(sensor, Laser) else PointCloud2 for sensor in robot.sensors]
+    kinds = [message_type(sensor) for sensor in robot.sensors]
     others = [_Log(node, kind, s.topic) for kind, s in zip(kinds, robot.sensors, strict=True)]
     if PointCloud2 in kinds and (advice := widen_receive_buffers()):
         node.get_logger().warning(advice)

@@ -71,14 +71,14 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         listening = thread.submit(listen_to_lsl, eeg)
         base, laser, sensors = listen_to_ros(node, safety, robot)
         cap = listening.result()
-    parts = {
-        "installation": list(check_installation()),
-        "base": list(check_base(base)),
-        "laser": list(check_laser(laser, robot)),
-        **{heard.sensor.topic: list(check_sensor(heard)) for heard in sensors},
-        "amplifier": [cap] if isinstance(cap, Check) else list(check_amplifier(cap, model)),
-    }
-    checks = [{"part": part, **asdict(check)} for part in parts for check in parts[part]]
+    parts = [  # No dict, since a sensor's topic may be named as another part is.
+        ("installation", list(check_installation())),
+        ("base", list(check_base(base))),
+        ("laser", list(check_laser(laser, robot))),
+        *((heard.sensor.topic, list(check_sensor(heard))) for heard in sensors),
+        ("amplifier", [cap] if isinstance(cap, Check) else list(check_amplifier(cap, model))),
+    ]
+    checks = [{"part": part, **asdict(check)} for part, found in parts for check in found]
     faults = sum(check["status"] == "fault" for check in checks)
     if arguments.json:
         return {"ok": not faults, "checks": checks}
@@ -86,11 +86,11 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     return {}
 
 
-def _print(parts: dict[str, list[Check]], faults: int) -> None:
+def _print(parts: list[tuple[str, list[Check]]], faults: int) -> None:
     table = Table.grid(padding=(0, 2))
     for wraps in (False, False, True):
         table.add_column(no_wrap=not wraps, overflow="fold")
-    for part, checks in parts.items():
+    for part, checks in parts:
         table.add_row(Text(part, "bold"))
         for check in checks:
             text = Text(check.found)

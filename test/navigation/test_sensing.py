@@ -8,64 +8,16 @@ import numpy as np
 import pytest
 import shapely
 
-from navigation.control.safety import SafetySettings
 from navigation.failures import Failure, NavigationError
-from navigation.mission import Goal
 from navigation.sensing.deskew import deskewed
 from navigation.sensing.obedience import Obedience
 from navigation.sensors import Odometry, Sensors
-from navigation.settings import NavigatorSettings
 from p300_core.geometry import Pose, Velocity
 from p300_core.robot import load_robot
 from p300_core.scan import Scan
 from p300_sim import faults
-from p300_sim.chair import ChairSettings
-from p300_sim.unreliable import UnreliableChair
-from p300_sim.vehicle import Vehicle
-from p300_sim.world import Obstacle, World
-from support import ROBOT, STOOL, TABLE, boxes, data, room
-
-ROOM = room(-2, -3, 8, 3)
-GOAL = Goal(Pose(5, 0), any_heading=True)
-PAPER, DEPTH = load_robot("wheelchair-paper"), load_robot("wheelchair-depth")
-
-
-def vehicle_in(world, robot=PAPER, habits=(), **settings):
-    chair = UnreliableChair(robot, world, Pose(), ChairSettings(**settings), 0.0)
-    chair.lies["scan"] += habits
-    vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
-    wait(vehicle, 1)
-    return vehicle
-
-
-def wait(vehicle, duration_s, stick=None):
-    until_s = vehicle.now_s + duration_s
-    while vehicle.now_s < until_s:
-        if stick:
-            vehicle.safety.attend(stick, vehicle.clock_s)
-        vehicle.tick()
-
-
-def after(vehicle, way_m, deed):
-    def on_tick():
-        if vehicle.chair.path_length_m >= way_m:
-            vehicle.on_tick = None
-            deed()
-
-    vehicle.on_tick = on_tick
-
-
-def outcome(vehicle, goal=GOAL, timeout_s=40):
-    try:
-        return "arrived" if vehicle.drive(goal, timeout_s) else "under way"
-    except NavigationError as error:
-        return str(error)
-    finally:
-        assert vehicle.chair.collisions == 0
-
-
-def with_things(world, *things):
-    return World((*world.obstacles, *(Obstacle("thing", *thing) for thing in things)))
+from support import ROBOT, boxes, data
+from vehicles import GOAL, PAPER, ROOM, after, outcome, vehicle_in, wait, with_things
 
 
 @pytest.mark.parametrize("size", [0.05, 0.95])
@@ -240,110 +192,6 @@ def test_a_late_cycle_ends_the_mission():
     assert raised.value.failure is Failure.SENSOR_FAULT
 
 
-STICKS = {
-    "ahead": (0.3, 0),
-    "back": (-0.3, 0),
-    "left": (0, 0.5),
-    "right": (0, -0.5),
-    "veer": (0.3, 0.4),
-}
-
-
-@pytest.mark.parametrize(
-    ("dead", "possible"),
-    [
-        ("", set(STICKS)),
-        ("scan", {"back"}),
-        ("points", {"back"}),
-        ("scan_left", {"ahead", "back"}),
-        ("scan_right", {"ahead", "back", "veer"}),
-        ("scan_left scan_right", {"ahead"}),
-    ],
-)
-def test_it_does_not_move_where_only_a_dead_sensor_would_see(dead, possible):
-    small = DEPTH.sensors[-1].model_copy(update={"width_px": 80, "height_px": 60})
-    moved = set()
-    for name, stick in STICKS.items():
-        vehicle = vehicle_in(ROOM, DEPTH.remounted(small))
-        for topic in dead.split():
-            vehicle.chair.lies[topic].append(faults.silent(0, None))
-        wait(vehicle, 1)
-        wait(vehicle, 1, Velocity(*stick))
-        moved |= {name} if vehicle.chair.pose != Pose() else set()
-    assert moved == possible
-
-
-def test_an_optional_sensor_is_missed_only_once_it_has_been_heard():
-    turn = Goal(Pose(yaw=0.5))
-    chair = UnreliableChair(ROBOT, ROOM, Pose(), ChairSettings(), 0.0)
-    chair.sensors = chair.sensors[:1]
-    assert outcome(Vehicle(ROBOT, chair, NavigatorSettings(), SafetySettings()), turn) == "arrived"
-    vehicle = vehicle_in(ROOM, ROBOT)
-    vehicle.chair.lies["scan_left"].append(faults.silent(0, None))
-    assert outcome(vehicle, turn) == "the laser on scan_left has stopped"
-    assert outcome(vehicle, Goal(Pose(3, 0), any_heading=True)) == "arrived"
-
-
-def test_only_the_depth_camera_sees_a_table_top():
-    assert outcome(vehicle_in(TABLE, DEPTH), Goal(Pose(4.2, 0), True)) == "arrived"
-    lasers_only = vehicle_in(TABLE, ROBOT)
-    wait(lasers_only, 6, Velocity(0.3, 0))
-    assert lasers_only.chair.collisions == 1
-
-
-def test_a_table_top_stays_when_it_leaves_the_picture_and_goes_when_it_is_taken_away():
-    low = {"x_m": 0.85, "z_m": 0.4, "pitch_deg": 0.0, "width_px": 160, "height_px": 120}
-    vehicle = vehicle_in(TABLE, DEPTH.remounted(DEPTH.sensors[-1].model_copy(update=low)))
-    wait(vehicle, 8, Velocity(0.3, 0))
-    assert (vehicle.chair.collisions, 1.0 < vehicle.chair.pose.x < 1.15) == (0, True)
-    vehicle.chair.furnish(World(TABLE.obstacles[1:]))
-    wait(vehicle, 9, Velocity(-0.3, 0))
-    wait(vehicle, 8, Velocity(0.3, 0))
-    assert vehicle.chair.pose.x > 1.5
-
-
-def test_what_is_above_the_riders_head_is_no_obstacle():
-    lintel = Obstacle("lintel", shapely.box(2, -2, 2.2, 2), 0, 1.56, 2)
-    level = DEPTH.sensors[-1].model_copy(
-        update={"pitch_deg": 10.0, "width_px": 160, "height_px": 120}
-    )
-    vehicle = vehicle_in(World((lintel, *ROOM.obstacles)), DEPTH.remounted(level))
-    assert len(vehicle.safety.sensors.kept(Pose())) == 0
-
-
-@pytest.mark.parametrize(("lie", "cause"), [("covered", "too few"), ("frozen", "frozen")])
-def test_a_camera_that_is_covered_or_frozen_is_named(lie, cause):
-    vehicle = vehicle_in(TABLE, DEPTH)
-    last, read = vehicle.chair.read(DEPTH.sensors[-1]), vehicle.chair.read
-    points = last.points * (lie == "frozen")
-    vehicle.chair.read = lambda s: (
-        replace(last, stamp_s=vehicle.now_s, points=points) if s.topic == "points" else read(s)
-    )
-    assert cause in outcome(vehicle)
-    assert vehicle.chair.path_length_m < 0.2
-
-
-@pytest.mark.parametrize("goal", [Pose(-1, 3), Pose(-3, 0), Pose(0, 2)])
-def test_with_one_laser_it_drives_on_to_seen_floor_before_it_turns(goal):
-    world = World((STOOL.obstacles[0], *room(-4, -4, 6, 4).obstacles))
-    assert outcome(vehicle_in(world), Goal(goal, True), 60) == "arrived"
-
-
-def test_with_one_laser_it_keeps_off_unseen_floor_that_was_out_of_reach_when_it_planned():
-    def seen_from_start(shape):
-        return shapely.transform(shape, Pose(7.3, 4.21, -1.17).to_local)
-
-    shapes = (
-        shapely.Polygon([(7.69, 2.25), (7.93, 2.39), (8.12, 2.06), (7.86, 1.92)]),
-        shapely.Polygon([(5.38, 1.81), (5.66, 1.91), (5.86, 1.29), (5.58, 1.2)]),
-        *(wall.core for wall in room(0, 0, 8.4, 5.5).obstacles),
-    )
-    post = (seen_from_start(shapely.Point(6.6, 3.025)), 0.03)
-    world = with_things(boxes(), post, *((seen_from_start(shape),) for shape in shapes))
-    goal = seen_from_start(shapely.Point(4.45, 1.76))
-    assert outcome(vehicle_in(world), Goal(Pose(goal.x, goal.y), True), 60) == "arrived"
-
-
 def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
     vehicle = vehicle_in(ROOM)
     wait(vehicle, 3, Velocity(0, 0.1))
@@ -376,36 +224,6 @@ def test_braking_hard_is_not_taken_for_frozen_odometry():
         for _ in range(30):
             wait(vehicle, 0.01, Velocity())
             assert not vehicle.safety.sensors.fault(vehicle.clock_s)
-
-
-@pytest.mark.parametrize("robot", [PAPER, ROBOT], ids=["one laser", "all round"])
-@pytest.mark.parametrize("ahead_s", [0, 5])
-@pytest.mark.parametrize("stick", [(0, 0.7), (0, -0.7), (0.3, 0.3), (0.03, 0.05), (-0.3, 0)])
-def test_an_attendant_cannot_hit_the_wall_beside_or_behind(robot, ahead_s, stick):
-    vehicle = vehicle_in(room(-0.6, -2.5, 4, 0.41), robot)
-    wait(vehicle, ahead_s, Velocity(0.3, 0))
-    wait(vehicle, 1)
-    wait(vehicle, 8, Velocity(*stick))
-    assert vehicle.chair.collisions == 0
-    assert vehicle.chair.path_length_m > 0.2 * ahead_s - 1e-9
-
-
-def test_after_an_attendant_or_a_stop_a_request_that_merely_goes_on_is_not_obeyed():
-    vehicle, ahead = vehicle_in(ROOM), Velocity(0.3, 0)
-    vehicle.navigator.cycle = lambda _: ahead
-    wait(vehicle, 1)
-    wait(vehicle, 0.3, Velocity(0.1, 0))
-    wait(vehicle, 4)
-    assert vehicle.chair.velocity.at_rest
-    wait(vehicle, 1, ahead)
-    vehicle.safety.estopped = True
-    wait(vehicle, 1, ahead)
-    vehicle.safety.estopped = False
-    wait(vehicle, 1, ahead)
-    assert vehicle.chair.velocity.at_rest
-    wait(vehicle, 0.1, Velocity())
-    wait(vehicle, 1, ahead)
-    assert vehicle.chair.velocity == ahead
 
 
 def test_real_scans_raise_no_fault_until_they_are_made_to_lie():
