@@ -45,8 +45,12 @@ class SensorTopics:
         return self._tf.pose(self.odom_frame, frame) if frame else None
 
     def catch_up(self) -> None:
-        """ROS runs timers ahead of messages, so a busy node would find its sensors mute."""
-        for subscription in self._subscriptions:
+        """ROS runs timers ahead of messages, so a busy node would find its sensors mute.
+
+        A simulator's clock comes first, or the readings would seem to be from the future.
+        """
+        clocks = [each for each in self._node.subscriptions if each.topic_name == "/clock"]
+        for subscription in (*clocks, *self._subscriptions):
             for message, _ in waiting_messages(subscription):
                 subscription.callback(message)
                 break
