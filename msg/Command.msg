@@ -2,12 +2,13 @@
 
 string GO_TO=go_to  # magnitude: distance in metres
 string TURN=turn    # magnitude: angle in radians, counter-clockwise
+string HELP=help    # the rider calls for help
 string STOP=stop    # the rider cancelled the mission or move under way
 # The drone's and the maze's; magnitude: distance in metres.
 string UP=up
 string DOWN=down
 string FORWARD=forward
-string BACKWARD=backward
+string BACKWARD=backward  # the wheelchair's too, when it backs out
 string STRAFE=strafe  # to the left
 # These have no magnitude. The maze's, then those of the listening paradigms.
 string JUMP=jump

@@ -7,12 +7,14 @@ import numpy as np
 
 from navigation.control.braking import braking_s, can_stop
 from navigation.control.comfort import Comfort, response_s
-from navigation.control.shape_corrector import MARGIN_M, slowed_to_safe
+from navigation.control.shape_corrector import keeps_clear, slowed_to_safe
 from navigation.control.yielding import seconds_to_meeting
 from navigation.failures import Failure, NavigationError
+from navigation.manoeuvring import NO_ROOM_TO_TURN
 from navigation.mapping.model_builder import Scene
 from navigation.pilot import Pilot
 from navigation.planning.cost_map import CostMap
+from navigation.planning.rectangle import sweeps_clear
 from navigation.progress import Progress
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Floats, Pose, Velocity, wrap
@@ -22,6 +24,8 @@ _DOUBT_S = 2.0
 """A way that has closed may open again with the next scans."""
 _MOST_FORGETTINGS = 3
 _REACTION_S = 0.3
+_TURNING_ROOM_M = 0.06
+"""With less, the last turn is left to a manoeuvre."""
 _COURTESY = 0.8
 """The share of a wait for passers-by that does not count against the patience."""
 _CREEP_M_S, _CREEP_AHEAD_M = 0.1, 0.2
@@ -62,14 +66,17 @@ class Mission:
         """`goal` is in the map, with a yaw of NaN for any heading."""
         chair = scene.chair
         points = chair.to_local(np.vstack([scene.fixed, scene.shadows, scene.moving]))
-        if not self._in_place and chair.distance_to(goal) <= self._settings.goal_tolerance_m:
+        error_rad = 0.0 if math.isnan(goal.yaw) else wrap(goal.yaw - chair.yaw)
+        askew = abs(error_rad) > math.radians(self._settings.heading_tolerance_deg)
+        there = not self._in_place and chair.distance_to(goal) <= self._settings.goal_tolerance_m
+        turn = (0.0, 0.0, 0.0, 0.0, error_rad * askew, _TURNING_ROOM_M)
+        if there and sweeps_clear(self._robot.footprint.box, *turn, points):
             self._in_place, self.path, self.remaining_m = True, np.empty((0, 2)), 0.0
             self._progress = Progress(self._settings.patience_s, chair, now_s)
 
-        error_rad = 0.0 if math.isnan(goal.yaw) else wrap(goal.yaw - chair.yaw)
         if not self._in_place:
             wanted = self._drive(scene, goal, points, now_s)
-        elif abs(error_rad) > math.radians(self._settings.heading_tolerance_deg):
+        elif askew:
             wanted = self._turn(error_rad, chair, points, now_s)
         else:
             wanted, self.done = Velocity(), measured.at_rest and self._comfort.velocity.at_rest
@@ -82,7 +89,7 @@ class Mission:
 
     def _with_care(self, wanted: Velocity, scene: Scene) -> Velocity:
         robot, unseen = self._robot, scene.chair.to_local(scene.unseen)
-        rim_m_s = wanted.speed_m_s + abs(wanted.turn_rad_s) * robot.footprint.swing_m
+        rim_m_s = abs(wanted.speed_m_s) + abs(wanted.turn_rad_s) * robot.footprint.swing_m
         self.creeping = bool(rim_m_s and len(unseen)) and not can_stop(
             robot, wanted, unseen, max(response_s(robot), _CREEP_AHEAD_M / rim_m_s), 0.0
         )
@@ -113,7 +120,7 @@ class Mission:
 
     def _turn(self, error_rad: float, chair: Pose, points: Floats, now_s: float) -> Velocity:
         if self._progress.stalled(abs(error_rad) * self._robot.footprint.swing_m, chair, now_s):
-            raise NavigationError(Failure.NO_ROOM_TO_TURN, "there is no room to turn")
+            raise NavigationError(Failure.NO_ROOM_TO_TURN, NO_ROOM_TO_TURN)
         limit = self._robot.limits.turn_rate_rad_s
         turn = min(max(error_rad / response_s(self._robot), -limit), limit)
         return slowed_to_safe(self._robot, Velocity(0, turn), points) or Velocity()
@@ -130,6 +137,6 @@ class Mission:
         if meeting_s < braking_s(robot.limits, comfort.velocity) + response_s(robot):
             return comfort.keep(Velocity(), smooth=False)
         smooth = comfort.next(wanted, measured)
-        if can_stop(robot, smooth, points, _REACTION_S, MARGIN_M):
+        if keeps_clear(robot, smooth, points, _REACTION_S):
             return comfort.keep(smooth)
         return comfort.keep(slowed_to_safe(robot, smooth, points) or Velocity(), smooth=False)

@@ -4,14 +4,17 @@ import math
 from dataclasses import replace
 
 from navigation.failures import Failure, NavigationError
-from navigation.mapping.model_builder import ModelBuilder
+from navigation.mapping.model_builder import ModelBuilder, Scene
 from navigation.mission import Goal, Mission
 from navigation.pilot import sight_m
 from navigation.planning.cost_map import CostMap
+from navigation.planning.pose_space import prepare
 from navigation.sensors import Sensors
 from navigation.settings import NavigatorSettings
+from navigation.surveyor import Surveyor
 from p300_core.geometry import Pose, Velocity
 from p300_core.grid import Grid
+from p300_core.reach import Reach
 from p300_core.robot import Robot
 from p300_core.scan import Scan
 
@@ -19,6 +22,9 @@ _FARTHEST_GOAL_M = 10_000
 _STALL_S = 0.7
 """The safety node has braked for a cycle that is so late. A shorter delay is only a pause."""
 _UNREAD_S = 3.0
+_GLIMPSE_S = 1.0
+"""A late scan of what is behind halts the chair, but changes no plan."""
+REVERSING = "reversing"
 _CREEPING = "creeping: the chair cannot see beside it"
 STALLED = "the navigator stalled"
 
@@ -35,6 +41,8 @@ class Navigator:
         self._unread = ""
         self.longest_cycle_s = 1 / robot.control_rate_hz + _STALL_S
         self._cycled_s = self._read_s = 0.0
+        self._behind_s = -math.inf
+        prepare(robot.footprint)
         self._begin_map()
 
     @property
@@ -52,7 +60,10 @@ class Navigator:
 
     def notice(self, now_s: float) -> str:
         """What the rider should know of the chair's senses, short of a fault."""
-        doubts = (self._unread, _CREEPING * self.mission.creeping) if self.mission else ()
+        doubts: tuple[str, ...] = ()
+        if mission := self.mission:
+            reversing = REVERSING * (mission.wanted.speed_m_s < 0)
+            doubts = (self._unread, reversing, _CREEPING * mission.creeping)
         return next(filter(None, (*doubts, self.sensors.troubles(now_s))), "")
 
     def start(self, goal: Goal, now_s: float) -> None:
@@ -87,8 +98,7 @@ class Navigator:
         goal = self._model.to_map(self._goal.pose) if self._goal.in_odom else self._goal.pose
         if self._goal.any_heading:
             goal = replace(goal, yaw=math.nan)
-        reach_m = sight_m(self._robot, self._settings)
-        scene = self._model.scene(self.sensors.pose_at(now_s), now_s, reach_m)
+        scene = self._scene(now_s, sight_m(self._robot, self._settings))
         velocity = mission.step(scene, goal, self.sensors.odometry.velocity, now_s)
         self._unread = unread = self.sensors.unread(mission.wanted, now_s)
         if unread:
@@ -100,12 +110,27 @@ class Navigator:
         self.mission = None if mission.done else mission
         return velocity
 
+    def survey(self, now_s: float) -> Reach | None:
+        """Call it after `cycle`. While the chair stands idle, this keeps its Reach up to date."""
+        idle = not (self.mission or self.sensors.fault(now_s)) and self.grid
+        if not (idle and self.sensors.odometry.velocity.at_rest):
+            self._surveyor.forget()
+            return None
+        return self._surveyor.step(self._scene(now_s, self._surveyor.sight_m), now_s)
+
+    def _scene(self, now_s: float, reach_m: float) -> Scene:
+        scene = self._model.scene(self.sensors.pose_at(now_s), now_s, reach_m)
+        if self.sensors.sees_behind(now_s):
+            self._behind_s = now_s
+        return replace(scene, sees_behind=0 <= now_s - self._behind_s < _GLIMPSE_S)
+
     def _begin_map(self) -> None:
         settings, side_m = self._settings, self._settings.map_side_m
         self._model = ModelBuilder(
             self._robot, side_m, settings.resolution_m, settings.scan_matching
         )
         self._costs = CostMap(self._robot.footprint, side_m, settings.resolution_m)
+        self._surveyor = Surveyor(self._robot, side_m)
         self._jumps, self._misled = self.sensors.jumps, False
         self._mapped: dict[Pose, Scan] = {}
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from pydantic import Field
 
+from navigation.control.margins import REVERSE_SHARE
 from navigation.sensing.camera import CameraFeed
 from navigation.sensing.feed import Feed
 from navigation.sensing.laser import LaserFeed
@@ -165,9 +166,14 @@ class Sensors:
                 if np.any((own == LOST) & (best == LOST)):
                     return feed.pause(now_s) or f"the {feed.name} cannot read the way"
             seen |= best == SEEN
-        if velocity.speed_m_s < 0 and not seen.all():
+        if velocity.speed_m_s < 0 and not seen[points[:, 0] < -self._robot.footprint.rear_m].all():
             return "reversing is refused: no sensor sees behind"
         return ""
+
+    def sees_behind(self, now_s: float) -> bool:
+        live = [feed for feed in (*self.lasers, *self.cameras) if not feed.fault(now_s)]
+        points = way(self._robot, Velocity(-self._robot.limits.speed_m_s * REVERSE_SHARE))
+        return bool((sights(live, self._robot.footprint, points, now_s) == SEEN).any(axis=0).all())
 
     def _recent_upset(self, now_s: float) -> str:
         return self._upset if 0 <= now_s - self._upset_s < _DISTRUST_AFTER_JUMP_S else ""

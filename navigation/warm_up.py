@@ -28,5 +28,8 @@ def warm_up() -> None:
         if goal:
             navigator.start(Goal(goal, any_heading=True), now_s)
         navigator.cycle(now_s)
+    navigator.mission = None
+    for _ in range(10):
+        navigator.survey(now_s)
     weights, terminal = np.ones((3, 3), np.float32), np.zeros((3, 3))
     DStarLite(weights, terminal, (1, 1)).scroll((1, 0), weights, terminal)

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from navigation.sensors import Odometry
 from p300_core.cloud import Cloud
@@ -28,7 +29,24 @@ _GRAZE_M = 0.001
 """No point of the chair goes further than this beyond known room without a test for contact."""
 
 
-class ChairSettings(RobotSettings):
+Coordinate = Annotated[float, Field(ge=-3000, le=3000)]
+
+
+class StartSettings(RobotSettings):
+    start: tuple[Coordinate, ...] = Field((), description="x, y and yaw; none for the world's own.")
+
+    @field_validator("start")
+    @classmethod
+    def _is_a_pose(cls, start: tuple[float, ...]) -> tuple[float, ...]:
+        if len(start) not in (0, 3):
+            raise ValueError("it needs x, y and yaw")
+        return start
+
+    def start_in(self, world: World) -> Pose:
+        return Pose(*self.start) if self.start else world.frames.get("start", Pose())
+
+
+class ChairSettings(StartSettings):
     world: str = Field(
         "s-circuit", description="A built-in world, an SDF file, or a map_server YAML file."
     )

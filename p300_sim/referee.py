@@ -78,12 +78,12 @@ class Scorer:
 class Referee(Scorer):
     """A ride is over when a mission ends past the finish, or after `missions` of them if not 0."""
 
-    def __init__(self, world: World, missions: int) -> None:
+    def __init__(self, world: World, missions: int, commands_before: int = 0) -> None:
         super().__init__()
         self._world = world
         self._missions = missions
         self._chair: Pose | None = None
-        self._ended_sequence = 0
+        self._ended_sequence = commands_before
         self.score.counts = {"stops": 0}
 
     def see_chair(self, chair: Pose, collisions: int, now_s: float) -> None:

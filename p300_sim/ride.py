@@ -8,10 +8,11 @@ from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
 from navigation.control.safety import SafetySettings
 from navigation.failures import NavigationError
 from navigation.mission import Goal, NavigatorSettings
-from p300_core.geometry import Floats
+from p300_core.geometry import Floats, Pose
 from p300_core.robot import Robot
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.referee import Referee, Score
+from p300_sim.riders.home import Trip
 from p300_sim.riders.intention import Intention
 from p300_sim.riders.route import Route
 from p300_sim.riders.seat import Seat
@@ -19,27 +20,38 @@ from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
 
 _LONGEST_TRIAL_S = 60.0
-_LONGEST_MISSION_S = 200.0
+_LONGEST_MISSION_S = 400.0
 _CLEARANCE_TICKS, _RIM_STEP_M = 4, 0.05
 
 
 class Ride:
-    """The seat's clock stands still while the chair moves, and the chair's while it stands.
+    """The seat's clock stands still while the chair moves, and the chair's while it waits.
 
     So there is no brake.
     """
 
-    def __init__(self, robot: Robot, route: Route, seat: Seat, seed: int) -> None:
+    def __init__(
+        self, robot: Robot, route: Route | Trip, seat: Seat, seed: int, grid_only: bool = False
+    ) -> None:
         world = route.world
         chair = Chair(robot, world, world.frames["start"], ChairSettings(seed=seed), 0.0)
         self._vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
-        self._protocol = WheelchairProtocol(ProtocolSettings(brake=False), robot.footprint, 0)
-        self._intention = Intention(route)
-        self._referee = Referee(world, 0)
+        settings = ProtocolSettings(brake=False, grid_only=grid_only)
+        self._protocol = WheelchairProtocol(settings, robot.footprint, 0)
+        self.set_out(route)
         self._seat, self._world, self._footprint = seat, world, robot.footprint
         self._first_s = self._vehicle.now_s
         self._trace = Trace(chair)
         self._vehicle.on_tick = self._trace.record
+
+    def set_out(self, route: Route | Trip) -> None:
+        """For another goal, with a new score. The chair keeps its map."""
+        self._intention = Intention(route)
+        self._referee = Referee(route.world, 0, self._protocol.offer.command_sequence)
+
+    @property
+    def pose(self) -> Pose:
+        return self._vehicle.chair.pose
 
     @property
     def motion_s(self) -> float:
@@ -53,16 +65,17 @@ class Ride:
     def run(self, timeout_s: float, selections: int | None = None) -> Score:
         """Rides to the finish, until the time is up, or for so many selections."""
         score, chair = self._referee.score, self._vehicle.chair
+        deadline_s, before_m, bumps = self._now_s + timeout_s, chair.path_length_m, chair.collisions
         self._observe()
-        while self._now_s < timeout_s and score.selections != selections:
+        while self._now_s < deadline_s and score.selections != selections:
             offer = self._protocol.offer
             wanted = self._intention.wanted(offer, chair.pose)
-            self._referee.see_chair(chair.pose, chair.collisions, self._now_s)
+            self._referee.see_chair(chair.pose, chair.collisions - bumps, self._now_s)
             self._referee.see_offer(offer, wanted, self._now_s)
             if score.over:
                 break
             self._trial(wanted)
-        score.path_length_m = chair.path_length_m
+        score.path_length_m = chair.path_length_m - before_m
         score.reused_sequences = self._seat.reused_sequences
         return score
 
@@ -76,13 +89,14 @@ class Ride:
         return self._world.clearance_m(points.reshape(-1, 2)).reshape(-1, len(x)).min(axis=0)
 
     def _observe(self) -> None:
-        navigator = self._vehicle.navigator
+        navigator, reach = self._vehicle.navigator, self._vehicle.survey()
         assert navigator.grid is not None
-        self._protocol.observe(navigator.grid, navigator.pose, self._now_s)
+        self._protocol.observe(navigator.grid, navigator.pose, self._now_s, reach)
 
     def _trial(self, wanted: str | None) -> None:
         offer = self._protocol.offer
         if not (decision := self._seat.select(offer, wanted, _LONGEST_TRIAL_S)):
+            self._observe()
             return
         self._referee.see_selection(offer.trial, decision.option, decision.flashes)
         command = self._protocol.select(

@@ -8,11 +8,13 @@ from navigation.mission import Goal
 from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Velocity
+from p300_core.reach import Reach
 from p300_core.robot import Robot
 from p300_sim.base import Base
 from p300_sim.periods import Periods
 
 _ODOMETRY_HZ = 20.0
+_LONGEST_SURVEY_S = 30.0
 
 
 class Vehicle:
@@ -54,6 +56,17 @@ class Vehicle:
             self.safety.request(Velocity(), self.clock_s)
             while not self.chair.velocity.at_rest:
                 self.tick()
+
+    def survey(self) -> Reach | None:
+        """Stands until the navigator has found where the chair can go; None if a fault lasts."""
+        deadline_s = self.now_s + _LONGEST_SURVEY_S
+        while self.now_s < deadline_s:
+            due_s = self._cycles.next_s
+            while self.now_s < due_s:
+                self.tick()
+            if reach := self.navigator.survey(self.clock_s):
+                return reach
+        return None
 
     @property
     def clock_s(self) -> float:

@@ -8,11 +8,14 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from p300_core.errors import InputError
 from p300_core.geometry import Floats, Pose
 from p300_sim.floor_plan import FloorPlan
 from p300_sim.outlines import Outlines
 
 _FINISH_DEPTH_M, _FINISH_WIDTH_M = 4.0, 3.0
+GOAL_M = 0.75
+"""An errand is done so near its goal."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Obstacle:
 class World:
     obstacles: tuple[Obstacle, ...]
     frames: dict[str, Pose] = field(default_factory=dict)
-    """Named poses. A circuit has `start` and `finish`."""
+    """Named poses. A circuit has `start` and `finish`, and an errand `start` and `goal`."""
     plan: FloorPlan | None = None
     """A map, whose solid cells are not listed among the obstacles."""
 
@@ -40,6 +43,17 @@ class World:
             return self.obstacles[hit]
         solid = self.plan.touching(shape) if self.plan else None
         return Obstacle(*solid) if solid else None
+
+    def require_goal(self, goal: Pose) -> None:
+        if obstacle := self.touching(shapely.Point(goal.xy)):
+            raise InputError(f"goal ({goal.x:g}, {goal.y:g}): it lies inside '{obstacle.name}'")
+
+    def outline_points(self, spacing_m: float) -> Floats:
+        """Along every obstacle's edge, and no further apart than that."""
+        edges = self.plan.edges() if self.plan else np.empty((0, 4))
+        rims = shapely.boundary(shapely.buffer(*self._shapes, quad_segs=16))
+        lines = np.concatenate([shapely.linestrings(edges.reshape(-1, 2, 2)), rims])
+        return np.unique(shapely.get_coordinates(shapely.segmentize(lines, spacing_m)), axis=0)
 
     def clearance_m(self, points: Floats) -> Floats:
         """From points of shape (n, 2) to the nearest obstacle; not positive inside one."""
@@ -60,7 +74,9 @@ class World:
         return (self if len(low) == len(self.obstacles) else World(low, plan=self.plan)).outlines
 
     def past_finish(self, points: Floats) -> NDArray[np.bool_]:
-        """Whether points of shape (..., 2) lie in the area behind the finish line."""
+        """Whether points of shape (..., 2) lie behind the finish line, or at the goal."""
+        if goal := self.frames.get("goal"):
+            return np.linalg.norm(points - goal.xy, axis=-1) <= GOAL_M
         local = self.frames["finish"].to_local(points)
         ahead, aside = local[..., 0], np.abs(local[..., 1])
         return (ahead >= 0) & (ahead <= _FINISH_DEPTH_M) & (aside <= _FINISH_WIDTH_M / 2)

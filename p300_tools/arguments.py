@@ -9,8 +9,8 @@ from bci_nodes.decoding.decoders import DECODERS, DEFAULT_DECODER
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from p300_core.errors import InputError
 
-ROBOTS = "wheelchair (default), wheelchair-paper, wheelchair-depth, jackal"
-WORLDS = "s-circuit, corridor, an SDF file, or a map_server map's YAML file"
+ROBOTS = "wheelchair (default), wheelchair-paper, wheelchair-depth, wheelchair-mid-wheel, jackal"
+WORLDS = "s-circuit, corridor, home, an SDF file, or a map_server map's YAML file"
 
 
 def number(low: float, high: float, kind: type = float) -> Callable[[str], float]:
@@ -87,6 +87,17 @@ def add_params(parser: argparse.ArgumentParser) -> None:
 
 def add_robot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", metavar="R", help=f"{ROBOTS}, or a YAML file")
+
+
+def add_errand(parser: argparse.ArgumentParser, required: bool) -> None:
+    for flag, names, unit in (
+        ("--start", ("X", "Y", "YAW"), "m, rad"),
+        ("--goal", ("X", "Y"), "m"),
+    ):
+        kind = number(-3000, 3000)
+        parser.add_argument(
+            flag, type=kind, nargs=len(names), required=required, metavar=names, help=unit
+        )
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

@@ -23,6 +23,7 @@ from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.robot import load_robot
 from p300_core.saving import check_writable, unused_name
+from p300_sim.base import require_room
 from p300_sim.chair import ChairSettings
 from p300_sim.gazebo.install import plugin_for, require_gzserver
 from p300_sim.gazebo.scene import scene
@@ -80,7 +81,8 @@ def choose_log(parameters: Parameters, arguments: argparse.Namespace) -> None:
 
 def seat_simulated_rider(parameters: Parameters, headless: bool) -> None:
     _check_face(parameters)
-    load_circuit(parameters.get(RiderSettings).world)
+    rider = parameters.get(RiderSettings)
+    load_circuit(rider.world, rider.start, rider.goal)
     stream = f"p300_nav rider {uuid.uuid4().hex[:8]}"
     parameters.set("eeg", stream=stream, wait_s=_RIDER_START_S)
     parameters.set("rider", stream=stream)
@@ -188,7 +190,8 @@ def check_base(parameters: Parameters, simulator: str | None) -> None:
         parameters.get(ChairSettings),
     )
     if simulator == "builtin":
-        load_world(chair.world)
+        world = load_world(chair.world)
+        require_room(robot, world, chair.start_in(world))
     elif simulator:
         scene(robot, chair, None, harmonic=simulator == "harmonic")
     if simulator == "gazebo":

@@ -2,10 +2,12 @@
 
 import math
 
+from bci_nodes.paradigms.home_options import BACK_OUT, GO_BACK, TURN_ROUND, way_number
 from bci_nodes.paradigms.maze import ACTIONS
 from bci_nodes.paradigms.offer import (
     DIRECTION,
     GO_TO,
+    HELP,
     NOTHING,
     STIMULUS,
     TURN,
@@ -17,6 +19,10 @@ from p300_core.keys import ATTENDED
 
 
 def caption(option: Option) -> str:
+    if option.name in (BACK_OUT, GO_BACK, TURN_ROUND) or way_number(option):
+        return option.name.replace("_", " ").capitalize()
+    if option.verb == HELP:
+        return "Call for help"
     angle_rad = option.magnitude if option.verb == TURN else option.bearing_rad
     angle = f"{abs(math.degrees(angle_rad)):.4g}° {'left' if angle_rad > 0 else 'right'}"
     if option.verb == TURN:
@@ -34,6 +40,8 @@ def headline(offer: Offer) -> str:
     pending = next((caption(o) for o in offer.options if o.name == offer.pending), "")
     cue = next((caption(o) for o in offer.options if o.name == offer.cue), "")
     how = "Count the rising tones to go" if offer.audible else "Validate, or choose again"
+    if offer.pending == HELP and offer.state in (State.PAUSED, State.HALTED):
+        return f"{pending}? Validate to call"
     return {
         State.WAITING_COMMAND: "Choose a place or a turn",
         State.WAITING_VALIDATION: f"{pending}? {how}",

@@ -17,29 +17,39 @@ from p300_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 _HORIZON, _NEAREST_ROW = 0.2, 0.86
 """As shares of the view's height."""
 _WALL_ABOVE_EYES_M = 0.35
+_MOST_DEPTH = 4
 _BRIDGED_M = 0.3
 _SKIRTING_M = 0.06
 
 
 class EyeView:
     def __init__(
-        self, settings: DisplaySettings, height: int, ranges_m: Floats, widest_rad: float
+        self,
+        settings: DisplaySettings,
+        width: int,
+        height: int,
+        ranges_m: Floats,
+        widest_rad: float,
     ) -> None:
         self._colours = settings.colours
         self._eye_m = settings.eye_height_m
-        self._width, self._height = settings.width_px, height
+        self._width, self._height = width, height
         self._half_field_rad = max(1.25 * widest_rad, math.radians(75))
         self._horizon = round(_HORIZON * height)
-        self._focal = (_NEAREST_ROW - _HORIZON) * height * ranges_m.min() / self._eye_m
+        # True perspective would crowd the far rows of a grid that also has a near one.
+        self._power = 1 / max(math.log(ranges_m.max() / ranges_m.min(), _MOST_DEPTH), 1)
+        nearest = ranges_m.min() ** self._power
+        self._focal = (_NEAREST_ROW - _HORIZON) * height * nearest / self._eye_m
         self._haze_m = 1.6 * max(ranges_m.max(), 8)
 
         self._bearings = np.linspace(self._half_field_rad, -self._half_field_rad, self._width)
-        self._floor_m = self._focal * self._eye_m / (np.arange(height - self._horizon) + 0.5)
+        below = np.arange(height - self._horizon) + 0.5
+        self._floor_m = (self._focal * self._eye_m / below) ** (1 / self._power)
 
     def project(self, range_m: float, bearing_rad: float) -> Floats:
         """The pixel of a place on the floor."""
         column = (self._width - 1) / 2 * (1 - bearing_rad / self._half_field_rad)
-        return np.array([column, self._horizon + self._focal * self._eye_m / range_m])
+        return np.array([column, self._horizon + self._focal * self._eye_m / range_m**self._power])
 
     def floor(self, grid: Grid, chair: Pose) -> Image:
         """Seen floor in tiles of a metre, which show the motion."""
@@ -77,7 +87,9 @@ class EyeView:
         shade = (light * self._clearness(distance_m))[:, None]
         colour = ground + (np.array(bgr(self._colours.wall)) - ground) * shade
 
-        pixels_a_metre = (self._focal / np.maximum(distance_m, 0.05)).astype(np.float32)
+        pixels_a_metre = (self._focal / np.maximum(distance_m, 0.05) ** self._power).astype(
+            np.float32
+        )
         below = np.arange(self._height, dtype=np.float32)[:, None] - self._horizon
         foot = self._eye_m * pixels_a_metre
         for top_m, paint in (

@@ -3,8 +3,26 @@
 import numpy as np
 
 from bci_nodes.display.drawing import Bgr, Image, circle, mix, polygon, polyline
-from bci_nodes.paradigms.offer import ERASE, PAUSE, STOP, TURN, VALIDATE, WAKE, Option
+from bci_nodes.paradigms.home_options import BACK_OUT, GO_BACK
+from bci_nodes.paradigms.offer import ERASE, HELP, PAUSE, STOP, TURN, VALIDATE, WAKE, Option
 from p300_core.geometry import Floats
+
+
+def _bend(turn_rad: float) -> Floats:
+    """The line of an arrow that goes up and bends to the right, centred with room for its head."""
+    angles = np.linspace(0, turn_rad, 16)
+    arc = 0.55 * np.column_stack([1 - np.cos(angles), -np.sin(angles)])
+    onwards = np.array([np.sin(turn_rad), -np.cos(turn_rad)])
+    line = np.vstack([[0, 0.7 if turn_rad > 1 else 0.5], arc, arc[-1] + 0.25 * onwards])
+    whole = np.vstack(
+        [
+            line,
+            line[-1] + 0.55 * onwards,
+            line[-1] + 0.45 * onwards[::-1] * (-1, 1),
+            line[-1] - 0.45 * onwards[::-1] * (-1, 1),
+        ]
+    )
+    return line - (whole.min(axis=0) + whole.max(axis=0)) / 2
 
 
 def draw_icon(
@@ -13,12 +31,31 @@ def draw_icon(
     def placed(points: object) -> Floats:
         return centre + radius * np.asarray(points, float)
 
+    def arrow(line: Floats) -> None:
+        along = (line[-1] - line[-2]) / np.linalg.norm(line[-1] - line[-2])
+        across, base = along[::-1] * (1, -1), line[-1] - 0.05 * along
+        polyline(image, placed(line), colour, 0.26 * radius)
+        polygon(
+            image, placed([base + 0.48 * across, base + 0.62 * along, base - 0.48 * across]), colour
+        )
+
     if option.verb == TURN:
-        side = np.array([-np.sign(option.magnitude), 1])
-        angles = np.linspace(0, np.pi / 2, 12)
-        bend = np.column_stack([0.1 - 0.65 * np.cos(angles), 0.3 - 0.65 * np.sin(angles)])
-        polyline(image, placed(side * [[-0.55, 0.8], *bend, [0.3, -0.35]]), colour, 0.26 * radius)
-        polygon(image, placed(side * [[0.25, -0.85], [0.9, -0.35], [0.25, 0.15]]), colour)
+        line = _bend(abs(option.magnitude))
+        arrow(line * (-np.sign(option.magnitude), 1))
+    elif option.name == BACK_OUT:
+        arrow(np.array([[0, -0.75], [0, 0.3]]))
+    elif option.name == GO_BACK:
+        angles = np.linspace(0.8, -0.72, 20) * np.pi
+        arrow(0.68 * np.column_stack([np.cos(angles), np.sin(angles)]) + (0.1, 0.1))
+        circle(image, placed([0.1, 0.1]), 0.2 * radius, colour)
+    elif option.verb == HELP:  # A bell.
+        angles = np.linspace(0, np.pi, 12)
+        dome = np.column_stack([0.56 * np.cos(angles), -0.2 - 0.56 * np.sin(angles)])
+        polygon(
+            image, placed([[0.85, 0.55], [0.58, 0.2], *dome, [-0.58, 0.2], [-0.85, 0.55]]), colour
+        )
+        for y, size in ((0.74, 0.17), (-0.8, 0.12)):
+            circle(image, placed([0, y]), size * radius, colour)
     elif option.verb == VALIDATE:
         circle(image, centre, 0.95 * radius, colour)
         polyline(image, placed([[-0.45, 0.03], [-0.12, 0.36], [0.46, -0.3]]), ground, 0.17 * radius)

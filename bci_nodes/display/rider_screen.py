@@ -5,19 +5,35 @@ from collections.abc import Collection
 import numpy as np
 
 from bci_nodes.display.captions import caption, headline
-from bci_nodes.display.drawing import Image, bgr, blank, circle, mix, polyline, text
+from bci_nodes.display.drawing import Image, bgr, blank, circle, fitting_size, mix, polyline, text
 from bci_nodes.display.electrode_view import draw_electrodes
 from bci_nodes.display.eye_view import EyeView
 from bci_nodes.display.icons import draw_icon
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.top_bar import BAR_HEIGHT, draw_top_bar
+from bci_nodes.display.way_pane import WayPane
+from bci_nodes.paradigms.home_options import way_number
 from bci_nodes.paradigms.listening import DISTRACTORS
-from bci_nodes.paradigms.offer import GO_TO, NOTHING, STOP, TURN, VALIDATE, Offer, Option, State
+from bci_nodes.paradigms.offer import (
+    GO_TO,
+    HELP,
+    NOTHING,
+    STOP,
+    TURN,
+    VALIDATE,
+    Offer,
+    Option,
+    State,
+)
+from bci_nodes.paradigms.polar_grid import on_grid
+from p300_core.drone import BACKWARD
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import FREE, Grid
 
 _VIEW_BOTTOM, _ICON_ROW, _CAPTION_ROW = 0.82, 0.89, 0.968
 """As shares of the height."""
+_MOVES = (GO_TO, TURN, BACKWARD)
+_FEW_ICONS = 7
 _OPEN_FLOOR = Grid(np.full((400, 400), FREE, np.int8), 0.1, (-20.0, -20.0))
 """A calibration has no map, but its screen should look like a ride's."""
 
@@ -31,21 +47,26 @@ class RiderScreen:
         self._height = height = settings.height_px
         self._view_rows = slice(round(BAR_HEIGHT * height), round(_VIEW_BOTTOM * height))
         self._ground = bgr(settings.colours.background)
-        places = [option for option in options if option.verb == GO_TO]
+        places = [option for option in options if on_grid(option)]
         self._ranges_m = np.unique([place.magnitude for place in places])
         self._bearings_rad = np.unique([place.bearing_rad for place in places])
         view_height = self._view_rows.stop - self._view_rows.start
         self._view: EyeView | None = None
         self.centres: dict[str, Floats] = {}
+        self._pane: WayPane | None = None
+        if any(map(way_number, options)):
+            self._pane = WayPane(settings, self._view_rows, options)
+            self.centres |= self._pane.centres
         if places:
             widest_rad = np.abs(self._bearings_rad).max()
-            self._view = view = EyeView(settings, view_height, self._ranges_m, widest_rad)
+            width = self._pane.left if self._pane else settings.width_px
+            self._view = view = EyeView(settings, width, view_height, self._ranges_m, widest_rad)
             for place in places:
                 centre = view.project(place.magnitude, place.bearing_rad)
                 self.centres[place.name] = np.add(centre, (0, self._view_rows.start))
-        self._icons = [o for o in options if o.verb != GO_TO and o not in DISTRACTORS]
-        if self._icons[-1:] and self._icons[-1].verb == TURN and self._icons[0].verb == NOTHING:
-            self._icons.pop()  # The turn under way is named above, and has no icon.
+        self._icons = [o for o in options if o.name not in self.centres and o not in DISTRACTORS]
+        if any(icon.verb == NOTHING for icon in self._icons):  # A move is named above, if at all.
+            self._icons = [icon for icon in self._icons if icon.verb not in _MOVES]
         for number, icon in enumerate(self._icons):
             column = (number + 0.5) / len(self._icons) * settings.width_px
             self.centres[icon.name] = np.array([column, _ICON_ROW * height])
@@ -66,7 +87,9 @@ class RiderScreen:
         for range_m in ranges_m:
             at = (0.035 * self._height, project(range_m, 0)[1])
             text(view, f"{range_m:g} m", at, 0.024 * self._height, bgr(colours.text))
-        image[self._view_rows] = view
+        image[self._view_rows, : view.shape[1]] = view
+        if self._pane:
+            self._pane.draw_room(image, grid, chair)
         return image
 
     def still(self, room: Image, offer: Offer) -> Image:
@@ -79,7 +102,7 @@ class RiderScreen:
         if offer.state is State.CHECKING:
             draw_electrodes(image[self._view_rows.start :], offer.electrodes, colours)
             return image
-        if offer.state in (State.PAUSED, State.FINISHED):
+        if offer.state in (State.PAUSED, State.FINISHED) or not self._view:
             middle, faint = (settings.width_px / 2, 0.47 * height), bgr(colours.floor)
             text(image, offer.state.value.capitalize(), middle, 0.14 * height, faint, 0.5)
         if offer.state is State.FINISHED:
@@ -87,11 +110,13 @@ class RiderScreen:
         for edge in (self._view_rows.start, self._view_rows.stop):
             polyline(image, [(0, edge), (settings.width_px, edge)], bgr(colours.floor))
 
+        if self._pane:
+            self._pane.draw_offer(image, offer)
         for option in self.options:
             if option in self._icons:
                 lively = offer.flashing or offer.state is not State.MOVING
                 self._icon(image, option, option.name in offer.offered and lively)
-            elif option.verb == GO_TO and option.name in offer.offered:
+            elif on_grid(option) and option.name in offer.offered:
                 radius = settings.option_radius * height
                 circle(image, self.centres[option.name], 1.3 * radius, self._ground)
                 circle(image, self.centres[option.name], radius, bgr(colours.option))
@@ -111,11 +136,18 @@ class RiderScreen:
 
     def _icon(self, image: Image, icon: Option, offered: bool) -> None:
         colours, centre = self._settings.colours, self.centres[icon.name]
-        own = {VALIDATE: colours.validate_icon, STOP: colours.stop_icon}
+        own = {VALIDATE: colours.validate_icon, HELP: colours.pending, STOP: colours.stop_icon}
         faded = 0.0 if offered else 0.75
         colour = mix(bgr(own.get(icon.verb, colours.option)), self._ground, faded)
         draw_icon(
             image, icon, centre, self._settings.icon_radius * self._height, colour, self._ground
         )
         at, ink = (centre[0], _CAPTION_ROW * self._height), bgr(colours.option)
-        text(image, caption(icon), at, 0.024 * self._height, mix(ink, self._ground, faded), 0.5)
+        words, size = caption(icon), 0.024 * self._height
+        if len(self._icons) > _FEW_ICONS:
+            words, size = (
+                words.removeprefix("Turn ") if "°" in words else words,
+                0.022 * self._height,
+            )
+        size = fitting_size(words, size, 0.97 * self._settings.width_px / len(self._icons))
+        text(image, words, at, size, mix(ink, self._ground, faded), 0.5)

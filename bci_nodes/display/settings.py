@@ -73,7 +73,7 @@ class Photodiode(Settings):
         return left, (height - side) * self.corner.startswith("bottom"), side, side
 
 
-class DisplaySettings(ParadigmSettings):
+class DisplaySettings(RobotSettings, ParadigmSettings):
     headless: bool = Field(False, description="Keep the flash schedule, but open no window.")
     scripted: bool = Field(
         False, description="Show the flashes of `sim/flash_script`, for the recorded rider."

@@ -1,4 +1,4 @@
-"""The sounds of the listening paradigms, made here. All are equally loud, and begin at once."""
+"""The alarm and the sounds of the listening paradigms. All are equally loud, and begin at once."""
 
 import math
 from functools import cache
@@ -10,6 +10,7 @@ from bci_nodes.paradigms.offer import ERASE, VALIDATE
 from p300_core.geometry import Floats
 
 RATE_HZ = 48_000
+ALARM = "alarm"
 DESCRIPTIONS = {
     BUZZ: "the buzz",
     CHIME: "the chime",
@@ -38,6 +39,7 @@ def waveform(name: str) -> Floats:
         NO: lambda: np.concatenate([_bell(523, 0.08), _bell(349, 0.14)]),
         "knock": lambda: _tone(230, 0.1, 0.03) + 0.5 * _tone(610, 0.1, 0.015),
         "hiss": lambda: np.diff(np.random.default_rng(0).uniform(-1, 1, RATE_HZ // 7)),
+        ALARM: lambda: np.tile(np.concatenate([_bell(988, 0.25), _bell(784, 0.25)]), 12),
     }
     wave = _ramped(np.asarray(makers[name]()))
     return np.outer(wave * _RMS / np.sqrt(np.mean(wave**2)), _PANS.get(name, (1, 1)))

@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from bci_nodes.display.settings import Sound
-from bci_nodes.display.sounds import DESCRIPTIONS, RATE_HZ, sound_of, waveform
+from bci_nodes.display.sounds import ALARM, DESCRIPTIONS, RATE_HZ, sound_of, waveform
 from bci_nodes.display.window import pygame
 from p300_core.errors import InputError
 
@@ -21,11 +21,13 @@ class Speaker:
         if pygame.mixer.get_driver() == "dummy" and os.environ.get("SDL_AUDIODRIVER") != "dummy":
             self.close()
             raise InputError("no sound can be played: there is no sound card")
+        loudest = 1 / np.abs(waveform(ALARM)).max()
+        gains = dict.fromkeys(DESCRIPTIONS, settings.volume) | {ALARM: loudest}
         self._sounds = {
             name: pygame.mixer.Sound(
-                buffer=(32767 * settings.volume * waveform(name)).astype(np.int16).tobytes()
+                buffer=(32767 * gain * waveform(name)).astype(np.int16).tobytes()
             )
-            for name in DESCRIPTIONS
+            for name, gain in gains.items()
         }
         # SDL mixes a sound into its next buffer, half a buffer away on average, and that is
         # played after the one before it.

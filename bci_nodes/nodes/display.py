@@ -14,6 +14,7 @@ from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.speaker import Speaker
 from bci_nodes.display.window import FrameClock, Window, rider_window
 from bci_nodes.nodes.adapters import ADAPTERS
+from bci_nodes.nodes.alarm import Alarm
 from bci_nodes.nodes.conversions import (
     from_evidence_msg,
     from_flash_msg,
@@ -54,6 +55,7 @@ class DisplayNode(StackNode[DisplaySettings]):
         self._speaker: Speaker | None = None
         if not (settings.scripted or paradigm.audible or paradigm.single_trial):
             self.get_logger().info(self._schedule.describe())
+        self._alarm = Alarm(self)
         self._script = FlashScript(settings.timing.flash_s)
         self._offer: Offer | None = None
         self._frames: Iterator[tuple[tuple[str, ...], bool]] = repeat(((), False))
@@ -132,6 +134,7 @@ class DisplayNode(StackNode[DisplaySettings]):
         schedule = self._sound_schedule if offer.audible else self._schedule
         self._offer, self._frames = offer, schedule.frames(offer)
         self._check.consider(offer)
+        self._alarm.see(offer)
         if offer.audible and not (self._speaker or self.settings.sound.mute):
             self._speaker = Speaker(self.settings.sound)
         # The rider hears once what is to be counted.

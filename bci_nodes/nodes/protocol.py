@@ -7,6 +7,7 @@ from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.roles import SILENCE_S
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
 from bci_nodes.paradigms.offer import ENDED, State
+from bci_nodes.paradigms.wheelchair import HELP_CALLED, NO_MOVE
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import Health, StackNode, run_node
@@ -28,8 +29,8 @@ class ProtocolNode(StackNode[ProtocolNodeSettings]):
 
     def health(self) -> Health:
         offer = self._task.offer
-        halted = offer.state is State.HALTED
-        return Health(offer.reason if halted else "", offer.reason, {"state": offer.state.value})
+        urgent = offer.state is State.HALTED or offer.reason.startswith((NO_MOVE, HELP_CALLED))
+        return Health(offer.reason if urgent else "", offer.reason, {"state": offer.state.value})
 
     def close(self) -> None:
         self._task.halt(ENDED)

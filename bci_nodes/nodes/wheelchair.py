@@ -1,5 +1,7 @@
 """The wheelchair's parts in the protocol, display and panel nodes."""
 
+import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -14,17 +16,22 @@ from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.mission_client import MissionClient
 from bci_nodes.nodes.roles import SILENCE_S
 from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
-from bci_nodes.paradigms.offer import GO_TO, Offer, State
+from bci_nodes.paradigms.offer import ENDED, GO_TO, Offer, State
 from bci_nodes.paradigms.wheelchair import WheelchairProtocol
 from p300_core.keys import ATTENDED, ESTOPPED
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import from_pose_msg
+from p300_core.nodes.conversions import from_pose_msg, from_reach_msg
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
 from p300_core.nodes.safety_state import SafetyState
 from p300_core.nodes.surroundings import Surroundings
+from p300_core.reach import Reach
 from p300_core.robot import load_robot
+from p300_nav import msg
 from p300_nav.action import Navigate
+
+_LASTING_HALT_S = 10.0
+"""After so long a halt in a ride, the rider is offered help."""
 
 
 class Drive:
@@ -33,6 +40,9 @@ class Drive:
         footprint = load_robot(node.settings.robot).footprint
         self._protocol = WheelchairProtocol(node.settings, footprint, announcer.first_trial)
         self._surroundings = Surroundings(node)
+        self._reach: Reach | None = None
+        node.create_subscription(msg.Reach, "reach", self._on_reach, qos.LATCHED)
+        self._ready_s, self._can_call = math.inf, False
         self._missions = MissionClient(node, self._on_mission_end)
         self._safety = SafetyState(node, self._give_way)
         # A safety node that is started again has forgotten a stop, so this node remembers it too.
@@ -43,16 +53,18 @@ class Drive:
         return self._protocol.offer
 
     def check(self, eeg_fault: str) -> None:
+        self._can_call = not eeg_fault and time.monotonic() - self._ready_s > _LASTING_HALT_S
         if fault := self._fault(eeg_fault):
             self.halt(fault)
         else:
+            self._ready_s, self._can_call = time.monotonic(), False
             self._observe()
             self._announcer.offer(self.offer)
 
     def select(self, trial: int, option: str, probability: float) -> None:
         if fault := self._fault(""):
-            self.halt(fault)
-        elif command := self._protocol.select(trial, option, probability, self._node.now_s):
+            self.halt(fault)  # Help alone can outlast this.
+        if command := self._protocol.select(trial, option, probability, self._node.now_s):
             published = self._announcer.command(command)
             if published.has_goal:
                 any_heading = published.verb == GO_TO
@@ -62,7 +74,7 @@ class Drive:
         self._announcer.offer(self.offer)
 
     def halt(self, reason: str) -> None:
-        self._protocol.halt(reason)
+        self._protocol.halt(reason, self._can_call and reason != ENDED)
         self._missions.cancel()
         self._announcer.offer(self.offer)
 
@@ -85,11 +97,15 @@ class Drive:
         silent = abs(self._node.now_s - self._surroundings.heard_s) > SILENCE_S
         if silent or not self._surroundings.grid:
             return "the navigator has no laser scan or odometry"
-        return ""
+        surveys = self._node.count_publishers(self._node.resolve_topic_name("reach"))
+        return "waiting for the navigator" * bool(surveys and not self._reach)
+
+    def _on_reach(self, message: msg.Reach) -> None:
+        self._reach = from_reach_msg(message)
 
     def _observe(self) -> None:
         if grid := self._surroundings.grid:
-            self._protocol.observe(grid, self._surroundings.chair, self._node.now_s)
+            self._protocol.observe(grid, self._surroundings.chair, self._node.now_s, self._reach)
 
     def _on_mission_end(self, failure: str) -> None:
         if self.offer.state is State.MOVING:

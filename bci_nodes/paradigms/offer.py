@@ -8,7 +8,7 @@ from typing import Any
 from p300_core.geometry import Pose
 
 GO_TO, TURN, STOP, VALIDATE, ERASE = "go_to", "turn", "stop", "validate", "erase"
-PAUSE, WAKE, NOTHING = "pause", "wake", "nothing"
+PAUSE, WAKE, NOTHING, HELP = "pause", "wake", "nothing", "help"
 DIRECTION, REPEAT, STIMULUS = "direction", "repeat", "stimulus"
 ENDED = "the protocol has ended"
 """The reason for the last halt, which is no fault."""

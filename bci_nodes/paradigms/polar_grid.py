@@ -51,21 +51,30 @@ class PolarGrid(Settings):
 
 def layout(grid: PolarGrid, second_icon: str = ERASE) -> Layout:
     """With nothing to erase, the second icon is free for another verb."""
-    rows = [
+    rows = [*place_rows(grid), icon_row(grid, second_icon)]
+    return arrange(rows, max(map(len, rows)))
+
+
+def place_rows(grid: PolarGrid) -> list[list[Option]]:
+    return [
         [_destination(range_m, bearing) for bearing in sorted(grid.bearings_deg, reverse=True)]
         for range_m in sorted(grid.ranges_m, reverse=True)
     ]
+
+
+def icon_row(grid: PolarGrid, second_icon: str) -> list[Option]:
     turn_rad = math.radians(grid.turn_deg)
-    rows.append(
-        [
-            Option("turn_left", TURN, turn_rad),
-            Option(second_icon, second_icon),
-            Option(VALIDATE, VALIDATE),
-            Option(STOP, STOP),
-            Option("turn_right", TURN, -turn_rad),
-        ]
-    )
-    return _arrange(rows, max(map(len, rows)))
+    return [
+        Option("turn_left", TURN, turn_rad),
+        Option(second_icon, second_icon),
+        Option(VALIDATE, VALIDATE),
+        Option(STOP, STOP),
+        Option("turn_right", TURN, -turn_rad),
+    ]
+
+
+def on_grid(option: Option) -> bool:
+    return option.verb == GO_TO and option.name.removeprefix("go_")[:1].isdigit()
 
 
 def paused_layout(grid: PolarGrid) -> Layout:
@@ -73,28 +82,28 @@ def paused_layout(grid: PolarGrid) -> Layout:
     first, second, third = (Option(f"{NOTHING}_{number}", NOTHING) for number in (1, 2, 3))
     icons = [first, second, Option(VALIDATE, VALIDATE), third, Option(WAKE, WAKE)]
     rows: list[list[Option]] = [[] for _ in grid.ranges_m]
-    return _arrange([*rows, icons], max(len(grid.bearings_deg), len(icons)))
+    return arrange([*rows, icons], max(len(grid.bearings_deg), len(icons)))
 
 
-def moving_layout(grid: PolarGrid, mission: Option) -> Layout:
+def moving_layout(usual: Layout, mission: Option) -> Layout:
     """Stop flashes among six icons that do nothing, one at a time.
 
     It keeps its side of the screen, away from validate, on which the rider's eyes still rest.
     """
     icons = [Option(f"{NOTHING}_{number}", NOTHING) for number in range(1, 7)]
     icons.insert(5, Option(STOP, STOP))
-    places = [option for option in layout(grid).options if option.verb == GO_TO]
+    places = [option for option in usual.options if option.verb == GO_TO]
     options = (*places, *icons, *[mission] * (mission not in places))
     return Layout(options, tuple((icon.name,) for icon in icons))
 
 
-def listening_layout(grid: PolarGrid) -> Layout:
+def listening_layout(usual: Layout) -> Layout:
     """The usual screen, on which validate and erase are two of five sounds."""
     names = (VALIDATE, ERASE, *(option.name for option in DISTRACTORS))
-    return Layout((*layout(grid).options, *DISTRACTORS), tuple((name,) for name in names))
+    return Layout((*usual.options, *DISTRACTORS), tuple((name,) for name in names))
 
 
-def _arrange(rows: list[list[Option]], width: int) -> Layout:
+def arrange(rows: list[list[Option]], width: int) -> Layout:
     """The groups are the rows from the top, then the columns from the left."""
     columns: list[list[Option]] = [[] for _ in range(width)]
     for row in rows:
@@ -116,7 +125,7 @@ def _destination(range_m: float, bearing_deg: float) -> Option:
 def possible(
     options: tuple[Option, ...], grid: Grid, chair: Pose, footprint: Footprint
 ) -> frozenset[str]:
-    """The destinations and turns that the map allows from where the chair stands."""
+    """The destinations and turns that the map allows, to a chair that never reverses."""
     half_width_m = footprint.width_m / 2
     here_m = float(grid.sample(grid.clearance_m, chair.xy, 0))
     passable = grid.clearance_m >= min(half_width_m + _MARGIN_M / 2, here_m)
@@ -127,7 +136,7 @@ def possible(
         end = option.end_pose(chair)
         steps = math.ceil(option.magnitude / grid.resolution_m) * 2
         sight = grid.sample(grid.clearance_m, np.linspace(chair.xy, end.xy, steps), 0)
-        # The chair cannot reverse, so it must not arrive with its nose against a wall.
+        # It must not arrive with its nose against a wall.
         nose_m = footprint.swing_m - half_width_m + _MARGIN_M
         room_m = half_width_m + _MARGIN_M + _DRIFT * option.magnitude
         body = end.to_outer(np.linspace([0, 0], [nose_m, 0], 8))

@@ -5,6 +5,7 @@ import math
 import numba
 import numpy as np
 
+from navigation.planning.rectangle import gap
 from p300_core.geometry import Floats, Velocity
 from p300_core.robot import Limits, Robot
 
@@ -42,13 +43,6 @@ def can_stop(
 
 
 @numba.njit(cache=True)
-def _distance_m(box: tuple[float, float, float], x: float, y: float) -> float:
-    """As Footprint.distance_m."""
-    along, across = max(x - box[0], -box[1] - x), abs(y) - box[2]
-    return math.sqrt(max(along, 0) ** 2 + max(across, 0) ** 2) + min(max(along, across), 0)
-
-
-@numba.njit(cache=True)
 def _clear(
     box: tuple[float, float, float],
     length_m: float,
@@ -60,7 +54,7 @@ def _clear(
     near, count, least_m = np.empty((len(points), 3)), 0, math.inf
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        now_m = _distance_m(box, x, y)
+        now_m = gap(box, x, y)[0]
         if now_m < sweep_m + margin_m:
             near[count, 0], near[count, 1], near[count, 2] = x, y, now_m
             count, least_m = count + 1, min(least_m, now_m)
@@ -73,7 +67,7 @@ def _clear(
         cos, sin, nearest_m, closing_m = math.cos(turned), math.sin(turned), math.inf, math.inf
         for index in range(count):
             dx, dy = near[index, 0] - x, near[index, 1] - y
-            then_m = _distance_m(box, cos * dx + sin * dy, cos * dy - sin * dx)
+            then_m = gap(box, cos * dx + sin * dy, cos * dy - sin * dx)[0]
             nearest_m = min(nearest_m, then_m)
             if then_m < near[index, 2] - 1e-9:
                 closing_m = min(closing_m, then_m)

@@ -37,7 +37,11 @@ class Comfort:
         )
         fastest_turn = limits.turn_rate_rad_s
         return Velocity(
-            min(max(speed, 0.0), limits.speed_m_s), min(max(turn, -fastest_turn), fastest_turn)
+            min(
+                max(speed, -limits.speed_m_s * (min(wanted.speed_m_s, now.speed_m_s) < 0)),
+                limits.speed_m_s,
+            ),
+            min(max(turn, -fastest_turn), fastest_turn),
         )
 
     def keep(self, velocity: Velocity, smooth: bool = True) -> Velocity:

@@ -1,100 +1,136 @@
-"""Steers along a manoeuvre, slowly where it is tight."""
+"""Steers along a manoeuvre, which it keeps fitted to the chair and to the latest obstacles."""
 
 import math
 
 import numpy as np
 
 from navigation.control.comfort import response_s
-from navigation.planning.manoeuvre import FEW_UNSEEN, Manoeuvre, most_unseen
-from navigation.planning.pose_search import COMFORT_M, any_swings_into, clearances_m
+from navigation.control.margins import REVERSE_SHARE, fastest_rim_m_s
+from navigation.mapping.model_builder import Scene
+from navigation.planning.band import SPACING_M, relax, resampled
+from navigation.planning.manoeuvre import Manoeuvre
+from navigation.planning.rectangle import COMFORT_M, clearances_m, most_covered, spared
 from p300_core.geometry import Floats, Pose, Velocity, wrap
 from p300_core.robot import Robot
 
-_SUBSTEPS = 8
 _SLOWEST = 0.4  # Share of the top speeds with no clearance to spare.
+_LEAST_M = 0.014
+"""A manoeuvre that cannot be eased to this clearance is given up."""
+_ASTRAY_M, _THERE_M = 0.15, 0.02
+_FIRST_ROUNDS, _ROUNDS = 12, 2
+_RELAXED, _NEAR = 160, 50
+"""So many poses ahead are kept fitted, and so many could sweep what is unseen beside the chair."""
+_FEW_UNSEEN = 6
 
 
 class Follower:
     """Aims at the pose that the manoeuvre reaches one response time from now."""
 
-    def __init__(self, robot: Robot, manoeuvre: Manoeuvre) -> None:
-        self._robot = robot
-        self._manoeuvre = manoeuvre
+    def __init__(self, robot: Robot, manoeuvre: Manoeuvre, scene: Scene) -> None:
+        self._robot, self._box, self._swing_m = robot, robot.footprint.box, robot.footprint.swing_m
         self._response_s = response_s(robot)
-        poses = manoeuvre.poses
-        lengths_m = np.hypot(*np.diff(poses[:, :2], axis=0).T)
-        times_s = self._durations_s(lengths_m, np.abs(np.diff(poses[:, 2])))
-        table = np.column_stack([poses, np.cumsum([0, *times_s]), np.cumsum([0, *lengths_m])])
-        steps = np.arange((len(poses) - 1) * _SUBSTEPS + 1) / _SUBSTEPS
-        self._x, self._y, self._yaw, self._time_s, self._along_m = (
-            np.interp(steps, np.arange(len(poses)), column) for column in table.T
-        )
-        self._index = 0
-        self.astray_m = 0.0
-        """How far a corner may be from where the manoeuvre has it."""
+        self.target = manoeuvre.target
+        self.band = resampled(manoeuvre.path, self._swing_m)
+        """Rows of (x, y, yaw, gear), from the chair on."""
+        self._unseen = most_covered(self._box, self.band[:_NEAR], scene.unseen)
+        self._rounds = _FIRST_ROUNDS
+        self._clearance_m = np.zeros(len(self.band))
+        self.pinch: Pose | None = None
+        """Where it was given up for want of room."""
 
     @property
-    def ahead(self) -> Floats:
-        """The poses still to come."""
-        return self._manoeuvre.poses[self._index // _SUBSTEPS + 1 :]
+    def gear(self) -> int:
+        return int(self.band[1, 3])
+
+    @property
+    def shunting(self) -> bool:
+        return bool(np.any(self.band[1:, 3] < 0))
 
     @property
     def remaining_m(self) -> float:
-        return float(self._along_m[-1] - self._along_m[self._index])
+        return float(np.hypot(*np.diff(self.band[:, :2], axis=0).T).sum())
 
     @property
     def turning_rad(self) -> float:
         """All the turning that is still to come."""
-        return float(np.abs(np.diff(self._yaw[self._index :])).sum())
+        return float(np.abs(np.diff(self.band[:, 2])).sum())
 
-    def locate(self, chair: Pose) -> None:
-        stop = np.searchsorted(self._time_s, self._time_s[self._index] + 2 * self._response_s) + 1
-        span = np.s_[self._index : stop]
-        askew = (self._yaw[span] - chair.yaw + math.pi) % math.tau - math.pi
-        apart_m = np.hypot(self._x[span] - chair.x, self._y[span] - chair.y)
-        errors_m = np.hypot(apart_m, 0.5 * self._robot.footprint.swing_m * askew)
-        self._index += int(errors_m.argmin())
-        self.astray_m = float(errors_m.min())
-
-    def still_clear(self, points: Floats, shadows: Floats) -> bool:
-        """Whether nothing has turned up that takes much of the room that the rest was given."""
-        box = self._robot.footprint.box
-        if any_swings_into(box, self.ahead, shadows):
+    def update(self, scene: Scene) -> bool:
+        """Whether it still leads from where the chair is, and is still clear."""
+        if not self._catch_up(scene.chair):
             return False
-        planned_m = self._manoeuvre.clearance_m[self._index // _SUBSTEPS + 1 :]
-        now_m = clearances_m(box, self.ahead, points)
-        return bool(np.all(now_m >= 0.5 * planned_m + np.minimum(0.02, 0.3 * planned_m)))
+        box, band, near = self._box, self.band[:_RELAXED], self.band[:_NEAR]
+        shunned = spared(box, near, scene.unseen, 0.0)
+        relax(box, band, np.vstack([scene.fixed, scene.shadows, shunned]), self._rounds)
+        self._rounds = _ROUNDS
+        self._clearance_m = clearance_m = clearances_m(box, band, scene.fixed)
+        hidden_m = clearances_m(box, band, scene.shadows)
+        # A chair that stands nearer than it should may leave, if it gets no nearer.
+        least_m = min(_LEAST_M, max(clearance_m[0] - 0.005, 0.002))
+        if np.any(pinched := np.minimum(clearance_m, hidden_m)[1:] < least_m):
+            self.pinch = Pose(*band[pinched.argmax() + 1, :3])
+            return False
+        # A plan knows only the unseen places that were then within reach of a turn.
+        return most_covered(box, near, scene.unseen) <= 1.5 * self._unseen + _FEW_UNSEEN
 
-    def blinder_than_planned(self, unseen: Floats) -> bool:
-        """A plan knows only the unseen places that were then within reach of a turn."""
-        covers = most_unseen(self._robot.footprint.box, self.ahead, unseen)
-        return covers > 1.5 * self._manoeuvre.unseen + FEW_UNSEEN
+    def velocities(self, paces: tuple[float, ...]) -> list[Velocity]:
+        """For each share of the speed that the room allows."""
+        leg = self.band[: min(self._leg_end() + 1, len(self._clearance_m))]
+        steps = np.diff(leg, axis=0)
+        onwards_m = steps[:, 0] * np.cos(leg[1:, 2]) + steps[:, 1] * np.sin(leg[1:, 2])
+        lengths_m = np.maximum(self.gear * onwards_m, 0)
+        times_s = np.cumsum([0, *self._durations_s(lengths_m, np.abs(steps[:, 2]))])
+        then_s, limits = np.multiply(paces, self._response_s), self._robot.limits
+        speeds = np.interp(then_s, times_s, np.cumsum([0, *lengths_m])) / self._response_s
+        turns = (np.interp(then_s, times_s, leg[:, 2]) - leg[0, 2]) / self._response_s
+        excess = np.maximum(speeds / limits.speed_m_s, abs(turns) / limits.turn_rate_rad_s).clip(1)
+        pairs = zip((self.gear * speeds / excess).tolist(), (turns / excess).tolist(), strict=True)
+        return [Velocity(*pair) for pair in pairs]
 
-    def velocity(self, chair: Pose, pace: float) -> Velocity:
-        index, limits = self._index, self._robot.limits
-        then_s = self._time_s[index] + pace * self._response_s
-        length_m = np.interp(then_s, self._time_s, self._along_m) - self._along_m[index]
-        turn_rad = np.interp(then_s, self._time_s, self._yaw) - self._yaw[index]
-        error = Pose(self._x[index], self._y[index], self._yaw[index]).relative(chair)
-        length_m = max(length_m - error.x, 0)
-        settle_m = max(3 * length_m, 0.8 * self._robot.footprint.swing_m)
-        back_rad = -math.atan(error.y / settle_m) * min(length_m / (0.1 * pace), 1)
-        speed = float(length_m / self._response_s)
-        turn = float((turn_rad + wrap(back_rad - error.yaw)) / self._response_s)
-        excess = max(speed / limits.speed_m_s, abs(turn) / limits.turn_rate_rad_s, 1)
-        return Velocity(speed / excess, turn / excess)
+    def _leg_end(self) -> int:
+        """The last pose before the gear changes."""
+        changes = np.flatnonzero(self.band[1:, 3] != self.gear)
+        return int(changes[0]) if len(changes) else len(self.band) - 1
+
+    def _catch_up(self, chair: Pose) -> bool:
+        """Drops what has been driven, and ties the band to the chair."""
+        band, end = self.band, self._leg_end()
+        ahead = math.ceil(2 * self._response_s * self._robot.limits.speed_m_s / SPACING_M)
+        here = np.array([chair.x, chair.y, band[0, 2] + wrap(chair.yaw - band[0, 2])])
+        scale = (1, 1, self._swing_m)
+        apart = (band[: min(end, 2 * ahead) + 1, :3] - here) * scale
+        apart_m = np.linalg.norm(apart, axis=1)
+        passed = int(apart_m.argmin())
+        if apart_m[passed] > _ASTRAY_M:
+            return False
+        if passed == end:
+            last = (band[end, :3] - band[end - 1, :3]) * scale
+            passed -= bool(apart[end] @ last > _THERE_M * np.linalg.norm(last))
+        if passed == len(band) - 1:
+            return False
+        self.band = band[passed:]
+        self.band[0, :3] = here
+        leg = self.band[: self._leg_end() + 1]
+        if len(leg) < len(self.band) and np.hypot(*np.diff(leg[:, :2], axis=0).T).sum() < _THERE_M:
+            leg[:, 3] *= -1  # What is left of it is a turn, which either gear can make.
+        return True
 
     def _durations_s(self, lengths_m: Floats, turns_rad: Floats) -> Floats:
-        limits, clearance_m = self._robot.limits, self._manoeuvre.clearance_m
-        room = np.minimum(clearance_m[:-1], clearance_m[1:]) / COMFORT_M
+        limits, clearance_m = self._robot.limits, self._clearance_m[: len(lengths_m) + 1]
+        clearance_m = np.minimum(clearance_m[:-1], clearance_m[1:])
+        top_m_s = limits.speed_m_s * (1 if self.gear > 0 else REVERSE_SHARE)
         quickest_s = np.maximum(
             lengths_m / limits.speed_m_s, turns_rad / (0.8 * limits.turn_rate_rad_s)
         )
-        times_s = quickest_s / (_SLOWEST + (1 - _SLOWEST) * room)
-        speeds = lengths_m / times_s
-        for step in reversed(range(len(speeds) - 1)):  # Brake early for what comes.
-            if lengths_m[step]:
-                gain = 0.5 * limits.acceleration_m_s2 * lengths_m[step]
-                speeds[step] = min(speeds[step], math.sqrt(speeds[step + 1] ** 2 + gain))
-                times_s[step] = lengths_m[step] / speeds[step]
-        return times_s
+        rims_m = lengths_m + turns_rad * self._swing_m + 1e-9
+        times_s = np.maximum.reduce(
+            [
+                quickest_s / (_SLOWEST + (1 - _SLOWEST) * clearance_m / COMFORT_M),
+                rims_m / fastest_rim_m_s(self._robot, clearance_m),
+                lengths_m / top_m_s,
+            ]
+        )
+        # Brake early for what comes.
+        gains = np.cumsum(0.5 * limits.acceleration_m_s2 * rims_m)
+        squared = np.minimum.accumulate(((rims_m / times_s) ** 2 + gains)[::-1])[::-1] - gains
+        return rims_m / np.sqrt(squared)

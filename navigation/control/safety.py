@@ -8,6 +8,7 @@ from pydantic import Field
 
 from navigation.control.braking import can_stop
 from navigation.control.drivers import Driver
+from navigation.control.margins import REVERSE_SHARE, margin_m
 from navigation.sensing.flanks import Flanks
 from navigation.sensors import SensingSettings, Sensors
 from p300_core.geometry import Floats, Velocity
@@ -17,13 +18,18 @@ from p300_core.robot import Robot
 _REACTION_S, _LAG_S = 0.3, 0.1
 _HAND_BACK_S = 1.5
 """The attendant keeps the chair so long after letting go, since they drive in nudges."""
-_REVERSE_SHARE = 0.5
+_MARGIN_M = 0.03
+"""The least, unless the navigator is crawling through a narrow place."""
 _SLOWED = "slowed for an obstacle"
 
 
 class SafetySettings(SensingSettings):
     margin_m: float = Field(
-        0.03, ge=0.01, le=0.5, description="The chair must be able to stop this far from anything."
+        0.01,
+        ge=0.01,
+        le=0.5,
+        description="The chair must be able to stop this far from anything."
+        " Above a crawl, and for an attendant, it keeps at least 0.03.",
     )
     command_timeout_s: float = Field(
         0.45, gt=0, le=1, description="A velocity that is not renewed for this long is dropped."
@@ -99,20 +105,23 @@ class SafetyMonitor:
         points = sensors.points(now_s)
         if attended:
             points = np.vstack([points, self._flanks.points(sensors.pose_at(now_s))])
-        return self._clear_of(points, wanted)
+        return self._clear_of(points, wanted, max(self._settings.margin_m, _MARGIN_M * attended))
 
     def _within_limits(self, wanted: Velocity) -> Velocity:
         limits = self._robot.limits
-        top_m_s = limits.speed_m_s * (1 if wanted.speed_m_s > 0 else -_REVERSE_SHARE)
+        top_m_s = limits.speed_m_s * (1 if wanted.speed_m_s > 0 else -REVERSE_SHARE)
         excess = max(wanted.speed_m_s / top_m_s, abs(wanted.turn_rad_s) / limits.turn_rate_rad_s, 1)
         return wanted.scaled(1 / excess)
 
-    def _clear_of(self, points: Floats, wanted: Velocity) -> Verdict:
+    def _clear_of(self, points: Floats, wanted: Velocity, least_m: float) -> Verdict:
+        def clear(velocity: Velocity, reaction_s: float) -> bool:
+            berth_m = margin_m(self._robot, velocity, least_m, _MARGIN_M)
+            return can_stop(self._robot, velocity, points, reaction_s, berth_m)
+
         # The chair keeps its present motion for a moment, whatever is asked for.
-        present, margin_m = self.sensors.odometry.velocity, self._settings.margin_m
-        if present.at_rest or can_stop(self._robot, present, points, _LAG_S, margin_m):
+        present = self.sensors.odometry.velocity
+        if present.at_rest or clear(present, _LAG_S):
             for factor, reason in ((1.0, ""), (0.5, _SLOWED), (0.25, _SLOWED)):
-                velocity = wanted.scaled(factor)
-                if can_stop(self._robot, velocity, points, _REACTION_S, margin_m):
+                if clear(velocity := wanted.scaled(factor), _REACTION_S):
                     return Verdict(velocity, reason)
         return Verdict(Velocity(), "stopped for an obstacle")

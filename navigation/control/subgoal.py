@@ -7,7 +7,7 @@ import numpy as np
 
 from navigation.mapping.model_builder import Scene
 from navigation.planning.manoeuvre import Target
-from navigation.planning.pose_search import can_leave, clearance_m, covered, sweeps_clear
+from navigation.planning.rectangle import can_leave, clearance_m, covered, sweeps_clear
 from navigation.planning.route import Route
 from p300_core.geometry import Floats, wrap
 from p300_core.robot import Footprint

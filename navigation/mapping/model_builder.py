@@ -38,6 +38,8 @@ class Scene:
     moving: Floats
     """Where the latest scans hit something that moves."""
     movers: tuple[Mover, ...]
+    sees_behind: bool = False
+    """Whether a live sensor would see the floor that reversing covers."""
 
 
 class ModelBuilder:

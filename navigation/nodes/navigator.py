@@ -15,7 +15,7 @@ from unique_identifier_msgs.msg import UUID
 from navigation.failures import Failure, NavigationError
 from navigation.heartbeat import Heartbeat
 from navigation.mission import Goal, Mission
-from navigation.navigator import STALLED, Navigator
+from navigation.navigator import REVERSING, STALLED, Navigator
 from navigation.nodes.sensor_topics import SensorTopics
 from navigation.sensors import Sensors
 from navigation.settings import NavigatorSettings
@@ -30,12 +30,15 @@ from p300_core.nodes.conversions import (
     to_grid_msg,
     to_header,
     to_pose_stamped,
+    to_reach_msg,
     to_twist,
 )
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
 from p300_core.nodes.safety_state import SafetyState
 from p300_core.nodes.transforms import TransformWriter
+from p300_core.reach import Reach
 from p300_core.robot import Robot, load_robot
+from p300_nav import msg
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
@@ -72,6 +75,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._map = self.create_publisher(OccupancyGrid, "map", qos.LATCHED)
         self._pose = self.create_publisher(PoseStamped, "pose", qos.NEWEST)
         self._plan = self.create_publisher(Path, "plan", qos.NEWEST)
+        self._reach = self.create_publisher(msg.Reach, "reach", qos.LATCHED)
+        self._reach_sent: Reach | None = None
         self._notice = self.create_publisher(String, "navigator/notice", qos.LATCHED)
         self._notice.publish(String())
         self._tf = TransformWriter(self, self.settings.publish_tf)
@@ -91,7 +96,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         )
 
     def health(self) -> Health:
-        return Health(self._navigator.sensors.fault(self.now_s), self._noticed)
+        warning = "" if self._noticed == REVERSING else self._noticed
+        return Health(self._navigator.sensors.fault(self.now_s), warning)
 
     def close(self) -> None:
         self._velocity.publish(Twist())
@@ -214,10 +220,17 @@ class NavigatorNode(StackNode[NavigatorSettings]):
                 self._map.publish(to_grid_msg(navigator.grid, now_s))
         if arrived:
             self._end(None)
+        elif self._reach.get_subscription_count():
+            self._survey(now_s)
+
+    def _survey(self, now_s: float) -> None:
+        if (reach := self._navigator.survey(now_s)) and reach is not self._reach_sent:
+            self._reach_sent = reach
+            self._reach.publish(to_reach_msg(reach, now_s))
 
     def _tell(self, notice: str) -> None:
         troubles = self._navigator.sensors.troubles(self.now_s)  # The safety node logs those.
-        self._complaint.update("" if notice == troubles else notice, 0.0)
+        self._complaint.update("" if notice in (troubles, REVERSING) else notice, 0.0)
         if notice != self._noticed:
             self._noticed = notice
             self._notice.publish(String(data=notice))

@@ -14,6 +14,8 @@ from p300_core.robot import Footprint
 _LEAST_SIDE = 512
 _CELLS_A_WIDTH = 3.5
 _MARGIN_M, _AMPLE_M = 0.025, 0.25
+_DOUBTFUL = 12.0
+"""How much more a gap costs of which the cells cannot tell whether the chair fits."""
 _NEAR_M, _FAR_EVERY = 4.5, 4
 _CROWDED = 4.0
 """How much more a cell costs at the least clearance than in the open."""
@@ -137,6 +139,9 @@ class CostMap:
         unseen = cells[fine // 2 :: fine, fine // 2 :: fine][inner] == UNKNOWN
         weights = 1 + _UNSEEN * unseen + (_CROWDED + _SHADOW * unseen) * crowding**2 * crowding
         weights += _SHADOW * (unseen & self._suspect[window])
-        weights[(clearance_m < self._least_m) | self._barred[window]] = np.inf
+        weights += _DOUBTFUL * (clearance_m < self._least_m)
+        weights[(clearance_m < self._least_m - 0.6 * self._resolution_m) | self._barred[window]] = (
+            np.inf
+        )
         self.weights[window], self.clearance_m[window] = weights, clearance_m
         return window

@@ -13,7 +13,9 @@ from std_msgs.msg import Header
 
 from p300_core.geometry import Pose, Velocity
 from p300_core.grid import Grid
+from p300_core.reach import Reach
 from p300_core.robot import Laser, RangeSensor
+from p300_nav import msg
 
 MAP, ODOM, BASE = "map", "odom", "base_link"
 
@@ -68,6 +70,32 @@ def to_grid_msg(grid: Grid, time_s: float) -> OccupancyGrid:
     message.info.origin = to_pose_msg(Pose(*grid.origin))
     message.data = array.array("b", grid.cells.tobytes())
     return message
+
+
+def to_reach_msg(reach: Reach, time_s: float) -> msg.Reach:
+    return msg.Reach(
+        header=to_header(time_s, MAP),
+        chair=to_pose_msg(reach.chair),
+        cell_m=reach.places.resolution_m,
+        places=array.array("B", reach.places.cells.tobytes()),
+        turns_rad=reach.turns_rad,
+        doorways=list(map(to_pose_msg, reach.doorways)),
+        far_places=list(map(to_pose_msg, reach.far_places)),
+        back=[to_pose_msg(reach.back)] if reach.back else [],
+    )
+
+
+def from_reach_msg(message: msg.Reach) -> Reach:
+    side = math.isqrt(len(message.places))
+    cells = np.frombuffer(message.places, np.int8, side * side).reshape(side, side)
+    return Reach(
+        from_pose_msg(message.chair),
+        Grid(cells, message.cell_m, (-side * message.cell_m / 2,) * 2),
+        tuple(message.turns_rad),
+        tuple(map(from_pose_msg, message.doorways)),
+        tuple(map(from_pose_msg, message.far_places)),
+        next(map(from_pose_msg, message.back), None),
+    )
 
 
 def from_grid_msg(message: OccupancyGrid) -> Grid:

@@ -54,7 +54,7 @@ def scene(robot: Robot, settings: ChairSettings, start: Pose | None, harmonic: b
     for sensor in robot.sensors:
         if not sensor.optional:
             raise InputError(f"the {sensor.name} is simulated only in the built-in simulator")
-    start = start or known.frames.get("start", Pose())
+    start = start or settings.start_in(known)
     require_room(robot, known, start)
 
     root = read_xml(path)

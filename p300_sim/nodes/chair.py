@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from p300_core.geometry import Pose, Velocity
+from p300_core.geometry import Velocity
 from p300_core.nodes.runtime import run_node
 from p300_core.robot import RangeSensor
 from p300_sim.chair import Chair
@@ -14,7 +14,7 @@ class ChairNode(BaseNode):
     def __init__(self) -> None:
         super().__init__()
         world = load_world(self.settings.world)
-        start = world.frames.get("start", Pose())
+        start = self.settings.start_in(world)
         self.fit(Chair(self.robot, world, start, self.settings, self.now_s))
         for sensor in self.chair.sensors:
             self.chair.read(sensor)  # Compiles the ray casting before any timer runs.

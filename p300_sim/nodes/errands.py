@@ -21,8 +21,7 @@ from p300_sim.errand_referees import ErrandReferee, ListReferee, MazeReferee, Si
 from p300_sim.flight import TOUR, FlightReferee
 from p300_sim.readers import load_circuit
 from p300_sim.referee import Referee
-from p300_sim.riders.intention import Intention
-from p300_sim.riders.route import Route
+from p300_sim.riders.intention import Intention, way_through
 from p300_sim.riders.settings import RiderSettings
 
 _TRUTH_S = 3.0
@@ -42,8 +41,8 @@ class Circuit:
 
     def __init__(self, node: StackNode[RiderSettings]) -> None:
         self._node, settings = node, node.settings
-        world = load_circuit(settings.world)
-        self._intention = Intention(Route(world, load_robot(settings.robot).footprint))
+        world = load_circuit(settings.world, settings.start, settings.goal)
+        self._intention = Intention(way_through(world, load_robot(settings.robot).footprint))
         self.referee = Referee(world, settings.missions)
         self._chair, self._collisions = world.frames["start"], 0
         self._truth_s, self._brake_s = -math.inf, math.inf

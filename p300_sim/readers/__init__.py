@@ -1,7 +1,11 @@
 """The files that describe a simulated scene."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from p300_core.errors import InputError
 from p300_core.files import built_in_or_path
+from p300_core.geometry import Pose
 from p300_sim.readers.map_server import read_map
 from p300_sim.readers.sdf import read_sdf
 from p300_sim.world import World
@@ -19,12 +23,15 @@ def load_world(name: str) -> World:
     return read_sdf(path)
 
 
-def load_circuit(name: str) -> World:
-    """Loads a world that says where a ride starts and ends."""
+def load_circuit(name: str, start: Sequence[float] = (), goal: Sequence[float] = ()) -> World:
+    """Loads a world that says, or is told here, where a ride starts and ends."""
     world = load_world(name)
-    if world.plan:
-        raise InputError(f"{name}: a map has no start or finish; a ride needs an SDF world")
-    for frame in ("start", "finish"):
-        if frame not in world.frames:
-            raise InputError(f"{name}: a ride needs a <frame name='{frame}'> with a <pose>")
+    given = {frame: Pose(*pose) for frame, pose in (("start", start), ("goal", goal)) if pose}
+    world = replace(world, frames=world.frames | given)
+    for frame, flag in (("start", "start"), ("finish", "goal")):
+        if not {frame, flag} & set(world.frames):
+            own = "" if world.plan else f"a <frame name='{frame}'> with a <pose>, or "
+            raise InputError(f"{name}: it has no {frame}; a ride needs {own}--{flag}")
+    if "goal" in world.frames:
+        world.require_goal(world.frames["goal"])
     return world

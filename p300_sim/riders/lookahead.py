@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bci_nodes.paradigms.offer import GO_TO, Option
+from bci_nodes.paradigms.offer import GO_TO, TURN, Option
 from p300_core.geometry import Floats, Pose
 from p300_sim.riders.route import Route
 
@@ -100,7 +100,7 @@ def _expand(
 
 def _step(move: Option) -> tuple[float, float]:
     """How far it drives, and how far it turns first."""
-    if move.verb == GO_TO:
+    if move.verb != TURN:
         return move.magnitude - _SHORT_M, move.bearing_rad
     return 0, move.magnitude
 

@@ -9,6 +9,7 @@ from bci_nodes.decoding.single_trial import Hits
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.maze import ACTIONS
 from bci_nodes.paradigms.offer import GO_TO, TURN, VALIDATE, State
+from bci_nodes.paradigms.polar_grid import on_grid
 from p300_tools.reports.ride import Ride
 from p300_tools.studies.bitrate import bits
 from p300_tools.studies.drone import itr
@@ -74,11 +75,11 @@ def _wheelchair(ride: Ride) -> list[Metric]:
     """Iturrate et al., Tables I to IV and VI. The brake's selections are not among the paper's."""
     choices = [choice for choice in ride.choices if choice.trial.offer.state is not State.MOVING]
     options = [o for c in choices for o in c.trial.offer.options if o.name == c.decision.option]
-    ranges_m = [o.magnitude for c in choices[:1] for o in c.trial.offer.options if o.verb == GO_TO]
+    ranges_m = [o.magnitude for c in choices[:1] for o in c.trial.offer.options if on_grid(o)]
     places, turns, validations = (
         sum(o.verb == v for o in options) for v in (GO_TO, TURN, VALIDATE)
     )
-    far = sum(o.verb == GO_TO and o.magnitude == max(ranges_m, default=0) for o in options)
+    far = sum(on_grid(o) and o.magnitude == max(ranges_m, default=0) for o in options)
     moves = [(m.command.time_s, m.command.time_s + m.duration_s) for m in ride.missions]
     missions, motion_s = len(moves), sum(end - start for start, end in moves)
     time_s = moves[-1][1] - choices[0].trial.start_s if moves and choices else math.nan

@@ -6,6 +6,7 @@ import numpy as np
 from rich.console import RenderableType
 
 from bci_nodes.eeg.recording import Recording
+from p300_sim.readers.errands import Errand
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Request:
     """Of a recorded rider; None for synthetic ones."""
     stand_ins: dict[str, str] = field(default_factory=dict)
     mazes: tuple[str, ...] = ()
+    errands: tuple[Errand, ...] = ()
+    day: int = 0
+    """How many errands are chained; 0 to run those of the file."""
+    robot: str | None = None
 
     def seed_of(self, kind: int, number: int) -> int:
         """The same whatever the preset, the number of runs and the process that asks."""

@@ -8,11 +8,14 @@ from pathlib import Path
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import DecoderSettings
 from bci_nodes.paradigms.catalogue import PARADIGMS
+from bci_nodes.paradigms.home_options import home_layout
+from bci_nodes.paradigms.menu import Menu
+from bci_nodes.paradigms.offer import PAUSE
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_sim.referee import Score
 from p300_sim.riders.movement import POSTURES
-from p300_sim.riders.recorded import blocks_for
+from p300_sim.riders.recorded import blocks_for, usable_blocks
 from p300_sim.riders.settings import RiderSettings
 from p300_tools import arguments as shared
 from p300_tools import presets, recordings, setups
@@ -30,7 +33,8 @@ _LIGHTS = 10
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--world", metavar="W", help="s-circuit (default), corridor, or an SDF file")
+    add("--world", metavar="W", help=f"{shared.WORLDS}; default: s-circuit")
+    shared.add_errand(parser, required=False)
     shared.add_rider_files(parser)
     add("--missions", type=shared.number(1, 10**6, int), metavar="N", help="end after N commands")
     add(
@@ -85,7 +89,9 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
 
 def _parameters(arguments: argparse.Namespace) -> Parameters:
     parameters = setups.ride_parameters(arguments)
-    parameters.set_everywhere(seed=arguments.seed)
+    if (arguments.start or arguments.goal) and parameters.paradigm != "wheelchair":
+        raise InputError(f"--start and --goal are not for the {parameters.paradigm} paradigm")
+    parameters.set_everywhere(seed=arguments.seed, start=arguments.start, goal=arguments.goal)
     if not arguments.missions:
         parameters.suggest("protocol", stoplight={"lights": _LIGHTS})
     parameters.suggest("protocol", seed=parameters.get(RiderSettings).seed)
@@ -110,8 +116,13 @@ def _train(arguments: argparse.Namespace, parameters: Parameters) -> Model:
         train, test = recorded
         if PARADIGMS[parameters.paradigm].audible or PARADIGMS[parameters.paradigm].single_trial:
             raise InputError(f"--rider-train: the {parameters.paradigm} demo has no recorded rider")
-        grid = parameters.get(ProtocolSettings).grid
-        blocks_for(test, PARADIGMS[parameters.paradigm].calibration_screen(grid).groups)
+        protocol = parameters.get(ProtocolSettings)
+        screen = PARADIGMS[parameters.paradigm].calibration_screen(protocol.grid)
+        blocks_for(test, screen.groups)
+        ridden = home_layout(protocol.grid, Menu().found, PAUSE).groups
+        if parameters.paradigm == "wheelchair" and not usable_blocks(test, len(ridden)):
+            log(f"The recording has under {len(ridden)} flash codes, so the screen is the paper's.")
+            parameters.set("protocol", grid_only=True)
     else:
         train = presets.synthetic_calibration(parameters)
     with progress() as show:

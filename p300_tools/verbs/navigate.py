@@ -4,8 +4,6 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-import shapely
-
 from navigation.control.safety import SafetySettings
 from navigation.failures import NavigationError
 from navigation.mission import Goal
@@ -31,12 +29,9 @@ _DRIFT_M = 0.3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add, coordinate = parser.add_argument, shared.number(-3000, 3000)
+    add = parser.add_argument
     add("--world", required=True, metavar="W", help=shared.WORLDS)
-    add(
-        "--start", type=coordinate, nargs=3, required=True, metavar=("X", "Y", "YAW"), help="m, rad"
-    )
-    add("--goal", type=coordinate, nargs=2, required=True, metavar=("X", "Y"), help="m")
+    shared.add_errand(parser, required=True)
     add("--tolerance", type=shared.number(0.1, 5), metavar="M", help="near enough to the goal")
     add("--timeout", type=shared.number(0, 10**6), default=600.0, metavar="S", help="default: 600")
     add("--pedestrians", metavar="FILE", help="replay these tracks (frame id x z y vx vz vy)")
@@ -67,8 +62,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         raise InputError("--pedestrians-from: there is no recording; give --pedestrians FILE too")
     robot, world = load_robot(settings.robot), load_world(arguments.world)
     goal = Pose(*arguments.goal)
-    if obstacle := world.touching(shapely.Point(goal.xy)):
-        raise InputError(f"goal ({goal.x:g}, {goal.y:g}): it lies inside '{obstacle.name}'")
+    world.require_goal(goal)
 
     with ExitStack() as stack:
         chair: Base

@@ -11,10 +11,11 @@ from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.selector import Stopping
 from bci_nodes.paradigms.schedule import Timing
-from p300_core.robot import load_robot
+from p300_core.robot import Robot, load_robot
 from p300_sim.readers import load_circuit
 from p300_sim.referee import Score
 from p300_sim.ride import Ride
+from p300_sim.riders.home import Trip
 from p300_sim.riders.route import Route
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
@@ -33,6 +34,7 @@ class Preset:
     timing: Timing
     summary: str
     robot: str = "wheelchair"
+    grid_only: bool = False
 
 
 PRESETS = {
@@ -44,6 +46,7 @@ PRESETS = {
         Timing(steered=False),
         "12 sequences of rows and columns, no idle state, one laser",
         "wheelchair-paper",
+        grid_only=True,
     ),
 }
 
@@ -59,16 +62,26 @@ class Run:
 
 def ride_all(request: Request) -> tuple[list[Model], list[Run]]:
     """Each rider's model, and the runs, which are dealt to the riders in turn."""
-    preset = PRESETS[request.preset]
-    calibrations = [
-        partial(_calibrate, preset, request.seed_of(_RIDER_SEEDS, rider))
-        for rider in range(min(RIDERS, request.runs))
-    ]
-    models = run_all("Calibrations", calibrations, request.jobs)
+    models = calibrate_riders(request)
     rides = [
         partial(_ride, request, number, models[number % RIDERS]) for number in range(request.runs)
     ]
     return models, run_all("Rides", rides, request.jobs)
+
+
+def calibrate_riders(request: Request) -> list[Model]:
+    calibrations = [
+        partial(_calibrate, PRESETS[request.preset], request.seed_of(_RIDER_SEEDS, rider))
+        for rider in range(min(RIDERS, request.runs))
+    ]
+    return run_all("Calibrations", calibrations, request.jobs)
+
+
+def seated(request: Request, number: int, model: Model, robot: Robot, way: Route | Trip) -> Ride:
+    preset, seed = PRESETS[request.preset], request.seed_of(_RUN_SEEDS, number)
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
+    seat = Seat(brain, OnlineDecoder(model, preset.stopping), preset.timing, seed)
+    return Ride(robot, way, seat, seed, preset.grid_only)
 
 
 def _calibrate(preset: Preset, seed: int) -> Model:
@@ -81,10 +94,8 @@ def _route(circuit: str) -> Route:
 
 
 def _ride(request: Request, number: int, model: Model) -> Run:
-    preset, seed = PRESETS[request.preset], request.seed_of(_RUN_SEEDS, number)
-    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
-    seat = Seat(brain, OnlineDecoder(model, preset.stopping), preset.timing, seed)
-    ride = Ride(load_robot(preset.robot), _route(request.name), seat, seed)
+    robot = load_robot(PRESETS[request.preset].robot)
+    ride = seated(request, number, model, robot, _route(request.name))
     score = ride.run(_TIMEOUT_S)
     gaps_m = ride.clearances_m()
     return Run(number % RIDERS, score, ride.motion_s, gaps_m.min(), gaps_m.mean())

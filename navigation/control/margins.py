@@ -1,0 +1,28 @@
+"""How near the chair may come to anything. The slower it goes, the nearer."""
+
+import numpy as np
+
+from p300_core.geometry import Floats, Velocity
+from p300_core.robot import Robot
+
+REVERSE_SHARE = 0.5
+"""Of the top speed."""
+MARGIN_M, CRAWLING_MARGIN_M = 0.04, 0.011
+"""The navigator's. They exceed the safety node's, which should seldom have to step in."""
+_CRAWL_M_S, _WALK_M_S = 0.08, 0.2
+"""Of the fastest corner."""
+
+
+def margin_m(robot: Robot, velocity: Velocity, least_m: float, most_m: float) -> float:
+    rim_m_s = abs(velocity.speed_m_s) + abs(velocity.turn_rad_s) * robot.footprint.swing_m
+    share = min(max((rim_m_s - _CRAWL_M_S) / (_WALK_M_S - _CRAWL_M_S), 0), 1)
+    return least_m + share * max(most_m - least_m, 0)
+
+
+def fastest_rim_m_s(robot: Robot, clearance_m: Floats) -> Floats:
+    """How fast a plan lets the fastest corner go. Steering errs in proportion to that."""
+    limits = robot.limits
+    top_m_s = limits.speed_m_s + limits.turn_rate_rad_s * robot.footprint.swing_m
+    return np.interp(
+        clearance_m, (0.035, 0.065, 0.15), (_CRAWL_M_S, max(_WALK_M_S, top_m_s / 5), top_m_s)
+    )

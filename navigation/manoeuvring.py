@@ -1,0 +1,151 @@
+"""Takes the chair through what is too tight for ND: searches, ever harder, and follows the find."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from navigation.control.follower import Follower
+from navigation.failures import Failure, NavigationError
+from navigation.mapping.model_builder import Scene
+from navigation.planning.cost_map import CostMap
+from navigation.planning.instalments import Instalments
+from navigation.planning.manoeuvre import Manoeuvre, Scope, Target, plan_manoeuvre
+from navigation.planning.planner import Planner
+from navigation.planning.pose_space import MARGINS_M
+from navigation.planning.rectangle import clearance_m, gap
+from navigation.planning.route import Route
+from p300_core.geometry import Floats, Pose
+from p300_core.robot import Robot
+
+NO_ROOM_TO_TURN = "there is no room to turn"
+_TOUCHING_M = 0.002
+_STUCK_S = 2.0
+_NEAR_POSES = 100_000
+_SNAG_M = 0.015
+_NEAR, _WIDE, _LAST = range(3)
+"""The searches: along the next few metres of the route; by any way in sight; with less margin."""
+
+
+class Manoeuvring:
+    """D* Lite's route is for a disc. Where the rectangle cannot keep to it, this finds a detour, or
+    bars that place for the planner."""
+
+    def __init__(
+        self, robot: Robot, costs: CostMap, planner: Planner, horizon_m: float, sight_m: float
+    ) -> None:
+        self._robot, self._costs, self._planner = robot, costs, planner
+        self._horizon_m, self._sight_m = horizon_m, sight_m
+        self.follower: Follower | None = None
+        self._search: Instalments[Manoeuvre] | None = None
+        self._stage, self._gear = _NEAR, 1
+        self._detour: Target | None = None
+        """Kept until it is reached, or the chair would turn back to the disc's route."""
+        self._snags: Floats = np.empty((0, 2))
+        """Points that later searches keep clear of, where a manoeuvre has proved too tight."""
+        self._any_heading = False
+        self._moved_to, self._moved_s = Pose(math.inf), -math.inf
+
+    def update(self, scene: Scene, route: Route, now_s: float) -> bool:
+        """Whether it is still needed. If not, ND may have a try before `plan` is called."""
+        follower, swing_m = self.follower, self._robot.footprint.swing_m
+        if not (follower and scene.chair.near(self._moved_to, 0.02, 0.03)) or len(scene.moving):
+            self._moved_to, self._moved_s = scene.chair, now_s
+        if follower and now_s - self._moved_s > _STUCK_S:
+            self._snag(scene, Pose(*follower.band[1, :3]))
+            follower = None
+        if follower and not follower.update(scene):
+            follower = None
+        self.follower = follower
+        if self._detour and not self._detour.is_goal:
+            near = scene.chair.distance_to(self._detour.pose) < swing_m
+            self._detour = None if near else self._detour
+        if follower is None:
+            return bool(self._search or self._detour)
+        self._gear = follower.gear
+        rerouted = route.nearest(follower.target.pose.xy)[1] > swing_m + 0.3
+        used_up = not follower.target.is_goal and follower.remaining_m < 0.7 * self._horizon_m
+        return bool(self._search or self._detour or follower.shunting or not (rerouted or used_up))
+
+    def plan(self, scene: Scene, route: Route, goal: Target, renew: bool) -> None:
+        """Goes on with the search, or begins one if there is no manoeuvre or if told to `renew`."""
+        if self._search is None and (renew or self.follower is None):
+            self._begin(scene, route, goal)
+        if self._search and (manoeuvre := self._search.advance()):
+            self._search = None
+            if manoeuvre.complete:
+                self._follow(manoeuvre, scene)
+            elif self._stage < _LAST:
+                self._stage += 1
+                self.follower = None
+            else:
+                self._stage, self._detour, self.follower = _NEAR, None, None
+                self._give_up_on(manoeuvre, route, scene.chair)
+
+    def drop(self) -> None:
+        self.follower = self._search = self._detour = None
+        self._stage, self._gear = _NEAR, 1
+
+    def _begin(self, scene: Scene, route: Route, goal: Target) -> None:
+        footprint, chair = self._robot.footprint, scene.chair
+        if clearance_m(footprint.box, chair.x, chair.y, chair.yaw, scene.fixed) < _TOUCHING_M:
+            return  # Wait: the way is not at fault.
+        there = chair.distance_to(goal.pose) < 2 * goal.within_m and not math.isnan(goal.pose.yaw)
+        if self._any_heading:
+            if there:
+                raise NavigationError(Failure.NO_ROOM_TO_TURN, NO_ROOM_TO_TURN)
+            goal = replace(goal, pose=replace(goal.pose, yaw=math.nan))
+        self._stage = max(self._stage, _WIDE if self._detour else _NEAR)
+        if self._stage == _NEAR:
+            target = self._target(route, goal, route.along_m > self._horizon_m)
+            scope = Scope(self._horizon_m + target.within_m + 1, MARGINS_M[0], _NEAR_POSES)
+        else:
+            beyond = np.hypot(*(route.points - chair.xy).T) > self._sight_m - footprint.swing_m
+            target = self._target(route, goal, beyond)
+            if self._detour and not self._detour.is_goal:
+                target = self._detour
+            reach_m = self._horizon_m if there else self._sight_m
+            scope = Scope(reach_m, MARGINS_M[self._stage == _LAST])
+        if self._stage == _LAST:
+            target = replace(target, within_m=1.45 * target.within_m)
+        scene = replace(scene, fixed=np.vstack([scene.fixed, self._snags]))
+        work = plan_manoeuvre(scene, self._costs, footprint, target, scope, self._gear)
+        self._search = Instalments(work, self._robot.control_rate_hz)
+
+    def _target(self, route: Route, goal: Target, beyond: np.ndarray) -> Target:
+        if not beyond.any():
+            return goal
+        x, y = route.points[beyond.argmax()]
+        return Target(Pose(x, y, math.nan), 1.5 * self._costs.cell_m, is_goal=False)
+
+    def _follow(self, manoeuvre: Manoeuvre, scene: Scene) -> None:
+        self._detour = manoeuvre.target if self._stage > _NEAR else None
+        self._stage, self.follower = _NEAR, None
+        if len(manoeuvre.path) > 1:
+            follower = Follower(self._robot, manoeuvre, scene)
+            if follower.update(scene):
+                self.follower, self._moved_to = follower, Pose(math.inf)
+            elif follower.pinch:
+                self._snag(scene, follower.pinch)
+
+    def _snag(self, scene: Scene, pose: Pose) -> None:
+        footprint = self._robot.footprint
+        if len(points := pose.to_local(np.vstack([scene.fixed, scene.shadows, self._snags]))):
+            x, y = points[footprint.distance_m(points).argmin()]
+            nearer = (x, y) - _SNAG_M * np.array(gap(footprint.box, x, y)[1:])
+            self._snags = np.vstack([self._snags, pose.to_outer(nearer)])
+
+    def _give_up_on(self, manoeuvre: Manoeuvre, route: Route, chair: Pose) -> None:
+        """Bars the narrowest place just beyond where the chair would stick."""
+        footprint, cell_m, target = self._robot.footprint, self._costs.cell_m, manoeuvre.target
+        stuck = manoeuvre.path[-1, :2]
+        if target.is_goal and math.dist(stuck, target.pose.xy) < target.within_m + 2 * cell_m:
+            if math.isnan(target.pose.yaw):
+                raise NavigationError(Failure.GOAL_BLOCKED, "the goal is too near an obstacle")
+            self._any_heading = True
+            return
+        along_m = route.along_m - route.along_m[route.nearest(stuck)[0]]
+        beyond = np.flatnonzero((along_m > cell_m) & (along_m <= footprint.swing_m + 2 * cell_m))
+        index = beyond[route.clearance_m[beyond].argmin()] if len(beyond) else -1
+        radius_m = max(route.clearance_m[index] - footprint.width_m / 2, 0) + 1.5 * cell_m
+        self._planner.bar(route.points[index], radius_m, chair.xy)
