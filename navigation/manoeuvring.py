@@ -7,24 +7,28 @@ import numpy as np
 
 from navigation.control.follower import Follower
 from navigation.failures import Failure, NavigationError
+from navigation.mapping.frontier import frontier
 from navigation.mapping.model_builder import Scene
 from navigation.planning.cost_map import CostMap
 from navigation.planning.instalments import Instalments
 from navigation.planning.manoeuvre import Manoeuvre, Scope, Target, plan_manoeuvre
 from navigation.planning.planner import Planner
-from navigation.planning.pose_space import MARGINS_M
+from navigation.planning.pose_space import ENOUGH_M, GOOD_M, LEAST_M
 from navigation.planning.rectangle import clearance_m, gap
 from navigation.planning.route import Route
 from p300_core.geometry import Floats, Pose
+from p300_core.grid import UNKNOWN
 from p300_core.robot import Robot
 
 NO_ROOM_TO_TURN = "there is no room to turn"
 _TOUCHING_M = 0.002
-_STUCK_S = 2.0
-_NEAR_POSES = 100_000
+_STUCK_S, _EASING_S = 2.0, 3.0
+_NEAR_POSES = (60_000, 200_000)
 _SNAG_M = 0.015
-_NEAR, _WIDE, _LAST = range(3)
-"""The searches: along the next few metres of the route; by any way in sight; with less margin."""
+_MARGINS_M = (GOOD_M, ENOUGH_M, ENOUGH_M, ENOUGH_M, LEAST_M)
+_NEAR, _WIDE, _LAST = 0, 2, 4
+"""The searches: twice along the next few metres of the route; then by any way over seen floor, as
+for an offer; then twice by any way that is not known to be shut."""
 
 
 class Manoeuvring:
@@ -44,7 +48,14 @@ class Manoeuvring:
         self._snags: Floats = np.empty((0, 2))
         """Points that later searches keep clear of, where a manoeuvre has proved too tight."""
         self._any_heading = False
+        self._stuck_s = -math.inf
         self._moved_to, self._moved_s = Pose(math.inf), -math.inf
+
+    def wedged(self, scene: Scene, now_s: float) -> bool:
+        """Whether the chair should first get some room."""
+        chair, box = scene.chair, self._robot.footprint.box
+        room_m = clearance_m(box, chair.x, chair.y, chair.yaw, scene.fixed)
+        return now_s - self._stuck_s < _EASING_S or (not self.follower and room_m < LEAST_M)
 
     def update(self, scene: Scene, route: Route, now_s: float) -> bool:
         """Whether it is still needed. If not, ND may have a try before `plan` is called."""
@@ -52,24 +63,25 @@ class Manoeuvring:
         if not (follower and scene.chair.near(self._moved_to, 0.02, 0.03)) or len(scene.moving):
             self._moved_to, self._moved_s = scene.chair, now_s
         if follower and now_s - self._moved_s > _STUCK_S:
-            self._snag(scene, Pose(*follower.band[1, :3]))
-            follower = None
+            follower, self._gear = None, -follower.gear  # Going on has not worked.
+            self._stuck_s = now_s
         if follower and not follower.update(scene):
             follower = None
         self.follower = follower
         if self._detour and not self._detour.is_goal:
             near = scene.chair.distance_to(self._detour.pose) < swing_m
             self._detour = None if near else self._detour
+        searching = bool(self._search or self._detour) or self._stage > _NEAR
         if follower is None:
-            return bool(self._search or self._detour)
+            return searching
         self._gear = follower.gear
         rerouted = route.nearest(follower.target.pose.xy)[1] > swing_m + 0.3
         used_up = not follower.target.is_goal and follower.remaining_m < 0.7 * self._horizon_m
-        return bool(self._search or self._detour or follower.shunting or not (rerouted or used_up))
+        return searching or follower.shunting or not (rerouted or used_up)
 
     def plan(self, scene: Scene, route: Route, goal: Target, renew: bool) -> None:
         """Goes on with the search, or begins one if there is no manoeuvre or if told to `renew`."""
-        if self._search is None and (renew or self.follower is None):
+        if self._search is None and (renew or self.follower is None or self._stage > _NEAR):
             self._begin(scene, route, goal)
         if self._search and (manoeuvre := self._search.advance()):
             self._search = None
@@ -77,7 +89,7 @@ class Manoeuvring:
                 self._follow(manoeuvre, scene)
             elif self._stage < _LAST:
                 self._stage += 1
-                self.follower = None
+                self.follower = None if self._stage >= _WIDE else self.follower
             else:
                 self._stage, self._detour, self.follower = _NEAR, None, None
                 self._give_up_on(manoeuvre, route, scene.chair)
@@ -96,19 +108,28 @@ class Manoeuvring:
                 raise NavigationError(Failure.NO_ROOM_TO_TURN, NO_ROOM_TO_TURN)
             goal = replace(goal, pose=replace(goal.pose, yaw=math.nan))
         self._stage = max(self._stage, _WIDE if self._detour else _NEAR)
-        if self._stage == _NEAR:
+        if self._stage < _WIDE:
             target = self._target(route, goal, route.along_m > self._horizon_m)
-            scope = Scope(self._horizon_m + target.within_m + 1, MARGINS_M[0], _NEAR_POSES)
+            scope = Scope(
+                self._horizon_m + target.within_m + 1,
+                _MARGINS_M[self._stage],
+                _NEAR_POSES[self._stage],
+            )
         else:
             beyond = np.hypot(*(route.points - chair.xy).T) > self._sight_m - footprint.swing_m
             target = self._target(route, goal, beyond)
             if self._detour and not self._detour.is_goal:
                 target = self._detour
             reach_m = self._horizon_m if there else self._sight_m
-            scope = Scope(reach_m, MARGINS_M[self._stage == _LAST])
+            scope = Scope(reach_m, _MARGINS_M[self._stage])
         if self._stage == _LAST:
             target = replace(target, within_m=1.45 * target.within_m)
-        scene = replace(scene, fixed=np.vstack([scene.fixed, self._snags]))
+        points, grid = [scene.fixed, self._snags], scene.grid
+        if self._stage == _WIDE and grid.sample(grid.cells, target.pose.xy, UNKNOWN) == UNKNOWN:
+            self._stage += 1
+        elif self._stage == _WIDE:
+            points.append(frontier(grid, chair, footprint))
+        scene = replace(scene, fixed=np.vstack(points))
         work = plan_manoeuvre(scene, self._costs, footprint, target, scope, self._gear)
         self._search = Instalments(work, self._robot.control_rate_hz)
 
@@ -119,7 +140,7 @@ class Manoeuvring:
         return Target(Pose(x, y, math.nan), 1.5 * self._costs.cell_m, is_goal=False)
 
     def _follow(self, manoeuvre: Manoeuvre, scene: Scene) -> None:
-        self._detour = manoeuvre.target if self._stage > _NEAR else None
+        self._detour = manoeuvre.target if self._stage >= _WIDE else None
         self._stage, self.follower = _NEAR, None
         if len(manoeuvre.path) > 1:
             follower = Follower(self._robot, manoeuvre, scene)

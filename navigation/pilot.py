@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from navigation.control.easing import ease_off
 from navigation.control.nearness_diagram import NearnessDiagram, Situation
 from navigation.control.shape_corrector import PACES, first_safe, slowed_to_safe
 from navigation.control.subgoal import subgoal
@@ -72,6 +73,11 @@ class Pilot:
         if route is None:
             return Velocity()
 
+        wedged = manoeuvring.wedged(scene, now_s)
+        if wedged and (crawl := ease_off(self._robot, points, scene.sees_behind)):
+            manoeuvring.drop()
+            self._measure(route, chair, goal)
+            return crawl
         end = Target(goal, self._within_m, is_goal=True)
         busy = manoeuvring.update(scene, route, now_s)
         velocity = None if busy else self._react(scene, route, end, points, now_s)

@@ -1,4 +1,4 @@
-"""The map from above, with the chair in the middle."""
+"""The map from above."""
 
 import math
 

@@ -5,7 +5,17 @@ from collections.abc import Collection
 import numpy as np
 
 from bci_nodes.display.captions import caption, headline
-from bci_nodes.display.drawing import Image, bgr, blank, circle, fitting_size, mix, polyline, text
+from bci_nodes.display.drawing import (
+    Image,
+    bgr,
+    blank,
+    circle,
+    fitting_size,
+    mix,
+    polyline,
+    text,
+    text_width,
+)
 from bci_nodes.display.electrode_view import draw_electrodes
 from bci_nodes.display.eye_view import EyeView
 from bci_nodes.display.icons import draw_icon
@@ -85,8 +95,9 @@ class RiderScreen:
             polyline(view, [project(ranges_m[0], bearing), project(ranges_m[-1], bearing)], faint)
         view = self._view.with_walls(view, grid, chair)
         for range_m in ranges_m:
-            at = (0.035 * self._height, project(range_m, 0)[1])
-            text(view, f"{range_m:g} m", at, 0.024 * self._height, bgr(colours.text))
+            words, size, row = f"{range_m:g} m", 0.022 * self._height, project(range_m, 0)[1]
+            polyline(view, [(0, row), (text_width(words, size), row)], self._ground, 1.9 * size)
+            text(view, words, (0.3 * size, row), size, bgr(colours.text))
         image[self._view_rows, : view.shape[1]] = view
         if self._pane:
             self._pane.draw_room(image, grid, chair)

@@ -16,7 +16,7 @@ from p300_core.robot import load_robot
 PANE_WIDTH = 0.36
 """As a share of the screen's."""
 _BUTTONS_HEIGHT = 0.125
-_LEAST_SHOWN_M = 3.0
+_LEAST_SHOWN_M = 2.0
 
 
 class WayPane:
@@ -34,12 +34,16 @@ class WayPane:
             for way in self._ways
             for share in [(way_number(way) - 0.5) / len(self._ways)]
         }
-        ends = np.abs([way.end_pose(Pose()).xy for way in self._ways]).max(axis=0)
-        half_px = np.array([bottom - rows.start, width]) / 2 - 0.03 * self._height
-        self._pixels_a_metre = float((half_px / np.maximum(ends, _LEAST_SHOWN_M)).min())
+        ends = np.array([way.end_pose(Pose()).xy for way in self._ways])
+        low = np.minimum(ends.min(axis=0), -_LEAST_SHOWN_M)
+        high = np.maximum(ends.max(axis=0), _LEAST_SHOWN_M)
+        room_px = np.array([bottom - rows.start, width]) - 0.12 * self._height
+        self._pixels_a_metre = float((room_px / (high - low)).min())
+        self._middle = Pose(*(low + high) / 2)
 
     def draw_room(self, image: Image, grid: Grid, chair: Pose) -> None:
-        view = PlanView(image[self._plan], chair, self._pixels_a_metre, self._settings.colours)
+        middle = chair.compose(self._middle)
+        view = PlanView(image[self._plan], middle, self._pixels_a_metre, self._settings.colours)
         view.draw_map(grid)
         view.draw_chair(chair, self._footprint)
         view.draw_scale(0.019 * self._height)
@@ -49,7 +53,7 @@ class WayPane:
         ground, line = bgr(colours.background), bgr(colours.floor)
         bottom = self._plan[0].stop
         polyline(image, [(self.left, self._plan[0].start), (self.left, bottom)], line)
-        view = PlanView(plan, Pose(), self._pixels_a_metre, colours)
+        view = PlanView(plan, self._middle, self._pixels_a_metre, colours)
         for option in self._options:
             pending = option.name == offer.pending and offer.state is not State.MOVING
             colour = bgr(colours.pending if pending else colours.option)

@@ -9,7 +9,7 @@ from navigation.planning.rectangle import gap
 from p300_core.geometry import Floats, Velocity
 from p300_core.robot import Limits, Robot
 
-_STEP_M = 0.02
+_STEP_M = _SURE_M = 0.02
 
 
 def braking_s(limits: Limits, velocity: Velocity) -> float:
@@ -31,7 +31,7 @@ def can_stop(
 
     So that the chair can leave a tight spot, a point that is already within `margin_m` forbids
     only the motions that bring it nearer, and a motion that ends with more room than it began with
-    needs only half the margin on the way.
+    needs only half the margin on the way, or 2 cm.
 
     Args:
         points: Obstacles in base_link, of shape (n, 2).
@@ -72,7 +72,7 @@ def _clear(
             if then_m < near[index, 2] - 1e-9:
                 closing_m = min(closing_m, then_m)
         if step == steps and nearest_m > least_m:
-            margin_m /= 2
+            margin_m = max(margin_m / 2, min(margin_m, _SURE_M))
         if closing_m < margin_m:
             return False
     return True

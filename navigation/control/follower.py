@@ -7,14 +7,14 @@ import numpy as np
 from navigation.control.comfort import response_s
 from navigation.control.margins import REVERSE_SHARE, fastest_rim_m_s
 from navigation.mapping.model_builder import Scene
-from navigation.planning.band import SPACING_M, relax, resampled
+from navigation.planning.band import SPACING_M, longest_step_m, relax, resampled
 from navigation.planning.manoeuvre import Manoeuvre
 from navigation.planning.rectangle import COMFORT_M, clearances_m, most_covered, spared
 from p300_core.geometry import Floats, Pose, Velocity, wrap
 from p300_core.robot import Robot
 
 _SLOWEST = 0.4  # Share of the top speeds with no clearance to spare.
-_LEAST_M = 0.014
+_LEAST_M = 0.018
 """A manoeuvre that cannot be eased to this clearance is given up."""
 _ASTRAY_M, _THERE_M = 0.15, 0.02
 _FIRST_ROUNDS, _ROUNDS = 12, 2
@@ -59,6 +59,8 @@ class Follower:
         """Whether it still leads from where the chair is, and is still clear."""
         if not self._catch_up(scene.chair):
             return False
+        if longest_step_m(self.band, self._swing_m) > 1.7 * SPACING_M:
+            self.band = resampled(self.band, self._swing_m)
         box, band, near = self._box, self.band[:_RELAXED], self.band[:_NEAR]
         shunned = spared(box, near, scene.unseen, 0.0)
         relax(box, band, np.vstack([scene.fixed, scene.shadows, shunned]), self._rounds)
@@ -80,9 +82,12 @@ class Follower:
         onwards_m = steps[:, 0] * np.cos(leg[1:, 2]) + steps[:, 1] * np.sin(leg[1:, 2])
         lengths_m = np.maximum(self.gear * onwards_m, 0)
         times_s = np.cumsum([0, *self._durations_s(lengths_m, np.abs(steps[:, 2]))])
-        then_s, limits = np.multiply(paces, self._response_s), self._robot.limits
-        speeds = np.interp(then_s, times_s, np.cumsum([0, *lengths_m])) / self._response_s
-        turns = (np.interp(then_s, times_s, leg[:, 2]) - leg[0, 2]) / self._response_s
+        # At a crawl the chair responds sooner, and looking as far ahead would cut corners.
+        room = self._clearance_m[:4].min()
+        ahead_s = self._response_s * np.interp(room, (0.04, 0.1), (0.5, 1))
+        then_s, limits = np.multiply(paces, ahead_s), self._robot.limits
+        speeds = np.interp(then_s, times_s, np.cumsum([0, *lengths_m])) / ahead_s
+        turns = (np.interp(then_s, times_s, leg[:, 2]) - leg[0, 2]) / ahead_s
         excess = np.maximum(speeds / limits.speed_m_s, abs(turns) / limits.turn_rate_rad_s).clip(1)
         pairs = zip((self.gear * speeds / excess).tolist(), (turns / excess).tolist(), strict=True)
         return [Velocity(*pair) for pair in pairs]

@@ -7,8 +7,9 @@ from p300_core.robot import Robot
 
 REVERSE_SHARE = 0.5
 """Of the top speed."""
-MARGIN_M, CRAWLING_MARGIN_M = 0.04, 0.011
-"""The navigator's. They exceed the safety node's, which should seldom have to step in."""
+MARGIN_M, CRAWLING_MARGIN_M = 0.04, 0.02
+"""The navigator's. They exceed the safety node's, which should seldom have to step in.
+The map can blunt a sharp corner by 1.5 cm."""
 _CRAWL_M_S, _WALK_M_S = 0.08, 0.2
 """Of the fastest corner."""
 
@@ -23,6 +24,5 @@ def fastest_rim_m_s(robot: Robot, clearance_m: Floats) -> Floats:
     """How fast a plan lets the fastest corner go. Steering errs in proportion to that."""
     limits = robot.limits
     top_m_s = limits.speed_m_s + limits.turn_rate_rad_s * robot.footprint.swing_m
-    return np.interp(
-        clearance_m, (0.035, 0.065, 0.15), (_CRAWL_M_S, max(_WALK_M_S, top_m_s / 5), top_m_s)
-    )
+    speeds_m_s = (0.6 * _CRAWL_M_S, _CRAWL_M_S, max(_WALK_M_S, top_m_s / 5), top_m_s)
+    return np.interp(clearance_m, (0.025, 0.04, 0.07, 0.15), speeds_m_s)

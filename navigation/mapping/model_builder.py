@@ -17,8 +17,8 @@ from p300_core.robot import Robot
 from p300_core.scan import Scan
 
 _ARMS_M = 0.6
-_CLOSE_M = 1.0
-"""The latest hits so near the laser count beside the map's, whose means blunt a corner."""
+_CLOSE_M = 0.5
+"""The latest hits so near the chair count beside the map's, whose means blunt a corner."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,8 @@ class ModelBuilder:
         self._free_under(chair)
         self.grid = self._by_laser = self._rolling.update(scan, chair, mount, moving)
         self._moving[mount] = ends[moving]
-        self._close[mount] = ends[~moving & (scan.ranges_m < _CLOSE_M)]
+        close = self._robot.footprint.distance_m(chair.to_local(ends)) < _CLOSE_M
+        self._close[mount] = ends[~moving & close]
         return moving
 
     def _free_under(self, chair: Pose) -> None:

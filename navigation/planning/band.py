@@ -11,15 +11,17 @@ import numba
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from navigation.planning.rectangle import COMFORT_M, Box, gap
+from navigation.planning.rectangle import COMFORT_M, Box, clearance_m, gap
 from p300_core.geometry import Floats
 
 SPACING_M = 0.05
 """How far the fastest corner goes from one pose to the next."""
-_SLIP, _WRONG_WAY, _TENSION, _TWIST, _BENDING, _DAMPING = 300.0, 100.0, 3.0, 2.0, 15.0, 1.0
+_SLIP, _WRONG_WAY, _TENSION, _TWIST, _BENDING, _DAMPING = 500.0, 200.0, 3.0, 2.0, 15.0, 1.0
 _REPULSION, _SOFT_M, _STEEPEST_M = 0.03, 0.015, 0.01
+_STAYING = 25.0
 _ROLLING_M = 0.001
 _MOST_STEP_M = 0.03
+_TIGHT_M, _PARTS = 0.09, 4
 _ZONES, _CHUNK = 8, 8
 
 
@@ -35,6 +37,10 @@ def resampled(path: Floats, swing_m: float) -> Floats:
         poses = [np.interp(places, along_m, column) for column in path.T[:3]]
         legs.append(np.column_stack([*poses, np.full(count, path[last, 3])]))
     return np.vstack(legs)
+
+
+def longest_step_m(band: Floats, swing_m: float) -> float:
+    return float(np.linalg.norm(np.diff(band[:, :3], axis=0) * (1, 1, swing_m), axis=1).max())
 
 
 def relax(box: Box, band: Floats, points: Floats, rounds: int) -> None:
@@ -69,7 +75,7 @@ def _linearised(box: Box, band: Floats, points: Floats) -> tuple[Floats, Floats]
 
 @numba.njit(cache=True)
 def _add_wheels(normal: Floats, slope: Floats, band: Floats, swing_m: float) -> None:
-    on, aside, bend = np.zeros(6), np.zeros(6), np.zeros(9)
+    on, aside, bend, sliding = np.zeros(6), np.zeros(6), np.zeros(9), np.zeros(3)
     turning = np.array([0, 0, -swing_m, 0, 0, swing_m])
     twisting = np.array([0, 0, swing_m, 0, 0, -2 * swing_m, 0, 0, swing_m])
     last_on_m = last_turn_m = 0.0
@@ -84,6 +90,9 @@ def _add_wheels(normal: Floats, slope: Floats, band: Floats, swing_m: float) -> 
         _add(normal, slope, first, aside_m, aside, _SLIP)
         _add(normal, slope, first, on_m, on, _TENSION)
         _add(normal, slope, first, turn_m, turning, _TWIST)
+        # Left to slide along, the poses would leave a tight place and stretch one step across it.
+        sliding[:] = (dx, dy, swing_m * turn_m)
+        _add(normal, slope, first, 0.0, sliding, _STAYING / (math.hypot(on_m, turn_m) + 1e-3))
         if then[3] * on_m < _ROLLING_M:
             _add(normal, slope, first, on_m - then[3] * _ROLLING_M, on, _WRONG_WAY)
         if index > 1 and here[3] == then[3]:  # The first step is whatever the chair has left of it.
@@ -96,20 +105,41 @@ def _add_wheels(normal: Floats, slope: Floats, band: Floats, swing_m: float) -> 
 @numba.njit(cache=True)
 def _add_obstacles(normal: Floats, slope: Floats, band: Floats, box: Box, points: Floats) -> None:
     reach_m = math.hypot(max(box[0], box[1]), box[2]) + COMFORT_M
-    near, change = points, np.empty(3)
-    for index in range(len(band)):
+    near = points
+    for index in range(len(band) - 1):
         if index % _CHUNK == 0:
-            chunk = band[index : index + _CHUNK]
+            chunk = band[index : index + _CHUNK + 1]
             spread_m = np.hypot(chunk[:, 0] - band[index, 0], chunk[:, 1] - band[index, 1]).max()
             near = _within(points, band[index, 0], band[index, 1], reach_m + spread_m)
-        cos, sin = math.cos(band[index, 2]), math.sin(band[index, 2])
-        for x, y in _pushing(box, band[index], near):
-            gap_m, out_x, out_y = gap(box, x, y)
-            soft_m = max(gap_m, _STEEPEST_M) + _SOFT_M
-            error = soft_m - soft_m**2 / (COMFORT_M + _SOFT_M) + max(_STEEPEST_M - gap_m, 0.0)
-            change[0], change[1] = cos * out_x - sin * out_y, sin * out_x + cos * out_y
-            change[2] = x * out_y - y * out_x
-            _add(normal, slope, 3 * index, error, change, _REPULSION / soft_m**2)
+        # Or two poses would settle on either side of a jamb, and the corner cut it between them.
+        tight = clearance_m(box, band[index, 0], band[index, 1], band[index, 2], near) < _TIGHT_M
+        parts = _PARTS if tight else 1
+        for part in range(parts):
+            _repel(normal, slope, band, index, part / parts, parts**-0.5, box, near)
+
+
+@numba.njit(cache=True)
+def _repel(
+    normal: Floats,
+    slope: Floats,
+    band: Floats,
+    index: int,
+    share: float,
+    weight: float,
+    box: Box,
+    points: Floats,
+) -> None:
+    """At the pose that lies `share` of the way from one row to the next."""
+    pose, change = (1 - share) * band[index] + share * band[index + 1], np.empty(6)
+    cos, sin = math.cos(pose[2]), math.sin(pose[2])
+    for x, y in _pushing(box, pose, points):
+        gap_m, out_x, out_y = gap(box, x, y)
+        soft_m = max(gap_m, _STEEPEST_M) + _SOFT_M
+        error = soft_m - soft_m**2 / (COMFORT_M + _SOFT_M) + max(_STEEPEST_M - gap_m, 0.0)
+        push = (cos * out_x - sin * out_y, sin * out_x + cos * out_y, x * out_y - y * out_x)
+        for axis in range(3):
+            change[axis], change[3 + axis] = (1 - share) * push[axis], share * push[axis]
+        _add(normal, slope, 3 * index, error, change, weight * _REPULSION / soft_m**2)
 
 
 @numba.njit(cache=True)

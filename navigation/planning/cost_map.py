@@ -14,7 +14,7 @@ from p300_core.robot import Footprint
 _LEAST_SIDE = 512
 _CELLS_A_WIDTH = 3.5
 _MARGIN_M, _AMPLE_M = 0.025, 0.25
-_DOUBTFUL = 12.0
+_DOUBTFUL = 6.0
 """How much more a gap costs of which the cells cannot tell whether the chair fits."""
 _NEAR_M, _FAR_EVERY = 4.5, 4
 _CROWDED = 4.0

@@ -22,8 +22,9 @@ Words = NDArray[np.uint64]
 
 HEADINGS = 64
 HEADING_RAD = math.tau / HEADINGS
-MARGINS_M = (0.025, 0.016)
-"""What a plan keeps clear. Offers rest on the first; a mission falls back on the second."""
+GOOD_M, ENOUGH_M, LEAST_M = 0.042, 0.028, 0.021
+"""What a plan keeps clear, by preference and at need. An offer needs ENOUGH_M, so that a mission
+has something to fall back on."""
 BLOCKED, TIGHT, SNUG, ROOMY, OPEN = range(-1, 4)
 """How much room a pose has. In the open, the chair can turn all round."""
 _SNUG_M, _ROOMY_M = 0.075, 0.17
@@ -64,7 +65,7 @@ class PoseSpace(NamedTuple):
 
 def prepare(footprint: Footprint) -> None:
     """Makes the patterns now, so that no cycle has to."""
-    for margin_m in MARGINS_M:
+    for margin_m in (GOOD_M, ENOUGH_M, LEAST_M):
         patterns_for(footprint.box, margin_m, PoseSpace.empty(footprint, 0).cell_m)
 
 

@@ -8,13 +8,14 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from navigation.mapping.frontier import frontier
 from navigation.mapping.model_builder import Scene
 from navigation.planning.landmarks import landmarks
 from navigation.planning.pose_search import HERE_M, PoseSearch
 from navigation.planning.pose_space import (
+    ENOUGH_M,
     HEADING_RAD,
     HEADINGS,
-    MARGINS_M,
     OPEN,
     SNUG,
     PoseSpace,
@@ -22,13 +23,10 @@ from navigation.planning.pose_space import (
     word_at,
 )
 from p300_core.geometry import Floats, Pose, wrap
-from p300_core.grid import FREE, Grid
+from p300_core.grid import Grid
 from p300_core.reach import DEAD_END, DIRECT, REACHABLE, Reach
 from p300_core.robot import Footprint
 
-_TRUSTED_M = 0.15
-"""So far beyond the floor that was seen, there is taken to be more."""
-_BESIDE_M = 0.25
 _DETOUR, _DETOUR_M = 1.5, 3.0
 _SHUNTING_M = 4.0
 _BACK_M = (0.3, 0.7, 4.0)
@@ -38,8 +36,10 @@ _BACK_M = (0.3, 0.7, 4.0)
 def survey(scene: Scene, footprint: Footprint, reach_m: float) -> Generator[int, None, Reach]:
     """Yields the work done, bit by bit."""
     chair, space = scene.chair, PoseSpace.empty(footprint, reach_m)
-    points = chair.to_local(np.vstack([scene.fixed, scene.shadows, _frontier(scene, footprint)]))
-    yield from space.fill(footprint.box, MARGINS_M[0], points, np.empty((0, 2)))
+    points = chair.to_local(
+        np.vstack([scene.fixed, scene.shadows, frontier(scene.grid, chair, footprint)])
+    )
+    yield from space.fill(footprint.box, ENOUGH_M, points, np.empty((0, 2)))
     search = PoseSearch(space, footprint, scene.sees_behind)
     yield from search.run()
 
@@ -62,23 +62,6 @@ def survey(scene: Scene, footprint: Footprint, reach_m: float) -> Generator[int,
         if back
         else None,
     )
-
-
-def _frontier(scene: Scene, footprint: Footprint) -> Floats:
-    """Where the seen floor ends without an obstacle.
-
-    The floor within a turn counts as seen, or a chair with one laser could not begin by turning.
-    """
-    grid = scene.grid
-    size = 2 * round(_TRUSTED_M / grid.resolution_m) + 1
-    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (size, size))
-    seen = cv2.dilate((grid.cells == FREE).view(np.uint8), disc)
-    radius = round((footprint.swing_m + _BESIDE_M) / grid.resolution_m)
-    cv2.circle(seen, grid.index(scene.chair.xy)[::-1].tolist(), radius, 1, cv2.FILLED)
-    outlines, _ = cv2.findContours(seen, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
-    every = max(round(0.15 / grid.resolution_m), 1)
-    cells = np.vstack([outline[::every, 0, ::-1] for outline in outlines])
-    return grid.centres(cells[grid.clearance_m[tuple(cells.T)] > _TRUSTED_M])
 
 
 @numba.njit(cache=True)
