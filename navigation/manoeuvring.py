@@ -24,7 +24,7 @@ NO_ROOM_TO_TURN = "there is no room to turn"
 _TOUCHING_M = 0.002
 _STUCK_S, _EASING_S = 2.0, 3.0
 _NEAR_POSES = (60_000, 200_000)
-_SNAG_M = 0.015
+_GAIN_M, _SNAG_M = 0.02, 0.015
 _MARGINS_M = (GOOD_M, ENOUGH_M, ENOUGH_M, ENOUGH_M, LEAST_M)
 _NEAR, _WIDE, _LAST = 0, 2, 4
 """The searches: twice along the next few metres of the route; then by any way over seen floor, as
@@ -49,7 +49,7 @@ class Manoeuvring:
         """Points that later searches keep clear of, where a manoeuvre has proved too tight."""
         self._any_heading = False
         self._stuck_s = -math.inf
-        self._moved_to, self._moved_s = Pose(math.inf), -math.inf
+        self._left_m, self._gained_s = math.inf, -math.inf
 
     def wedged(self, scene: Scene, now_s: float) -> bool:
         """Whether the chair should first get some room."""
@@ -60,11 +60,11 @@ class Manoeuvring:
     def update(self, scene: Scene, route: Route, now_s: float) -> bool:
         """Whether it is still needed. If not, ND may have a try before `plan` is called."""
         follower, swing_m = self.follower, self._robot.footprint.swing_m
-        if not (follower and scene.chair.near(self._moved_to, 0.02, 0.03)) or len(scene.moving):
-            self._moved_to, self._moved_s = scene.chair, now_s
-        if follower and now_s - self._moved_s > _STUCK_S:
-            follower, self._gear = None, -follower.gear  # Going on has not worked.
-            self._stuck_s = now_s
+        left_m = follower.remaining_m + follower.turning_rad * swing_m if follower else math.inf
+        if not follower or left_m < self._left_m - _GAIN_M or len(scene.moving):
+            self._left_m, self._gained_s = left_m, now_s
+        if follower and now_s - self._gained_s > _STUCK_S:
+            follower, self._stuck_s = None, now_s
         if follower and not follower.update(scene):
             follower = None
         self.follower = follower
@@ -145,7 +145,7 @@ class Manoeuvring:
         if len(manoeuvre.path) > 1:
             follower = Follower(self._robot, manoeuvre, scene)
             if follower.update(scene):
-                self.follower, self._moved_to = follower, Pose(math.inf)
+                self.follower, self._left_m = follower, math.inf
             elif follower.pinch:
                 self._snag(scene, follower.pinch)
 

@@ -85,22 +85,24 @@ def paused_layout(grid: PolarGrid) -> Layout:
     return arrange([*rows, icons], max(len(grid.bearings_deg), len(icons)))
 
 
-def moving_layout(usual: Layout, mission: Option) -> Layout:
+def moving_layout(grid: PolarGrid, mission: Option, usual: Layout | None = None) -> Layout:
     """Stop flashes among six icons that do nothing, one at a time.
 
     It keeps its side of the screen, away from validate, on which the rider's eyes still rest.
     """
     icons = [Option(f"{NOTHING}_{number}", NOTHING) for number in range(1, 7)]
     icons.insert(5, Option(STOP, STOP))
-    places = [option for option in usual.options if option.verb == GO_TO]
+    places = [option for option in (usual or layout(grid)).options if option.verb == GO_TO]
     options = (*places, *icons, *[mission] * (mission not in places))
     return Layout(options, tuple((icon.name,) for icon in icons))
 
 
-def listening_layout(usual: Layout) -> Layout:
+def listening_layout(grid: PolarGrid, usual: Layout | None = None) -> Layout:
     """The usual screen, on which validate and erase are two of five sounds."""
     names = (VALIDATE, ERASE, *(option.name for option in DISTRACTORS))
-    return Layout((*usual.options, *DISTRACTORS), tuple((name,) for name in names))
+    return Layout(
+        (*(usual or layout(grid)).options, *DISTRACTORS), tuple((name,) for name in names)
+    )
 
 
 def arrange(rows: list[list[Option]], width: int) -> Layout:

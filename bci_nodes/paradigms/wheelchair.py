@@ -204,7 +204,7 @@ class WheelchairProtocol:
         self._stopping = False
         self._began_at = self._began_at if option.verb == TURN else self._chair
         screen, brake = self._usual(ERASE), self._settings.brake
-        screen = moving_layout(screen, option) if brake else screen
+        screen = moving_layout(self._settings.grid, option, screen) if brake else screen
         self._enter(State.MOVING, screen, sum(screen.groups, ()) if brake else (STOP,), reason="")
         return Command(sequence, option, choice.goal, probability)
 
@@ -244,7 +244,7 @@ class WheelchairProtocol:
         offered = {*self._shown.goals, HELP, *((VALIDATE, ERASE, STOP) if choice else (PAUSE,))}
         by_sound = bool(choice) and self._settings.validate_by == "sound"
         if by_sound:
-            screen = listening_layout(screen)
+            screen = listening_layout(self._settings.grid, screen)
             offered = set(sum(screen.groups, ()))
         state = State.WAITING_VALIDATION if choice else State.WAITING_COMMAND
         self._enter(state, screen, offered, by_sound, reason=reason)

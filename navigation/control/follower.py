@@ -108,6 +108,9 @@ class Follower:
         passed = int(apart_m.argmin())
         if apart_m[passed] > _ASTRAY_M:
             return False
+        # Where it turns one way only to turn back, the rest of that fold is skipped.
+        if len(again := np.flatnonzero(apart_m[passed + 2 :] < 2 * _THERE_M)):
+            passed += 2 + int(again[-1])
         if passed == end:
             last = (band[end, :3] - band[end - 1, :3]) * scale
             passed -= bool(apart[end] @ last > _THERE_M * np.linalg.norm(last))

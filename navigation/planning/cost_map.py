@@ -140,8 +140,7 @@ class CostMap:
         weights = 1 + _UNSEEN * unseen + (_CROWDED + _SHADOW * unseen) * crowding**2 * crowding
         weights += _SHADOW * (unseen & self._suspect[window])
         weights += _DOUBTFUL * (clearance_m < self._least_m)
-        weights[(clearance_m < self._least_m - 0.6 * self._resolution_m) | self._barred[window]] = (
-            np.inf
-        )
+        shut = clearance_m < self._least_m - 0.8 * self._resolution_m
+        weights[shut | self._barred[window]] = np.inf
         self.weights[window], self.clearance_m[window] = weights, clearance_m
         return window

@@ -8,10 +8,13 @@ import shapely
 
 from navigation.failures import Failure, NavigationError
 from navigation.mapping.model_builder import Scene
+from navigation.planning.band import relax, resampled
 from navigation.planning.cost_map import CostMap
 from navigation.planning.fast_marching import march
-from navigation.planning.manoeuvre import Target, plan_manoeuvre
+from navigation.planning.instalments import Instalments
+from navigation.planning.manoeuvre import Scope, Target, plan_manoeuvre
 from navigation.planning.planner import Planner
+from navigation.planning.pose_space import ENOUGH_M, HEADING_RAD, HEADINGS, PoseSpace
 from p300_core.geometry import Pose
 from p300_core.grid import FREE, OCCUPIED, Grid
 from support import ROBOT, boxes, room
@@ -82,28 +85,55 @@ def test_one_search_lasts_while_the_cost_map_scrolls_to_a_far_goal():
     assert math.dist(route.points[-1], goal) < 0.3
 
 
-def manoeuvre_in(world, chair, x, y):
+def manoeuvre_in(world, chair, x, y, reverses=False):
     grid, points = all_seen(world)
     costs = CostMap(FOOTPRINT, 10, 0.05)
     costs.update(grid, chair.xy)
-    scene, target = Scene(chair, grid, points, *[NOTHING] * 4, ()), Pose(x, y, math.nan)
-    return plan_manoeuvre(scene, costs, FOOTPRINT, Target(target, 0.12, True), 6, 0.05, True)
+    scene = Scene(chair, grid, points, *[NOTHING] * 4, (), reverses)
+    target = Target(Pose(x, y, math.nan), 0.12, True)
+    work = plan_manoeuvre(scene, costs, FOOTPRINT, target, Scope(6, ENOUGH_M), 1)
+    return Instalments(work, 1e-6).advance(), points
+
+
+def least_gap_m(world, path):
+    poses = np.linspace(path[:-1, :3], path[1:, :3], 8).reshape(-1, 3)
+    outlines = shapely.polygons([Pose(*pose).to_outer(FOOTPRINT.corners) for pose in poses])
+    walls = shapely.union_all([obstacle.core for obstacle in world.obstacles])
+    return shapely.distance(walls, outlines).min()
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_manoeuvre_keeps_its_margin_between_its_poses_too(seed):
+def test_a_relaxed_manoeuvre_rolls_through_the_middle_of_a_door(seed):
     random = np.random.default_rng(seed)
-    world = room(-4, -3, 4, 3, (0, -3, 0.15, -0.45), (0, 0.45, 0.15, 3))
+    world = room(-4, -3, 4, 3, (0, -3, 0.15, -0.405), (0, 0.405, 0.15, 3))
     chair = Pose(*random.uniform([-2.5, -1.8, -3], [-1.1, 1.8, 3]))
-    manoeuvre = manoeuvre_in(world, chair, 1.8, random.uniform(-1, 1))
+    manoeuvre, points = manoeuvre_in(world, chair, 1.8, random.uniform(-1, 1), reverses=True)
     assert manoeuvre.complete
-    poses = np.linspace(manoeuvre.poses[:-1], manoeuvre.poses[1:], 8).reshape(-1, 3)
-    outlines = shapely.polygons([Pose(*pose).to_outer(FOOTPRINT.corners) for pose in poses])
-    walls = shapely.union_all([obstacle.core for obstacle in world.obstacles])
-    assert shapely.distance(walls, outlines).min() > 0.04
+    backwards = np.diff(manoeuvre.path[:, :2], axis=0)[manoeuvre.path[1:, 3] < 0]
+    assert np.linalg.norm(backwards, axis=1).sum() < 0.1, "it prefers forward"
+    band = resampled(manoeuvre.path, FOOTPRINT.swing_m)
+    relax(FOOTPRINT.box, band, points, 30)
+    assert least_gap_m(world, band) > 0.035, "of 0.055, also between the poses"
+    steps, yaws = np.diff(band, axis=0), (band[1:, 2] + band[:-1, 2]) / 2
+    assert np.abs(steps[:, 1] * np.cos(yaws) - steps[:, 0] * np.sin(yaws)).max() < 0.001
 
 
-def test_a_bend_that_a_disc_could_take_is_too_tight_for_the_rectangle():
-    world = room(-2, -0.45, 1.45, 4, (-2, 0.45, 0.55, 4))
+def test_the_pose_space_agrees_with_the_footprints_own_distance():
+    random, space = np.random.default_rng(0), PoseSpace.empty(FOOTPRINT, 2)
+    points = random.uniform(-3, 3, (30, 2))
+    points = points[FOOTPRINT.distance_m(points) > 0.1]
+    sum(space.fill(FOOTPRINT.box, ENOUGH_M, points, NOTHING))
+    side, verdicts = len(space.tight), []
+    for row, column, heading in random.integers(0, [side, side, HEADINGS], (3000, 3)).tolist():
+        pose = Pose(*(np.array([column, row]) - side // 2) * space.cell_m, heading * HEADING_RAD)
+        spare_m = FOOTPRINT.distance_m(pose.to_local(points)).min() - ENOUGH_M
+        verdicts.append(blocked := bool(int(space.tight[row, column]) >> heading & 1))
+        assert blocked == (spare_m < 0) or abs(spare_m) < 0.005
+    assert 0.2 < np.mean(verdicts) < 0.8
+
+
+@pytest.mark.parametrize("reverses", [False, True])
+def test_a_bend_that_a_disc_could_take_is_too_tight_for_the_rectangle(reverses):
+    world = room(-2, -0.42, 1.42, 4, (-2, 0.42, 0.58, 4))
     assert route_of(new_planner(), world, (-1, 0), (1, 2.5)).length_m < 5
-    assert not manoeuvre_in(world, Pose(-1), 1, 2.5).complete
+    assert not manoeuvre_in(world, Pose(-1), 1, 2.5, reverses)[0].complete

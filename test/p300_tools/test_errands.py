@@ -1,0 +1,67 @@
+import json
+import shutil
+
+import pytest
+
+from p300_core.errors import InputError
+from p300_core.geometry import Pose
+from p300_sim.readers.errands import read_errands
+from p300_tools import cli
+from support import ROOT, data
+
+SAMPLE = ROOT / "test/samples/errands-1.csv"
+HEADER = "map,start_x,start_y,start_yaw,goal_x,goal_y\n"
+
+
+def study(capsys, *words):
+    assert cli.main(["study", "errands", "--json", "--jobs", "1", *map(str, words)]) in (0, None)
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_rider_gets_from_the_bedside_to_the_kitchen(capsys):
+    result = study(capsys, "--errands", SAMPLE, "--world", "home", "--runs", 1)
+    assert (result["success_rate"], result["stranded"], result["collisions"]) == (1, 0, 0)
+    assert result["failed_missions"] == 0
+    assert 2 * result["missions"] <= result["median_selections"] <= 10
+    assert 40 < result["mean_time_s"] < 200
+
+
+def test_a_day_chains_errands_in_the_maps_beside_the_file(capsys, tmp_path):
+    for name in ("lift.yaml", "lift.png"):
+        shutil.copy(data(f"nav/tight/{name}"), tmp_path)
+    (tmp_path / "day.csv").write_text(f"{HEADER}lift,1.2,2.1,3.14,3.7,3.1\n")
+    result = study(capsys, "--errands", tmp_path / "day.csv", "--day", 2, "--runs", 1)
+    assert (result["runs"], result["errands"], result["success_rate"]) == (1, 2, 1)
+    assert result["missions"] >= 2
+
+
+def test_a_chair_that_cannot_reverse_is_counted_as_stranded(capsys, monkeypatch):
+    monkeypatch.setattr("p300_tools.studies.wheelchair.errands._TIMEOUT_S", 60)
+    words = ("--world", "home", "--runs", 1, "--robot", "wheelchair-paper")
+    result = study(capsys, "--errands", SAMPLE, *words)
+    assert (result["success_rate"], result["stranded"], result["mean_time_s"]) == (0, 1, None)
+
+
+def test_a_spreadsheets_semicolons_commas_and_order_are_read(tmp_path):
+    text = "\ufeffGoal_X;goal_y;Map;start_x;start_y;start_yaw;note\r\n"
+    text += "4,5;2;flat;1;-0,5;3;a\r\n;;;;;;\r\n"
+    (file := tmp_path / "e.csv").write_text(text, newline="")
+    (errand,) = read_errands(file, None)
+    assert (errand.start, errand.goal) == (Pose(1, -0.5, 3), Pose(4.5, 2))
+    assert errand.world == str(tmp_path / "flat.yaml")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "needs one column map"),
+        (HEADER.replace("goal_y", "goal_x"), "needs one column goal_x"),
+        (f"{HEADER}home,1,2,3,4\n", "line 2: expected 6 cells, found 5"),
+        (f"{HEADER}\nhome,1,nan,3,4,5\n", "line 3: start_y must be a number"),
+        (f"{HEADER}flat,1,2,3,4,5\n", "no errand in 'home'"),
+    ],
+)
+def test_a_bad_file_is_refused_by_line_and_cause(tmp_path, text, words):
+    (file := tmp_path / "e.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_errands(file, "home")
