@@ -89,7 +89,6 @@ class Manoeuvring:
                 self._follow(manoeuvre, scene)
             elif self._stage < _LAST:
                 self._stage += 1
-                self.follower = None if self._stage >= _WIDE else self.follower
             else:
                 self._stage, self._detour, self.follower = _NEAR, None, None
                 self._give_up_on(manoeuvre, route, scene.chair)

@@ -26,14 +26,14 @@ class EyeView:
     def __init__(
         self,
         settings: DisplaySettings,
-        width: int,
         height: int,
         ranges_m: Floats,
         widest_rad: float,
+        width: int = 0,
     ) -> None:
         self._colours = settings.colours
         self._eye_m = settings.eye_height_m
-        self._width, self._height = width, height
+        self._width, self._height = width or settings.width_px, height
         self._half_field_rad = max(1.25 * widest_rad, math.radians(75))
         self._horizon = round(_HORIZON * height)
         # True perspective would crowd the far rows of a grid that also has a near one.

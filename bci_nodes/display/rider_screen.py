@@ -44,6 +44,8 @@ _VIEW_BOTTOM, _ICON_ROW, _CAPTION_ROW = 0.82, 0.89, 0.968
 """As shares of the height."""
 _MOVES = (GO_TO, TURN, BACKWARD)
 _FEW_ICONS = 7
+_CROWDED_FLASH, _CROWDED_ICON = 0.66, 0.82
+"""With more icons, more flashes share one field of view, and must stay within its limit."""
 _OPEN_FLOOR = Grid(np.full((400, 400), FREE, np.int8), 0.1, (-20.0, -20.0))
 """A calibration has no map, but its screen should look like a ride's."""
 
@@ -69,14 +71,17 @@ class RiderScreen:
             self.centres |= self._pane.centres
         if places:
             widest_rad = np.abs(self._bearings_rad).max()
-            width = self._pane.left if self._pane else settings.width_px
-            self._view = view = EyeView(settings, width, view_height, self._ranges_m, widest_rad)
+            width = self._pane.left if self._pane else 0
+            self._view = view = EyeView(settings, view_height, self._ranges_m, widest_rad, width)
             for place in places:
                 centre = view.project(place.magnitude, place.bearing_rad)
                 self.centres[place.name] = np.add(centre, (0, self._view_rows.start))
         self._icons = [o for o in options if o.name not in self.centres and o not in DISTRACTORS]
         if any(icon.verb == NOTHING for icon in self._icons):  # A move is named above, if at all.
             self._icons = [icon for icon in self._icons if icon.verb not in _MOVES]
+        crowded = len(self._icons) > _FEW_ICONS
+        self._flash_px = settings.flash_radius * height * (_CROWDED_FLASH if crowded else 1)
+        self._icon_px = settings.icon_radius * height * (_CROWDED_ICON if crowded else 1)
         for number, icon in enumerate(self._icons):
             column = (number + 0.5) / len(self._icons) * settings.width_px
             self.centres[icon.name] = np.array([column, _ICON_ROW * height])
@@ -134,15 +139,14 @@ class RiderScreen:
         # A ring on the cue while it flashes would make its response unlike a ride's.
         ringed = offer.pending if offer.flashing else offer.cue
         if ringed and offer.state is not State.MOVING:
-            radius = 1.12 * settings.flash_radius * height
+            radius = max(1.12 * self._flash_px, 1.3 * self._icon_px)
             circle(image, self.centres[ringed], radius, bgr(colours.pending), 0.006 * height)
         return image
 
     def flashed(self, still: Image, lit: Collection[str]) -> Image:
         image, settings = still.copy(), self._settings
         for name in lit:
-            radius = settings.flash_radius * self._height
-            circle(image, self.centres[name], radius, bgr(settings.colours.flash))
+            circle(image, self.centres[name], self._flash_px, bgr(settings.colours.flash))
         return image
 
     def _icon(self, image: Image, icon: Option, offered: bool) -> None:
@@ -150,9 +154,7 @@ class RiderScreen:
         own = {VALIDATE: colours.validate_icon, HELP: colours.pending, STOP: colours.stop_icon}
         faded = 0.0 if offered else 0.75
         colour = mix(bgr(own.get(icon.verb, colours.option)), self._ground, faded)
-        draw_icon(
-            image, icon, centre, self._settings.icon_radius * self._height, colour, self._ground
-        )
+        draw_icon(image, icon, centre, self._icon_px, colour, self._ground)
         at, ink = (centre[0], _CAPTION_ROW * self._height), bgr(colours.option)
         words, size = caption(icon), 0.024 * self._height
         if len(self._icons) > _FEW_ICONS:

@@ -15,7 +15,7 @@ from p300_core.robot import load_robot
 
 PANE_WIDTH = 0.36
 """As a share of the screen's."""
-_BUTTONS_HEIGHT = 0.125
+_BUTTONS_HEIGHT = 0.115
 _LEAST_SHOWN_M = 2.0
 
 
@@ -60,7 +60,7 @@ class WayPane:
             at = view.pixels(option.end_pose(Pose()).xy)
             if option in self._ways:
                 faded = 0.85 * (option.name not in offer.offered)
-                shade, radius = mix(bgr(colours.option), ground, faded), 0.034 * height
+                shade, radius = mix(bgr(colours.option), ground, faded), 0.029 * height
                 self._badge(image, option, self.centres[option.name], radius, shade)
                 if option.name in offer.offered:
                     self._badge(plan, option, at, 0.019 * height, colour)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from bci_nodes.paradigms.offer import GO_TO, HELP, NOTHING, TURN, WAKE, Layout, Option
+from bci_nodes.paradigms.offer import ERASE, GO_TO, HELP, NOTHING, TURN, WAKE, Layout, Option
 from bci_nodes.paradigms.polar_grid import PolarGrid, arrange, icon_row, paused_layout, place_rows
 from p300_core.drone import BACKWARD
 from p300_core.geometry import Pose
@@ -49,9 +49,9 @@ def _towards(name: str, end: Pose) -> Option:
     return Option(name, verb, math.hypot(end.x, end.y), math.atan2(end.y, end.x))
 
 
-def home_layout(grid: PolarGrid, found: Iterable[Option], second_icon: str) -> Layout:
+def home_layout(grid: PolarGrid, found: Iterable[Option] = (), second_icon: str = ERASE) -> Layout:
     """With the default grid it is six by six, as a speller is. The icons are in screen order."""
-    *ways, back_out, go_back = found
+    *ways, back_out, go_back = found or found_options(None, None)
     left, second, validate, stop, right = icon_row(grid, second_icon)
     half_rad, half = left.magnitude / 2, f"{grid.turn_deg / 2:g}"
     others = [

@@ -68,6 +68,14 @@ class CostMap:
         centres = self.centres(np.moveaxis(np.mgrid[window], 0, -1))
         return window, np.linalg.norm(centres - point, axis=-1)
 
+    def is_near_obstacle(self, point: Floats, reach_m: float) -> bool:
+        """By the fine cells."""
+        middle = point[::-1] / self._resolution_m - self.corner * self._fine - 0.5
+        reach = reach_m / self._resolution_m
+        low, high = np.clip([middle - reach, middle + reach + 1], 0, len(self._cells)).astype(int)
+        hits = np.argwhere(self._cells[low[0] : high[0], low[1] : high[1]] == OCCUPIED)
+        return bool(np.any(np.hypot(*(hits + low - middle).T) < reach))
+
     def update(self, grid: Grid, chair: Floats) -> tuple[slice, slice] | None:
         """Takes in the rolling map. Returns the window outside which no weight has changed.
 

@@ -28,6 +28,8 @@ class Planner:
         self._map = cost_map
         self._footprint = footprint
         self._within_m = within_m + 0.71 * cost_map.cell_m
+        self._berth_m = max(footprint.width_m / 2 - 1.45 * within_m, 0)
+        """No search would end near enough to a goal that is nearer an obstacle."""
         self._search: DStarLite | None = None
         self._corner, self._goal = cost_map.corner, np.zeros(2)
         cost_map.begin_mission()
@@ -48,7 +50,8 @@ class Planner:
 
         window, distance_m = self._map.around(goal, self._within_m)
         ends = self._map.weights[window][distance_m <= self._within_m]
-        if len(ends) and np.isinf(ends).all():
+        covered = self._map.is_near_obstacle(goal, self._berth_m)
+        if covered or (len(ends) and np.isinf(ends).all()):
             raise NavigationError(Failure.GOAL_BLOCKED, "the goal is in or too near an obstacle")
         if not self._search.advance(_EXPANSIONS_A_CYCLE):
             return None

@@ -32,7 +32,7 @@ from p300_core.robot import Footprint
 
 NODE = np.dtype(
     [
-        *((name, np.float32) for name in ("x", "y", "cost", "way_m")),
+        *((name, np.float32) for name in ("x", "y", "cost", "way_m", "play_m")),
         *((name, np.int32) for name in ("parent", "next")),
         *((name, np.int8) for name in ("heading", "room", "gear", "drive", "turn", "ends")),
     ],
@@ -47,6 +47,8 @@ _TURNING, _STEERING, _STOPPING = 0.4, 0.02, 0.3
 _BACKWARDS, _SHIFTING = 3.0, 1.5
 _BLIND, _TRAPPED = 12.0, 4.0
 _GREED = 1.7
+_PLAY, _MOST_PLAY_M, _NUDGE_M = 0.06, 0.025, 0.01
+"""A door may lie between two headings. So each metre earns a little play, to be spent sideways."""
 _BUCKET_M, _BUCKETS = 0.02, 2**16
 _MOST_NODES, _BATCH = 3_000_000, 4_000
 _COS, _SIN = (f(np.arange(2 * HEADINGS) * HEADING_RAD / 2) for f in (np.cos, np.sin))
@@ -88,7 +90,7 @@ class PoseSearch:
         self._space, self._aim, self._footprint = space, aim, footprint
         self._moves = len(_DRIVES) if reverses else _DRIVES.index(-1)
         self._nodes = np.empty(_MOST_NODES, NODE)
-        self._nodes[0] = (0, 0, 0, 0, -1, -1, 0, TIGHT, gear, 0, 0, 0)
+        self._nodes[0] = (0, 0, 0, 0, _MOST_PLAY_M, -1, -1, 0, TIGHT, gear, 0, 0, 0)
         self._buckets = np.full(_BUCKETS, -1, np.int32)
         self._buckets[0] = 0
         self._closed = tuple(
@@ -131,6 +133,15 @@ def _room(space: PoseSpace, x: float, y: float, heading: int) -> int:
     if word_at(space.tight, space.cell_m, x, y) & bit(heading):
         return BLOCKED
     return TIGHT if word_at(space.snug, 2 * space.cell_m, x, y) & bit(heading) else SNUG
+
+
+@numba.njit(cache=True, inline="always")
+def _nudged(space: PoseSpace, x: float, y: float, heading: int) -> tuple[float, float, int]:
+    left_x, left_y = -_NUDGE_M * _SIN[2 * heading], _NUDGE_M * _COS[2 * heading]
+    room = _room(space, x + left_x, y + left_y, heading)
+    if room != BLOCKED:
+        return x + left_x, y + left_y, room
+    return x - left_x, y - left_y, _room(space, x - left_x, y - left_y, heading)
 
 
 @numba.njit(cache=True, inline="always")
@@ -207,6 +218,10 @@ def _expand(
             if max(abs(x), abs(y)) >= edge_m:
                 continue
             room = _room(space, x, y, heading)
+            play_m = min(node.play_m + _PLAY * abs(length_m), _MOST_PLAY_M)
+            if room == BLOCKED and not turn and play_m >= _NUDGE_M:
+                x, y, room = _nudged(space, x, y, heading)
+                play_m -= _NUDGE_M
             if room == BLOCKED or (node.room == OPEN and room < SNUG):
                 continue
             if turn and min(room, node.room) <= SNUG:
@@ -243,7 +258,7 @@ def _expand(
                 estimate += _GREED * (to_go + nose_to_go + lead_m) / 2
 
             new, bucket = nodes[count], min(int(estimate / _BUCKET_M), _BUCKETS - 1)
-            new.x, new.y, new.heading, new.room = x, y, heading, room
+            new.x, new.y, new.heading, new.room, new.play_m = x, y, heading, room, play_m
             new.cost, new.way_m, new.parent, new.ends = cost, node.way_m + abs(length_m), index, 0
             new.drive, new.turn, new.gear = drive, turn, drive if drive else node.gear
             new.next, buckets[bucket] = buckets[bucket], count

@@ -22,7 +22,7 @@ Words = NDArray[np.uint64]
 
 HEADINGS = 64
 HEADING_RAD = math.tau / HEADINGS
-GOOD_M, ENOUGH_M, LEAST_M = 0.042, 0.028, 0.021
+GOOD_M, ENOUGH_M, LEAST_M = 0.042, 0.026, 0.02
 """What a plan keeps clear, by preference and at need. An offer needs ENOUGH_M, so that a mission
 has something to fall back on."""
 BLOCKED, TIGHT, SNUG, ROOMY, OPEN = range(-1, 4)

@@ -90,6 +90,7 @@ def _expand(
     nose_m = _least_clearance_m(route, goals, noses, _BODY_POINTS)
     lacking_m = np.maximum(half_width_m + _BERTH_M - np.minimum(line_m, nose_m), 0)
     costs_m = length_m + np.minimum(_SWERVE * lacking_m * per_metre**2, _RISK_M) + _MISSION_M
+    costs_m += _RISK_M * ((line_m < _SIGHT_M) & (length_m > 0))  # The way round is longer.
     if guessed:
         body_m = nose_m - half_width_m - _ROOM_M
         spare_m = np.where(length_m > 0, np.minimum(body_m, line_m - _SIGHT_M), line_m - swing_m)

@@ -38,23 +38,24 @@ class _Cue:
 
 
 def usable_blocks(recording: Recording, groups: int) -> list[Block]:
-    """The blocks that can stand in for so many rows and columns."""
-    return [
+    """The blocks that can stand in for rows and columns; raises InputError if there is none."""
+    blocks = [
         block
         for block in recording.blocks
         if len(block.target_codes) == 2 and len(set(block.codes)) >= groups
     ]
+    if not blocks:
+        raise InputError(
+            f"{recording.source}: a recorded rider needs rows and columns, with {groups} or more"
+            " flash codes and two target codes in a block"
+        )
+    return blocks
 
 
 def blocks_for(recording: Recording, groups: tuple[tuple[str, ...], ...]) -> list[Block]:
-    """Likewise, for any screen; raises InputError if there is none."""
+    """Likewise, for any screen."""
     if not _flash_singly(groups):
-        if blocks := usable_blocks(recording, len(groups)):
-            return blocks
-        raise InputError(
-            f"{recording.source}: a recorded rider needs rows and columns, with {len(groups)} or"
-            " more flash codes and two target codes in a block"
-        )
+        return usable_blocks(recording, len(groups))
     fewest = math.ceil(len(groups) / 2)
     blocks = [
         block

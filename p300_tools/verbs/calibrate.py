@@ -15,6 +15,7 @@ from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.eeg.readers import ReadOptions, read_recording
 from bci_nodes.eeg.recording import Recording, join, refuse_overlap
 from bci_nodes.paradigms.catalogue import PARADIGMS
+from bci_nodes.paradigms.home_options import home_layout
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_core.saving import unused_name, write_keeping_earlier
@@ -134,6 +135,11 @@ def _train(
         else:
             timing = parameters.get(DisplaySettings).timing
             screen = paradigm.calibration_screen(training.grid)
+            if (
+                parameters.paradigm == "wheelchair"
+                and not parameters.get(ProtocolSettings).grid_only
+            ):
+                screen = home_layout(training.grid)
             expected = forecast(result, screen, timing, parameters.get(DecoderSettings).stopping)
             figures = {"selection_s": expected.expected_s and round(expected.expected_s, 1)}
     report = output.with_name(f"{output.name}.html")

@@ -9,13 +9,11 @@ from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import DecoderSettings
 from bci_nodes.paradigms.catalogue import PARADIGMS
 from bci_nodes.paradigms.home_options import home_layout
-from bci_nodes.paradigms.menu import Menu
-from bci_nodes.paradigms.offer import PAUSE
 from bci_nodes.paradigms.wheelchair import ProtocolSettings
 from p300_core.errors import InputError
 from p300_sim.referee import Score
 from p300_sim.riders.movement import POSTURES
-from p300_sim.riders.recorded import blocks_for, usable_blocks
+from p300_sim.riders.recorded import blocks_for
 from p300_sim.riders.settings import RiderSettings
 from p300_tools import arguments as shared
 from p300_tools import presets, recordings, setups
@@ -118,9 +116,9 @@ def _train(arguments: argparse.Namespace, parameters: Parameters) -> Model:
             raise InputError(f"--rider-train: the {parameters.paradigm} demo has no recorded rider")
         protocol = parameters.get(ProtocolSettings)
         screen = PARADIGMS[parameters.paradigm].calibration_screen(protocol.grid)
-        blocks_for(test, screen.groups)
-        ridden = home_layout(protocol.grid, Menu().found, PAUSE).groups
-        if parameters.paradigm == "wheelchair" and not usable_blocks(test, len(ridden)):
+        codes = max(len(set(block.codes)) for block in blocks_for(test, screen.groups))
+        ridden = home_layout(protocol.grid).groups
+        if parameters.paradigm == "wheelchair" and codes < len(ridden):
             log(f"The recording has under {len(ridden)} flash codes, so the screen is the paper's.")
             parameters.set("protocol", grid_only=True)
     else:

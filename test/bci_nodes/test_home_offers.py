@@ -9,7 +9,6 @@ import pytest
 from bci_nodes.display.rider_screen import RiderScreen
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.paradigms.home_options import home_layout
-from bci_nodes.paradigms.menu import Menu
 from bci_nodes.paradigms.offer import State
 from bci_nodes.paradigms.polar_grid import PolarGrid, layout
 from bci_nodes.paradigms.wheelchair import DEAD_END as WARNING
@@ -150,7 +149,7 @@ def test_the_papers_screen_can_be_kept():
     "grid", [PolarGrid(), PolarGrid(ranges_m=(0.5, 3), bearings_deg=(0,)), PolarGrid(ranges_m=(9,))]
 )
 def test_every_option_has_two_groups_and_a_place_on_the_screen_of_its_own(grid):
-    screen = home_layout(grid, Menu().found, "erase")
+    screen = home_layout(grid)
     names = [option.name for option in screen.options]
     crossings = {tuple(g for g, lit in enumerate(screen.groups) if name in lit) for name in names}
     assert len(crossings) == len(names)

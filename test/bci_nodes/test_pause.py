@@ -7,8 +7,9 @@ from bci_nodes.decoding.forecast import forecast
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.selector import Stopping
 from bci_nodes.eeg.frame import Frame
+from bci_nodes.paradigms.home_options import home_layout
 from bci_nodes.paradigms.offer import Flash, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
+from bci_nodes.paradigms.polar_grid import PolarGrid
 from bci_nodes.paradigms.schedule import RandomSchedule, Timing
 from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
 from p300_core.geometry import Pose
@@ -69,5 +70,5 @@ def test_the_reports_expected_time_is_that_of_the_online_decoder():
     calibration = calibrate(calibration_run(0, Timing(), blocks=10), "fusion")
     seat = Seat(calibration.model)
     assert [seat.attend("go_4m_ahead") for _ in range(30)].count("go_4m_ahead") >= 29
-    expected_s = forecast(calibration, layout(PolarGrid()), Timing(), Stopping()).expected_s
+    expected_s = forecast(calibration, home_layout(PolarGrid()), Timing(), Stopping()).expected_s
     assert abs(seat.now_s / 30 / expected_s - 1) < 0.2

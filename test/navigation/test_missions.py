@@ -94,8 +94,10 @@ def test_it_does_not_swing_into_the_hidden_side_of_a_door_frame():
     frame = shapely.Polygon([(2, 0.5), (2.1, 0.5), (2.45, 0.85), (2.45, 4), (2, 4)])
     vehicle = vehicle_in(World((Obstacle("frame", frame),)), patience_s=4)
     assert_arrives(vehicle, 2.05, -0.1)
-    here = vehicle.navigator.pose
-    assert failure_of(vehicle, Goal(Pose(here.x, here.y, 2.5))) is Failure.NO_ROOM_TO_TURN
+    here, before_m = vehicle.navigator.pose, vehicle.chair.path_length_m
+    assert vehicle.drive(Goal(Pose(here.x, here.y, 2.5)), 90)
+    assert vehicle.chair.collisions == 0
+    assert vehicle.chair.path_length_m > before_m + 0.3, "it had to make room first"
 
 
 def test_it_waits_for_someone_who_is_about_to_cross(tmp_path):

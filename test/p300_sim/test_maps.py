@@ -117,5 +117,5 @@ def test_neither_an_image_nor_a_map_passes_for_more_than_it_is(load, tmp_path):
     load()
     with pytest.raises(InputError, match="give the map's YAML file"):
         load_world(str(tmp_path / "map.png"))
-    with pytest.raises(InputError, match="a map has no start or finish"):
+    with pytest.raises(InputError, match="it has no start; a ride needs --start"):
         load_circuit(str(tmp_path / "map.yaml"))

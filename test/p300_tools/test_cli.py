@@ -142,7 +142,7 @@ NAVIGATE = " ".join(map(str, SHORT_RIDE))
         ("evaluate eeg.mat", "--test --split is required"),
         ("navigate --world s-circuit --start 0 0 0 --goal 3.5 -2", "inside 'first_triangle'"),
         ("navigate --world s-circuit --start 0 2.9 0 --goal 2 2", "would touch 'left_wall'"),
-        ("navigate --world moon --start 0 0 0 --goal 1 1", "not one of corridor, s-circuit"),
+        ("navigate --world moon --start 0 0 0 --goal 1 1", "not one of corridor, home"),
         ("navigate --world corridor --start 0 0 0 --goal 1 1 --robot junk", "junk: expected keys"),
         (f"{NAVIGATE} --picture junk", "junk: a picture's name must end in one of .png"),
         (f"{NAVIGATE} --picture nowhere/ride.png", "there is no folder nowhere"),

@@ -54,7 +54,7 @@ def test_a_spreadsheets_semicolons_commas_and_order_are_read(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "needs one column map"),
+        ("x,y\n", "needs one column map"),
         (HEADER.replace("goal_y", "goal_x"), "needs one column goal_x"),
         (f"{HEADER}home,1,2,3,4\n", "line 2: expected 6 cells, found 5"),
         (f"{HEADER}\nhome,1,nan,3,4,5\n", "line 3: start_y must be a number"),
