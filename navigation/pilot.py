@@ -94,7 +94,7 @@ class Pilot:
         braking_m = max(
             self.remaining_m - self._within_m, self._within_m * bool(manoeuvring.follower)
         )
-        gentle_m_s = math.sqrt(self._robot.limits.acceleration_m_s2 * braking_m / 2)
+        gentle_m_s = math.sqrt(self._robot.limits.acceleration_m_s2 * braking_m)
         return velocity.scaled(min(gentle_m_s / max(abs(velocity.speed_m_s), 1e-9), 1))
 
     def _react(

@@ -34,19 +34,23 @@ NODE = np.dtype(
     [
         *((name, np.float32) for name in ("x", "y", "cost", "way_m", "play_m")),
         *((name, np.int32) for name in ("parent", "next")),
-        *((name, np.int8) for name in ("heading", "room", "gear", "drive", "turn", "ends")),
+        *(
+            (name, np.int8)
+            for name in ("heading", "room", "grain", "gear", "drive", "turn", "ends")
+        ),
     ],
     align=True,
 )
-"""`drive` and `turn` are the signs of the step to it, and `gear` the last `drive` but zero."""
+"""`grain` sets its bin and its next step. `drive` and `turn` are the signs of the step to it,
+and `gear` the last `drive` but zero."""
 
 _DRIVES, _TURNS = (0, 0, 1, 1, 1, -1, -1, -1), (1, -1, 1, -1, 0, 1, -1, 0)
-_STEP_CELLS, _NOTCHES, _CRAMPED = (1.6, 3.0, 6.0, 12.0), (1, 1, 1, 4), (9.0, 2.5, 0.4, 0.0)
+_STEP_CELLS, _NOTCHES, _CRAMPED = (1.6, 3.0, 6.0, 12.0), (1, 1, 2, 4), (9.0, 2.5, 0.4, 0.0)
 """From TIGHT to OPEN: the length of a step, its turn in headings, and a metre's extra cost."""
 _TURNING, _STEERING, _STOPPING = 0.4, 0.02, 0.3
 _BACKWARDS, _SHIFTING = 3.0, 1.5
 _BLIND, _TRAPPED = 12.0, 4.0
-_GREED = 1.7
+_GREED, _BESIDE = 1.7, 3.0
 _PLAY, _MOST_PLAY_M, _NUDGE_M = 0.06, 0.025, 0.01
 """A door may lie between two headings. So each metre earns a little play, to be spent sideways."""
 _BUCKET_M, _BUCKETS = 0.02, 2**16
@@ -90,7 +94,7 @@ class PoseSearch:
         self._space, self._aim, self._footprint = space, aim, footprint
         self._moves = len(_DRIVES) if reverses else _DRIVES.index(-1)
         self._nodes = np.empty(_MOST_NODES, NODE)
-        self._nodes[0] = (0, 0, 0, 0, _MOST_PLAY_M, -1, -1, 0, TIGHT, gear, 0, 0, 0)
+        self._nodes[0] = (0, 0, 0, 0, _MOST_PLAY_M, -1, -1, 0, TIGHT, TIGHT, gear, 0, 0, 0)
         self._buckets = np.full(_BUCKETS, -1, np.int32)
         self._buckets[0] = 0
         self._closed = tuple(
@@ -136,6 +140,17 @@ def _room(space: PoseSpace, x: float, y: float, heading: int) -> int:
 
 
 @numba.njit(cache=True, inline="always")
+def _has_room_beside(space: PoseSpace, x: float, y: float, heading: int, room: int) -> int:
+    """1 if the pose is merely near a wall, and not in a gap. Most of those need not be tried."""
+    if room > SNUG:
+        return 0
+    words, cell_m = (space.roomy, 4 * space.cell_m) if room else (space.snug, 2 * space.cell_m)
+    dx, dy = -_BESIDE * cell_m * _SIN[2 * heading], _BESIDE * cell_m * _COS[2 * heading]
+    both = word_at(words, cell_m, x + dx, y + dy) & word_at(words, cell_m, x - dx, y - dy)
+    return 0 if both & bit(heading) else 1
+
+
+@numba.njit(cache=True, inline="always")
 def _nudged(space: PoseSpace, x: float, y: float, heading: int) -> tuple[float, float, int]:
     left_x, left_y = -_NUDGE_M * _SIN[2 * heading], _NUDGE_M * _COS[2 * heading]
     room = _room(space, x + left_x, y + left_y, heading)
@@ -175,7 +190,7 @@ def _expand(
     """Tries a batch of poses, cheapest first, and says how many."""
     (swing_m, nose_m), cell_m, guide = shape, space.cell_m, aim.guide
     middle, aimed = len(space.tight) / 2, len(guide) > 0
-    edge_m = (middle - 3) * cell_m
+    edge_m = (middle - 4 * _BESIDE - 2) * cell_m
     count, lowest, tried = state[_COUNT], state[_LOWEST], 0
     nearest = nodes[state[_NEAREST]]
     least_to_go = _guided(guide, 4 * cell_m, nearest.x, nearest.y)[1]
@@ -193,10 +208,10 @@ def _expand(
             break
         if aimed:  # Without an aim any way to a pose will do, so it was closed when first reached.
             row, column = int(node.y / cell_m + middle), int(node.x / cell_m + middle)
-            mark = bit(node.heading // _NOTCHES[node.room])
-            if closed[node.room][row >> node.room, column >> node.room] & mark:
+            mark = bit(node.heading // _NOTCHES[node.grain])
+            if closed[node.grain][row >> node.grain, column >> node.grain] & mark:
                 continue
-            closed[node.room][row >> node.room, column >> node.room] |= mark
+            closed[node.grain][row >> node.grain, column >> node.grain] |= mark
         tried += 1
 
         short_m = math.sqrt((node.x - aim.x) ** 2 + (node.y - aim.y) ** 2)
@@ -211,7 +226,10 @@ def _expand(
 
         for move in range(moves):
             drive, turn = _DRIVES[move], _TURNS[move]
-            length_m, notches = drive * _STEP_CELLS[node.room] * cell_m, turn * _NOTCHES[node.room]
+            length_m, notches = (
+                drive * _STEP_CELLS[node.grain] * cell_m,
+                turn * _NOTCHES[node.grain],
+            )
             halfway = (2 * node.heading + notches) & (2 * HEADINGS - 1)
             x, y = node.x + length_m * _COS[halfway], node.y + length_m * _SIN[halfway]
             heading = (node.heading + notches) & (HEADINGS - 1)
@@ -228,24 +246,26 @@ def _expand(
                 between = word_at(space.between, cell_m, (x + node.x) / 2, (y + node.y) / 2)
                 if between & bit(halfway // 2):
                     continue
-            cramped = _CRAMPED[room]
+            grain = room if aimed else room + _has_room_beside(space, x, y, heading, room)
             short_m = math.sqrt((x - aim.x) ** 2 + (y - aim.y) ** 2)
-            if short_m < aim.within_m + _STEP_CELLS[room] * cell_m:  # Or it could step over it.
-                room = min(room, SNUG)
-            row, column = int(y / cell_m + middle) >> room, int(x / cell_m + middle) >> room
-            mark = bit(heading // _NOTCHES[room])
-            if closed[room][row, column] & mark:
+            if short_m < aim.within_m + _STEP_CELLS[grain] * cell_m:  # Or it could step over it.
+                grain = min(room, SNUG)
+            row, column = int(y / cell_m + middle) >> grain, int(x / cell_m + middle) >> grain
+            mark = bit(heading // _NOTCHES[grain])
+            if closed[grain][row, column] & mark:
                 continue
 
             weight, to_go = _guided(guide, 4 * cell_m, x, y)
             swept_m = swing_m * abs(notches) * HEADING_RAD
             blind = word_at(space.unseen, 2 * cell_m, x, y) & bit(heading) != 0
             cost = node.cost + abs(length_m) * (weight + _BACKWARDS * (drive < 0))
-            cost += _TURNING * swept_m + (abs(length_m) + swept_m) * (cramped + _BLIND * blind)
+            cost += _TURNING * swept_m + (abs(length_m) + swept_m) * (
+                _CRAMPED[room] + _BLIND * blind
+            )
             cost += _SHIFTING * (drive == -node.gear) + _STOPPING * (node.drive != 0 and drive == 0)
             estimate = cost = cost + _STEERING * abs(turn - node.turn)
             if not aimed:
-                closed[room][row, column] |= mark
+                closed[grain][row, column] |= mark
             elif to_go == math.inf:
                 continue
             else:
@@ -258,7 +278,8 @@ def _expand(
                 estimate += _GREED * (to_go + nose_to_go + lead_m) / 2
 
             new, bucket = nodes[count], min(int(estimate / _BUCKET_M), _BUCKETS - 1)
-            new.x, new.y, new.heading, new.room, new.play_m = x, y, heading, room, play_m
+            new.x, new.y, new.heading, new.room, new.grain = x, y, heading, room, grain
+            new.play_m = play_m
             new.cost, new.way_m, new.parent, new.ends = cost, node.way_m + abs(length_m), index, 0
             new.drive, new.turn, new.gear = drive, turn, drive if drive else node.gear
             new.next, buckets[bucket] = buckets[bucket], count

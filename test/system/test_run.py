@@ -38,11 +38,11 @@ class Stack:
         self.commands = lab.record(Command, "bci/command")
         self.odometry = lab.record(Odometry, "odom", 1)
         self.feedback = []
-        self._selections = lab.node.create_publisher(Selection, "bci/selection", 10)
+        self.selections = lab.node.create_publisher(Selection, "bci/selection", 10)
         self._client = ActionClient(lab.node, Navigate, "navigate")
         self.await_state("waiting_command")
         lab.until(lambda: self._client.server_is_ready() and self.odometry)
-        lab.until(self._selections.get_subscription_count)
+        lab.until(self.selections.get_subscription_count)
 
     @property
     def pose(self):
@@ -67,7 +67,7 @@ class Stack:
         """Again if need be: a trial may end while the selection is on its way."""
         while self.states[-1].state != then:
             trial = self.states[-1].trial
-            self._selections.publish(Selection(trial=trial, option=option, probability=1.0))
+            self.selections.publish(Selection(trial=trial, option=option, probability=1.0))
             self.lab.until(lambda trial=trial: self.states[-1].trial != trial)
 
     def start_mission(self, option="go_4m_ahead"):
@@ -242,3 +242,21 @@ def test_a_node_started_by_hand_refuses_a_misspelt_parameter(lab):
     )
     assert node.process.wait(60) == 2
     assert node.err == "p300-nav: safety: unknown setting 'margn_m' (did you mean 'margin_m'?)\n"
+
+
+def test_help_is_called_when_ready_and_in_a_lasting_halt(stack, lab):
+    estop = lab.node.create_publisher(Bool, "estop", 10)
+    for state in ("waiting_command", "halted"):
+        if state == "halted":
+            lab.until(lambda: estop.publish(Bool(data=True)) or stack.states[-1].state == "halted")
+            lab.until(lambda: stack.states[-1].flashing)
+        calls = len(stack.commands)
+        for option in ("help", "validate"):
+            trial = stack.states[-1].trial
+            stack.selections.publish(Selection(trial=trial, option=option, probability=1.0))
+            lab.until(lambda trial=trial: stack.states[-1].trial != trial)
+        lab.until(lambda calls=calls: stack.run.err.count("ALARM: the rider calls") > calls)
+        lab.until(lambda calls=calls: len(stack.commands) > calls)
+        assert (stack.commands[-1].verb, stack.commands[-1].has_goal) == (Command.HELP, False)
+        assert stack.states[-1].state == state
+    assert stack.pose == Pose()
