@@ -62,8 +62,8 @@ class Navigator:
         """What the rider should know of the chair's senses, short of a fault."""
         doubts: tuple[str, ...] = ()
         if mission := self.mission:
-            reversing = REVERSING * (mission.wanted.speed_m_s < 0)
-            doubts = (self._unread, reversing, _CREEPING * mission.creeping)
+            reversing = REVERSING if mission.wanted.speed_m_s < 0 else ""
+            doubts = (self._unread, reversing, _CREEPING if mission.creeping else "")
         return next(filter(None, (*doubts, self.sensors.troubles(now_s))), "")
 
     def start(self, goal: Goal, now_s: float) -> None:

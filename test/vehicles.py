@@ -22,6 +22,7 @@ def vehicle_in(world, robot=PAPER, habits=(), **settings):
     chair.lies["scan"] += habits
     vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
     wait(vehicle, 1)
+    vehicle.on_tick = lambda: vehicle.navigator.notice(vehicle.clock_s)  # As its node does.
     return vehicle
 
 

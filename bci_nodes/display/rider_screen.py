@@ -118,7 +118,8 @@ class RiderScreen:
         if offer.state is State.CHECKING:
             draw_electrodes(image[self._view_rows.start :], offer.electrodes, colours)
             return image
-        if offer.state in (State.PAUSED, State.FINISHED) or not self._view:
+        halted = offer.state is State.HALTED
+        if offer.state in (State.PAUSED, State.FINISHED) or (halted and not self._view):
             middle, faint = (settings.width_px / 2, 0.47 * height), bgr(colours.floor)
             text(image, offer.state.value.capitalize(), middle, 0.14 * height, faint, 0.5)
         if offer.state is State.FINISHED:

@@ -22,7 +22,7 @@ ARGUMENTS = {
     "stream": Argument("", "The LSL stream's name; empty for the one of type EEG."),
     "simulated_rider": Argument("false", "Whether the synthetic rider gives the EEG."),
     "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
-    "world": Argument("", "To simulate: s-circuit, corridor or a file; empty for s-circuit."),
+    "world": Argument("", "To simulate: s-circuit, corridor, home or a file; empty for s-circuit."),
     "seed": Argument("", "Of all simulated noise; empty for the defaults."),
     "robot": Argument("", "A built-in robot or a YAML file; empty for wheelchair."),
     "stamped_cmd_vel": Argument("", "Whether the base wants TwistStamped; empty for false."),
