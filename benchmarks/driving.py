@@ -1,14 +1,16 @@
 """Seeded trials of navigation alone, in the built-in simulator. Prints Markdown tables.
 
-Usage: python benchmarks/driving.py NAV_FOLDER [barn] [doorway] [buildings] [crowds]
+Usage: python benchmarks/driving.py NAV_FOLDER [barn] [doorway] [homes] [buildings] [crowds]
 """
 
 import collections
+import functools
 import logging
 import math
 import sys
 import tarfile
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -21,12 +23,15 @@ import trials
 from navigation.control.safety import SafetySettings
 from navigation.failures import NavigationError
 from navigation.mission import Goal
+from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
+from navigation.warm_up import warm_up
 from p300_core.robot import Robot, load_robot
 from p300_sim.base import Base
 from p300_sim.chair import Chair
 from p300_sim.contacts import Contact, ContactKind
 from p300_sim.gazebo.chair import GazeboChair
+from p300_sim.readers.errands import read_errands
 from p300_sim.vehicle import Vehicle
 from tables import header, row
 
@@ -45,6 +50,11 @@ class Outcome:
     detour: float
     """The path's length over that of the best."""
     least_gap_m: float
+    cycles_s: list[float]
+    """The processor time of each, with the survey for the next offer once it has ended."""
+
+
+compile_once = functools.cache(warm_up)
 
 
 def drive(
@@ -52,6 +62,7 @@ def drive(
 ) -> Outcome:
     logging.disable(logging.WARNING)
     trial = make(*arguments)
+    compile_once()
     robot = load_robot(robot_name or trial.chair.robot)
     if not gazebo:
         return drive_chair(robot, Chair(robot, trial.world, trial.start, trial.chair, 0.0), trial)
@@ -64,6 +75,7 @@ def drive_chair(robot: Robot, chair: Base, trial: trials.Trial) -> Outcome:
     vehicle, gaps_m = Vehicle(robot, chair, settings, SafetySettings()), [math.inf]
     outlines = trial.world.outlines
     vehicle.on_tick = lambda: gaps_m.append(outlines.gap_m(robot.footprint, chair.pose, 0.3))
+    cycles_s = time_cycles(vehicle.navigator)
     try:
         failure = "" if vehicle.drive(Goal(trial.goal, True), trial.timeout_s) else "TIMEOUT"
     except NavigationError as error:
@@ -71,7 +83,29 @@ def drive_chair(robot: Robot, chair: Base, trial: trials.Trial) -> Outcome:
     if not failure and chair.pose.distance_to(trial.goal) > trial.tolerance_m + DRIFT_M:
         failure = "LOST"
     detour = chair.path_length_m / trial.best_m
-    return Outcome(failure, len(chair.bumps), chair.contacts, vehicle.now_s, detour, min(gaps_m))
+    bumps, contacts, time_s = len(chair.bumps), list(chair.contacts), vehicle.now_s
+    if trial.surveyed:
+        vehicle.survey()
+    return Outcome(failure, bumps, contacts, time_s, detour, min(gaps_m), cycles_s)
+
+
+def time_cycles(navigator: Navigator) -> list[float]:
+    """A list that fills as it runs. A survey counts towards the cycle before it."""
+    times_s: list[float] = []
+
+    def timed(step: Callable[[float], object], begins: bool) -> Callable[[float], object]:
+        def stepping(now_s: float) -> object:
+            times_s.extend([0.0] * begins)
+            begun_s = time.thread_time()
+            try:
+                return step(now_s)
+            finally:
+                times_s[-1] += time.thread_time() - begun_s
+
+        return stepping
+
+    navigator.cycle, navigator.survey = timed(navigator.cycle, True), timed(navigator.survey, False)
+    return times_s
 
 
 def run(
@@ -135,6 +169,17 @@ def doorway(_folder: Path) -> None:
     row(f"{trials.DOOR_M} m", *columns(run(trials.doorway, zip(SEEDS))))
 
 
+def homes(folder: Path) -> None:
+    header("Errands", *COLUMNS, "Cycle: median, 99%, 99.9%, longest (ms)")
+    for name in ("homes", "tight"):
+        errands = read_errands(folder / name / "errands.csv", None)
+        outcomes = run(trials.errand, zip(errands, range(len(errands)), strict=True))
+        cycles_s = np.percentile(
+            np.concatenate([o.cycles_s for o in outcomes]), (50, 99, 99.9, 100)
+        )
+        row(name, *columns(outcomes), ", ".join(f"{1e3 * s:.0f}" for s in cycles_s))
+
+
 def buildings(folder: Path) -> None:
     header("Building", *COLUMNS, "Longest time (s)", "Median path / best")
     for name, file in trials.BUILDINGS.items():
@@ -154,7 +199,7 @@ def crowds(folder: Path) -> None:
         row(f"`{name}`", *arrivals(outcomes), sum(c.in_view_s >= 1 for c in contacts), *counts)
 
 
-PARTS = {part.__name__: part for part in (barn, doorway, buildings, crowds)}
+PARTS = {part.__name__: part for part in (barn, doorway, homes, buildings, crowds)}
 
 if __name__ == "__main__":
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(PARTS):

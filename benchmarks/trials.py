@@ -1,4 +1,4 @@
-"""The seeded driving trials: BARN, a doorway, whole buildings, clutter and crowds."""
+"""The seeded driving trials: BARN, a doorway, homes, whole buildings, clutter and crowds."""
 
 import functools
 import math
@@ -13,6 +13,7 @@ from p300_core.geometry import Floats, Pose
 from p300_core.robot import load_robot
 from p300_sim.chair import ChairSettings
 from p300_sim.readers import load_world
+from p300_sim.readers.errands import Errand
 from p300_sim.readers.tracks import load_crowd
 from p300_sim.world import Obstacle, World
 
@@ -34,11 +35,18 @@ class Trial:
     chair: ChairSettings = field(default_factory=ChairSettings)
     tolerance_m: float = 0.2
     best_m: float = math.nan
+    surveyed: bool = False
+    """Whether the navigator is to find its reach afterwards, as for a rider."""
 
 
 def barn(file: Path) -> Trial:
     chair = ChairSettings(robot="jackal", world=str(file), seed=int(file.stem.partition("_")[2]))
     return Trial(load_world(str(file)), Pose(-2.25, 3, 1.57), Pose(-2.25, 13), 100, chair, 1.0)
+
+
+def errand(row: Errand, seed: int) -> Trial:
+    chair = ChairSettings(seed=seed)
+    return Trial(load_world(row.world), row.start, row.goal, 600, chair, surveyed=True)
 
 
 def doorway(seed: int) -> Trial:

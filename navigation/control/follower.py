@@ -20,7 +20,7 @@ _ASTRAY_M, _THERE_M = 0.15, 0.02
 _FIRST_ROUNDS, _ROUNDS = 12, 2
 _RELAXED, _NEAR = 160, 50
 """So many poses ahead are kept fitted, and so many could sweep what is unseen beside the chair."""
-_FEW_UNSEEN = 6
+_FEW_UNSEEN, _UNSEEN_BERTH_M = 6, 0.06
 
 
 class Follower:
@@ -62,7 +62,9 @@ class Follower:
         if longest_step_m(self.band, self._swing_m) > 1.7 * SPACING_M:
             self.band = resampled(self.band, self._swing_m)
         box, band, near = self._box, self.band[:_RELAXED], self.band[:_NEAR]
-        shunned = spared(box, near, scene.unseen, 0.0)
+        # A plan that keeps off unseen floor must not be pulled onto it.
+        shunned = scene.unseen if self._unseen <= _FEW_UNSEEN else scene.unseen[:0]
+        shunned = spared(box, near, shunned, _UNSEEN_BERTH_M)
         relax(box, band, np.vstack([scene.fixed, scene.shadows, shunned]), self._rounds)
         self._rounds = _ROUNDS
         self._clearance_m = clearance_m = clearances_m(box, band, scene.fixed)

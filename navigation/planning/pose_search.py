@@ -49,7 +49,8 @@ _STEP_CELLS, _NOTCHES, _CRAMPED = (1.6, 3.0, 6.0, 12.0), (1, 1, 2, 4), (9.0, 2.5
 """From TIGHT to OPEN: the length of a step, its turn in headings, and a metre's extra cost."""
 _TURNING, _STEERING, _STOPPING = 0.4, 0.02, 0.3
 _BACKWARDS, _SHIFTING = 3.0, 1.5
-_BLIND, _TRAPPED = 12.0, 4.0
+_BLIND, _TRAPPED, _WARY = 4.0, 4.0, 3.0
+"""A chair that cannot back out of a tight place is so much more wary of it."""
 _GREED, _BESIDE = 1.7, 3.0
 _PLAY, _MOST_PLAY_M, _NUDGE_M = 0.06, 0.025, 0.01
 """A door may lie between two headings. So each metre earns a little play, to be spent sideways."""
@@ -190,6 +191,7 @@ def _expand(
     """Tries a batch of poses, cheapest first, and says how many."""
     (swing_m, nose_m), cell_m, guide = shape, space.cell_m, aim.guide
     middle, aimed = len(space.tight) / 2, len(guide) > 0
+    wary = 1.0 if moves == len(_DRIVES) else _WARY
     edge_m = (middle - 4 * _BESIDE - 2) * cell_m
     count, lowest, tried = state[_COUNT], state[_LOWEST], 0
     nearest = nodes[state[_NEAREST]]
@@ -260,7 +262,7 @@ def _expand(
             blind = word_at(space.unseen, 2 * cell_m, x, y) & bit(heading) != 0
             cost = node.cost + abs(length_m) * (weight + _BACKWARDS * (drive < 0))
             cost += _TURNING * swept_m + (abs(length_m) + swept_m) * (
-                _CRAMPED[room] + _BLIND * blind
+                wary * _CRAMPED[room] + _BLIND * blind
             )
             cost += _SHIFTING * (drive == -node.gear) + _STOPPING * (node.drive != 0 and drive == 0)
             estimate = cost = cost + _STEERING * abs(turn - node.turn)
