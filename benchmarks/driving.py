@@ -4,7 +4,6 @@ Usage: python benchmarks/driving.py NAV_FOLDER [barn] [doorway] [homes] [buildin
 """
 
 import collections
-import functools
 import logging
 import math
 import sys
@@ -25,7 +24,6 @@ from navigation.failures import NavigationError
 from navigation.mission import Goal
 from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
-from navigation.warm_up import warm_up
 from p300_core.robot import Robot, load_robot
 from p300_sim.base import Base
 from p300_sim.chair import Chair
@@ -54,15 +52,12 @@ class Outcome:
     """The processor time of each, with the survey for the next offer once it has ended."""
 
 
-compile_once = functools.cache(warm_up)
-
-
 def drive(
     make: Callable[..., trials.Trial], *arguments: object, robot_name: str, gazebo: bool
 ) -> Outcome:
     logging.disable(logging.WARNING)
     trial = make(*arguments)
-    compile_once()
+    trials.compile_once()
     robot = load_robot(robot_name or trial.chair.robot)
     if not gazebo:
         return drive_chair(robot, Chair(robot, trial.world, trial.start, trial.chair, 0.0), trial)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from skimage.graph import MCP_Geometric
 
+from navigation.warm_up import warm_up
 from p300_core.geometry import Floats, Pose
 from p300_core.robot import load_robot
 from p300_sim.chair import ChairSettings
@@ -37,6 +38,11 @@ class Trial:
     best_m: float = math.nan
     surveyed: bool = False
     """Whether the navigator is to find its reach afterwards, as for a rider."""
+
+
+@functools.cache
+def compile_once() -> None:
+    warm_up()
 
 
 def barn(file: Path) -> Trial:

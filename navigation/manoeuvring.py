@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from navigation.control.follower import Follower
+from navigation.control.follower import PATIENT_CYCLES, Follower
 from navigation.failures import Failure, NavigationError
 from navigation.mapping.frontier import frontier
 from navigation.mapping.model_builder import Scene
@@ -23,8 +23,11 @@ from p300_core.robot import Robot
 NO_ROOM_TO_TURN = "there is no room to turn"
 _TOUCHING_M = 0.002
 _STUCK_S, _EASING_S = 2.0, 3.0
+_AFRESH = 4
+_SHIFTS = (Pose(), Pose(0, 0.012), Pose(0, -0.006, 0.03), Pose(0, 0.006, -0.03), Pose(0, -0.012))
+"""A gap may fall between one search's cells and headings, so the next lays them differently."""
 _NEAR_POSES = (60_000, 200_000)
-_GAIN_M, _SNAG_M = 0.02, 0.015
+_GAIN_M, _SNAG_M = 0.02, 0.01
 _MARGINS_M = (GOOD_M, ENOUGH_M, ENOUGH_M, ENOUGH_M, LEAST_M)
 _NEAR, _WIDE, _LAST = 0, 2, 4
 """The searches: twice along the next few metres of the route; then by any way over seen floor, as
@@ -47,7 +50,7 @@ class Manoeuvring:
         """Kept until it is reached, or the chair would turn back to the disc's route."""
         self._snags: Floats = np.empty((0, 2))
         """Points that later searches keep clear of, where a manoeuvre has proved too tight."""
-        self._any_heading = False
+        self._any_heading, self._failures, self._searches = False, 0, 0
         self._stuck_s = -math.inf
         self._left_m, self._gained_s = math.inf, -math.inf
 
@@ -65,9 +68,7 @@ class Manoeuvring:
             self._left_m, self._gained_s = left_m, now_s
         if follower and now_s - self._gained_s > _STUCK_S:
             follower, self._stuck_s = None, now_s
-        if follower and not follower.update(scene):
-            follower = None
-        self.follower = follower
+        self.follower = follower = self._updated(follower, scene) if follower else None
         if self._detour and not self._detour.is_goal:
             near = scene.chair.distance_to(self._detour.pose) < swing_m
             self._detour = None if near else self._detour
@@ -91,7 +92,11 @@ class Manoeuvring:
                 self._stage += 1
             else:
                 self._stage, self._detour, self.follower = _NEAR, None, None
-                self._give_up_on(manoeuvre, route, scene.chair)
+                self._failures += 1
+                if len(self._snags) and self._failures < _AFRESH:
+                    self._snags = self._snags[:0]
+                else:
+                    self._give_up_on(manoeuvre, route, scene.chair)
 
     def drop(self) -> None:
         self.follower = self._search = self._detour = None
@@ -128,7 +133,9 @@ class Manoeuvring:
             self._stage += 1
         elif self._stage == _WIDE:
             points.append(frontier(grid, chair, footprint))
-        scene = replace(scene, fixed=np.vstack(points))
+        shift = _SHIFTS[self._searches % len(_SHIFTS)] if self._stage > _NEAR else Pose()
+        self._searches += self._stage > _NEAR
+        scene = replace(scene, chair=chair.compose(shift), fixed=np.vstack(points))
         work = plan_manoeuvre(scene, self._costs, footprint, target, scope, self._gear)
         self._search = Instalments(work, self._robot.control_rate_hz)
 
@@ -142,11 +149,15 @@ class Manoeuvring:
         self._detour = manoeuvre.target if self._stage >= _WIDE else None
         self._stage, self.follower = _NEAR, None
         if len(manoeuvre.path) > 1:
-            follower = Follower(self._robot, manoeuvre, scene)
-            if follower.update(scene):
-                self.follower, self._left_m = follower, math.inf
-            elif follower.pinch:
-                self._snag(scene, follower.pinch)
+            self.follower = self._updated(Follower(self._robot, manoeuvre, scene), scene)
+            self._left_m = math.inf
+
+    def _updated(self, follower: Follower, scene: Scene) -> Follower | None:
+        if follower.update(scene):
+            return follower
+        if follower.pinch and follower.cycles <= PATIENT_CYCLES:  # It never was clear.
+            self._snag(scene, follower.pinch)
+        return None
 
     def _snag(self, scene: Scene, pose: Pose) -> None:
         footprint = self._robot.footprint

@@ -7,20 +7,22 @@ import numpy as np
 from navigation.control.comfort import response_s
 from navigation.control.margins import REVERSE_SHARE, fastest_rim_m_s
 from navigation.mapping.model_builder import Scene
-from navigation.planning.band import SPACING_M, longest_step_m, relax, resampled
+from navigation.planning.band import SPACING_M, STIFF, SUPPLE, longest_step_m, relax, resampled
 from navigation.planning.manoeuvre import Manoeuvre
-from navigation.planning.rectangle import COMFORT_M, clearances_m, most_covered, spared
+from navigation.planning.rectangle import COMFORT_M, clearances_m, most_covered
 from p300_core.geometry import Floats, Pose, Velocity, wrap
 from p300_core.robot import Robot
 
 _SLOWEST = 0.4  # Share of the top speeds with no clearance to spare.
 _LEAST_M = 0.018
 """A manoeuvre that cannot be eased to this clearance is given up."""
+PATIENT_CYCLES = 3
+"""The noise of one scan can take that clearance away."""
 _ASTRAY_M, _THERE_M = 0.15, 0.02
 _FIRST_ROUNDS, _ROUNDS = 12, 2
 _RELAXED, _NEAR = 160, 50
 """So many poses ahead are kept fitted, and so many could sweep what is unseen beside the chair."""
-_FEW_UNSEEN, _UNSEEN_BERTH_M = 6, 0.06
+_FEW_UNSEEN = 6
 
 
 class Follower:
@@ -32,9 +34,10 @@ class Follower:
         self.target = manoeuvre.target
         self.band = resampled(manoeuvre.path, self._swing_m)
         """Rows of (x, y, yaw, gear), from the chair on."""
-        self._unseen = most_covered(self._box, self.band[:_NEAR], scene.unseen)
+        self._unseen = 0
         self._rounds = _FIRST_ROUNDS
         self._clearance_m = np.zeros(len(self.band))
+        self.cycles = self._pinched = 0
         self.pinch: Pose | None = None
         """Where it was given up for want of room."""
 
@@ -62,20 +65,24 @@ class Follower:
         if longest_step_m(self.band, self._swing_m) > 1.7 * SPACING_M:
             self.band = resampled(self.band, self._swing_m)
         box, band, near = self._box, self.band[:_RELAXED], self.band[:_NEAR]
-        # A plan that keeps off unseen floor must not be pulled onto it.
-        shunned = scene.unseen if self._unseen <= _FEW_UNSEEN else scene.unseen[:0]
-        shunned = spared(box, near, shunned, _UNSEEN_BERTH_M)
-        relax(box, band, np.vstack([scene.fixed, scene.shadows, shunned]), self._rounds)
+        # Pulled taut, it would cut across the unseen floor that the search went round.
+        damping = STIFF if len(scene.unseen) > _FEW_UNSEEN else SUPPLE
+        relax(box, band, np.vstack([scene.fixed, scene.shadows]), self._rounds, damping)
         self._rounds = _ROUNDS
         self._clearance_m = clearance_m = clearances_m(box, band, scene.fixed)
         hidden_m = clearances_m(box, band, scene.shadows)
         # A chair that stands nearer than it should may leave, if it gets no nearer.
         least_m = min(_LEAST_M, max(clearance_m[0] - 0.005, 0.002))
-        if np.any(pinched := np.minimum(clearance_m, hidden_m)[1:] < least_m):
-            self.pinch = Pose(*band[pinched.argmax() + 1, :3])
+        spare_m = np.minimum(clearance_m, hidden_m)[1:] - least_m
+        self._pinched = self._pinched + 1 if spare_m.min() < 0 else 0
+        self.cycles += 1
+        if self._pinched >= PATIENT_CYCLES or spare_m.min() <= -least_m:
+            self.pinch = Pose(*band[spare_m.argmin() + 1, :3])
             return False
         # A plan knows only the unseen places that were then within reach of a turn.
-        return most_covered(box, near, scene.unseen) <= 1.5 * self._unseen + _FEW_UNSEEN
+        unseen = most_covered(box, near, scene.unseen)
+        self._unseen = unseen if self.cycles == 1 else self._unseen
+        return unseen <= 1.5 * self._unseen + _FEW_UNSEEN
 
     def velocities(self, paces: tuple[float, ...]) -> list[Velocity]:
         """For each share of the speed that the room allows."""

@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 _SLACK = 0.06
 """How far the chair may stray from the centre before the grid scrolls, as a share of its side."""
 _MOST_HITS = 500
+_NOISE_M, _OUTNUMBERED = 0.028, 6
 _X, _Y, _HITS, _DOUBTED = range(4)
 _SHIFT = 4  # Fractional bits of OpenCV's vertices.
 
@@ -65,7 +66,11 @@ class RollingGrid:
     def points(self, centre: Floats, reach_m: float) -> Floats:
         """The obstacles in the square that reaches so far from `centre`, of shape (n, 2)."""
         found = _gather(
-            self._cells, self._spots, self._in_cells(centre), reach_m / self._resolution_m
+            self._cells,
+            self._spots,
+            self._in_cells(centre),
+            reach_m / self._resolution_m,
+            _NOISE_M / self._resolution_m,
         )
         return (found + self._corner) * self._resolution_m
 
@@ -165,14 +170,32 @@ def _add_hits(cells: Cells, spots: NDArray[np.float32], hits: Floats) -> None:
             cells[row, column] = OCCUPIED
 
 
+@numba.njit(cache=True, inline="always")
+def _is_noise(
+    cells: Cells, spots: NDArray[np.float32], row: int, column: int, noise: float
+) -> bool:
+    """Whether a cell holds only the stray hits of a surface next door, which would narrow a gap."""
+    for r in range(max(row - 1, 0), min(row + 2, cells.shape[0])):
+        for c in range(max(column - 1, 0), min(column + 2, cells.shape[1])):
+            more = spots[r, c, _HITS] >= _OUTNUMBERED * spots[row, column, _HITS]
+            if more and cells[r, c] == OCCUPIED:
+                dx = c - column + spots[r, c, _X] - spots[row, column, _X]
+                dy = r - row + spots[r, c, _Y] - spots[row, column, _Y]
+                if dx * dx + dy * dy < noise * noise:
+                    return True
+    return False
+
+
 @numba.njit(cache=True)
-def _gather(cells: Cells, spots: NDArray[np.float32], centre: Floats, reach: float) -> Floats:
+def _gather(
+    cells: Cells, spots: NDArray[np.float32], centre: Floats, reach: float, noise: float
+) -> Floats:
     rows = range(max(int(centre[1] - reach), 0), min(int(centre[1] + reach) + 1, cells.shape[0]))
     columns = range(max(int(centre[0] - reach), 0), min(int(centre[0] + reach) + 1, cells.shape[1]))
     found, count = np.empty((len(rows) * len(columns), 2)), 0
     for row in rows:
         for column in columns:
-            if cells[row, column] == OCCUPIED:
+            if cells[row, column] == OCCUPIED and not _is_noise(cells, spots, row, column, noise):
                 found[count, 0] = column + spots[row, column, _X]
                 found[count, 1] = row + spots[row, column, _Y]
                 count += 1

@@ -16,11 +16,14 @@ from p300_core.geometry import Floats
 
 SPACING_M = 0.05
 """How far the fastest corner goes from one pose to the next."""
-_SLIP, _WRONG_WAY, _TENSION, _TWIST, _BENDING, _DAMPING = 500.0, 200.0, 3.0, 2.0, 15.0, 1.0
+_SLIP, _WRONG_WAY, _TENSION, _TWIST, _BENDING = 500.0, 200.0, 3.0, 2.0, 15.0
 _REPULSION, _SOFT_M, _STEEPEST_M = 0.03, 0.015, 0.01
 _STAYING = 25.0
 _ROLLING_M = 0.001
-_MOST_STEP_M = 0.03
+_STEPS_M = (0.03, 0.005)
+"""The longest in the first round and in the last. Long ones chatter between two jambs."""
+SUPPLE, STIFF = 0.3, 5.0
+"""How much a band resists being moved."""
 _TIGHT_M, _PARTS = 0.09, 4
 _ZONES, _CHUNK = 8, 8
 
@@ -43,15 +46,16 @@ def longest_step_m(band: Floats, swing_m: float) -> float:
     return float(np.linalg.norm(np.diff(band[:, :3], axis=0) * (1, 1, swing_m), axis=1).max())
 
 
-def relax(box: Box, band: Floats, points: Floats, rounds: int) -> None:
+def relax(box: Box, band: Floats, points: Floats, rounds: int, damping: float = SUPPLE) -> None:
     """Moves all but the first and the last of the rows of (x, y, yaw, gear)."""
     swing_m = math.hypot(max(box[0], box[1]), box[2])
-    for _ in range(rounds * (len(band) > 2)):
+    for most_m in np.linspace(*_STEPS_M, rounds * (len(band) > 2)):
         normal, slope = _linearised(box, band, points)
+        normal[0] += damping
         step = solveh_banded(normal[:, 3:-3], -slope[3:-3], lower=True, check_finite=False)
         step = step.reshape(-1, 3)
         longest_m = np.abs(step * (1, 1, swing_m)).max()
-        band[1:-1, :3] += step * (_MOST_STEP_M / max(longest_m, _MOST_STEP_M))
+        band[1:-1, :3] += step * (most_m / max(longest_m, most_m))
 
 
 @numba.njit(cache=True)
@@ -67,7 +71,6 @@ def _add(normal: Floats, slope: Floats, first: int, error: float, change: Floats
 def _linearised(box: Box, band: Floats, points: Floats) -> tuple[Floats, Floats]:
     """The normal matrix, as its lower diagonals, and the gradient."""
     normal, slope = np.zeros((9, 3 * len(band))), np.zeros(3 * len(band))
-    normal[0] = _DAMPING
     _add_wheels(normal, slope, band, math.hypot(max(box[0], box[1]), box[2]))
     _add_obstacles(normal, slope, band, box, points)
     return normal, slope

@@ -148,7 +148,8 @@ class CostMap:
         weights = 1 + _UNSEEN * unseen + (_CROWDED + _SHADOW * unseen) * crowding**2 * crowding
         weights += _SHADOW * (unseen & self._suspect[window])
         weights += _DOUBTFUL * (clearance_m < self._least_m)
-        shut = clearance_m < self._least_m - 0.8 * self._resolution_m
+        shut = clearance_m < self._least_m - 1.2 * self._resolution_m
+        weights += _SHADOW * (clearance_m < self._least_m - 0.8 * self._resolution_m)
         weights[shut | self._barred[window]] = np.inf
         self.weights[window], self.clearance_m[window] = weights, clearance_m
         return window

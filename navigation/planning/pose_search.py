@@ -49,7 +49,7 @@ _STEP_CELLS, _NOTCHES, _CRAMPED = (1.6, 3.0, 6.0, 12.0), (1, 1, 2, 4), (9.0, 2.5
 """From TIGHT to OPEN: the length of a step, its turn in headings, and a metre's extra cost."""
 _TURNING, _STEERING, _STOPPING = 0.4, 0.02, 0.3
 _BACKWARDS, _SHIFTING = 3.0, 1.5
-_BLIND, _TRAPPED, _WARY = 4.0, 4.0, 3.0
+_BLIND, _TRAPPED, _WARY = 10.0, 4.0, 3.0
 """A chair that cannot back out of a tight place is so much more wary of it."""
 _GREED, _BESIDE = 1.7, 3.0
 _PLAY, _MOST_PLAY_M, _NUDGE_M = 0.06, 0.025, 0.01

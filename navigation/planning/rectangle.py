@@ -108,15 +108,3 @@ def most_covered(box: Box, poses: Floats, points: Floats) -> int:
     for index in range(len(poses)):
         most = max(most, covered(box, poses[index, 0], poses[index, 1], poses[index, 2], points))
     return most
-
-
-@numba.njit(cache=True)
-def spared(box: Box, poses: Floats, points: Floats, berth_m: float) -> Floats:
-    """The points that the rectangle keeps clear of at every row of (x, y, yaw)."""
-    kept = np.ones(len(points), np.bool_)
-    for pose in range(len(poses)):
-        cos, sin = math.cos(poses[pose, 2]), math.sin(poses[pose, 2])
-        for index in range(len(points)):
-            dx, dy = points[index, 0] - poses[pose, 0], points[index, 1] - poses[pose, 1]
-            kept[index] &= gap(box, cos * dx + sin * dy, cos * dy - sin * dx)[0] > berth_m
-    return points[kept]
