@@ -38,8 +38,8 @@ class Surveyor:
         if self._work is None and self._outdated(scene, abs(now_s - self._begun_s)):
             self._scene, self._begun_s = scene, now_s
             work = survey(scene, self._robot.footprint, self._reach_m)
-            # An idle navigator does little else, so it can spare half as much again.
-            self._work = Instalments(work, self._robot.control_rate_hz / 1.5)
+            # An idle navigator does little else, so it can spare more.
+            self._work = Instalments(work, self._robot.control_rate_hz / 1.4)
         if self._work and (reach := self._work.advance()):
             self._reach, self._work = reach, None
         return self._reach

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
-_WORK_A_SECOND = 400_000
+_WORK_A_SECOND = 300_000
 """In poses tried. It takes about a fifth of one core. Counting work keeps a run repeatable."""
 
 

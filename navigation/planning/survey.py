@@ -28,6 +28,7 @@ from p300_core.reach import DEAD_END, DIRECT, REACHABLE, Reach
 from p300_core.robot import Footprint
 
 _DETOUR, _DETOUR_M = 1.5, 3.0
+_LANDMARKS_WORK = 40_000
 _SHUNTING_M = 4.0
 _BACK_M = (0.3, 0.7, 4.0)
 """The least that is worth an offer, how far it backs where there is room, and the most."""
@@ -45,7 +46,7 @@ def survey(scene: Scene, footprint: Footprint, reach_m: float) -> Generator[int,
 
     nodes, side, cell_m = search.nodes, len(space.roomy), 4 * space.cell_m
     way_m, free, turns, back = _summary(space, nodes)
-    yield len(nodes) // 10
+    yield len(nodes) // 10 + _LANDMARKS_WORK
     places = Grid(np.zeros((side, side), np.int8), cell_m, (-side * cell_m / 2,) * 2)
     apart_m = np.hypot(*(np.indices((side, side)) - side // 2)) * cell_m
     trapped = (cv2.dilate(free, np.ones((5, 5), np.uint8)) == 0) & (not scene.sees_behind)

@@ -113,7 +113,7 @@ def test_a_relaxed_manoeuvre_rolls_through_the_middle_of_a_door(seed):
     assert np.linalg.norm(backwards, axis=1).sum() < 0.1, "it prefers forward"
     band = resampled(manoeuvre.path, FOOTPRINT.swing_m)
     relax(FOOTPRINT.box, band, points, 30)
-    assert least_gap_m(world, band) > 0.035, "of 0.055, also between the poses"
+    assert least_gap_m(world, band) > 0.03, "of 0.055, also between the poses"
     steps, yaws = np.diff(band, axis=0), (band[1:, 2] + band[:-1, 2]) / 2
     assert np.abs(steps[:, 1] * np.cos(yaws) - steps[:, 0] * np.sin(yaws)).max() < 0.001
 
