@@ -26,6 +26,10 @@ _UNIT = 2 * _LEVELS * _STRAIGHT  # One straight step between two cells of weight
 _INFINITE = 1 << 60
 _MOST_WEIGHT, _MOST_TERMINAL = 4000, 1e9  # Levels fit 16 bits, and sums stay below _INFINITE.
 _BLOCKED = 0
+_BAD_WEIGHTS = (
+    "weights must be at least 1, or the heuristic would overestimate, "
+    f"and at most {_MOST_WEIGHT} unless infinite"
+)
 _ROWS = (0, 1, 0, -1, 1, 1, -1, -1)
 _COLUMNS = (1, 0, -1, 0, 1, -1, -1, 1)
 
@@ -70,14 +74,21 @@ class DStarLite:
 
     def move_to(self, start: Cell) -> None:
         cell = self._flat(start)
-        self._km += _heuristic(self._start, cell, self._search.width)
+        width = self._search.width
+        rows, columns = (
+            abs(cell // width - self._start // width),
+            abs(cell % width - self._start % width),
+        )
+        self._km += _octile.py_func(rows, columns)  # Quicker than a call into compiled code.
         self._start = cell
 
     def set_weights(self, weights: Grid, corner: Cell = (0, 0)) -> None:
         """Replaces the weights of a window whose first cell is at `corner`."""
         if weights.size:
             self._flat((corner[0] + weights.shape[0] - 1, corner[1] + weights.shape[1] - 1))
-            self._reconsider(_replace(self._search, _quantise(weights), self._flat(corner)))
+            first, weights = self._flat(corner), np.ascontiguousarray(weights)
+            if not _set_weights(self._search, self._queue, weights, first, self._start, self._km):
+                raise ValueError(_BAD_WEIGHTS)
 
     def scroll(self, shift: Cell, weights: Grid, terminal: Grid) -> None:
         """Moves the grid, so that cell (r, c) is the one that was (r, c) + `shift`.
@@ -120,9 +131,9 @@ class DStarLite:
 
     def path(self) -> Ints:
         """(row, column) of each cell of the cheapest path; no rows if there is none."""
-        if math.isinf(self.cost()):
-            return np.empty((0, 2), np.int64)
-        return _descend(self._search, self._start)
+        path, expansions = _path(self._search, self._queue, self._start, self._km)
+        self.expansions += expansions
+        return path
 
     def _reconsider(self, cells: Ints) -> None:
         _reconsider(self._search, self._queue, cells, self._start, self._km)
@@ -160,10 +171,7 @@ class DStarLite:
 def _quantise(weights: Grid) -> Levels:
     levels = np.empty(weights.shape, np.uint16)
     if not _round_to_levels(weights.ravel(), levels.ravel()):
-        raise ValueError(
-            "weights must be at least 1, or the heuristic would overestimate, "
-            f"and at most {_MOST_WEIGHT} unless infinite"
-        )
+        raise ValueError(_BAD_WEIGHTS)
     return levels
 
 
@@ -229,7 +237,11 @@ def _heuristic(cell: int, other: int, width: int) -> int:
     """The octile distance: the cost if every weight were 1."""
     row, other_row = np.uint32(cell) // np.uint32(width), np.uint32(other) // np.uint32(width)
     down = np.int64(row) - np.int64(other_row)
-    rows, columns = abs(down), abs(cell - other - down * width)
+    return _octile(abs(down), abs(cell - other - down * width))
+
+
+@kernel
+def _octile(rows: int, columns: int) -> int:
     return int(2 * _LEVELS * (_DIAGONAL * min(rows, columns) + _STRAIGHT * abs(rows - columns)))
 
 
@@ -328,14 +340,37 @@ def _compute_shortest_path(
 
 
 @numba.njit(cache=True)
-def _descend(search: _Search, start: int) -> Ints:
-    cells = [start]
-    while True:
-        successor = _look_ahead(search, cells[-1])[1]
-        if successor == cells[-1]:
-            break
-        cells.append(successor)
-    path = np.empty((len(cells), 2), np.int64)
-    for index, cell in enumerate(cells):
-        path[index, 0], path[index, 1] = cell // search.width - 1, cell % search.width - 1
-    return path
+def _set_weights(
+    search: _Search, queue: Heap, weights: Grid, first: int, start: int, km: int
+) -> bool:
+    """In one call, since a small repair is mostly the overhead of calls. False if they are bad."""
+    levels = np.empty(weights.shape, np.uint16)
+    if not _round_to_levels(weights.reshape(-1), levels.reshape(-1)):
+        return False
+    _reconsider(search, queue, _replace(search, levels, first), start, km)
+    return True
+
+
+@numba.njit(cache=True)
+def _path(search: _Search, queue: Heap, start: int, km: int) -> tuple[Ints, int]:
+    """Finishes the search. Gives the path, and how many cells that expanded."""
+    expansions = _compute_shortest_path(search, queue, start, km, _INFINITE)[0]
+    if search.rhs[start] >= _INFINITE:
+        return np.empty((0, 2), np.int64), expansions
+    # No step costs less than a straight one across open floor.
+    path = np.empty((min(search.rhs[start] // _UNIT + 1, search.g.size), 2), np.int64)
+    return path[: _descend(search, start, path)], expansions
+
+
+@kernel
+def _descend(search: _Search, cell: int, path: Ints) -> int:
+    """Fills in the rows of the path, and says how many."""
+    width = np.uint32(search.width)
+    for count in range(len(path)):
+        row = np.int64(np.uint32(cell) // width)
+        path[count, 0], path[count, 1] = row - 1, cell - row * search.width - 1
+        successor = _look_ahead(search, cell)[1]
+        if successor == cell:
+            return count + 1
+        cell = successor
+    return len(path)
