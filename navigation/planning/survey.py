@@ -19,6 +19,7 @@ from navigation.planning.pose_space import (
     OPEN,
     SNUG,
     PoseSpace,
+    bit,
     room_to_turn,
     word_at,
 )
@@ -45,7 +46,7 @@ def survey(scene: Scene, footprint: Footprint, reach_m: float) -> Generator[int,
     yield from search.run()
 
     nodes, side, cell_m = search.nodes, len(space.roomy), 4 * space.cell_m
-    way_m, free, turns, back = _summary(space, nodes)
+    way_m, free, turns = _summary(space, nodes)
     yield len(nodes) // 10 + _LANDMARKS_WORK
     places = Grid(np.zeros((side, side), np.int8), cell_m, (-side * cell_m / 2,) * 2)
     apart_m = np.hypot(*(np.indices((side, side)) - side // 2)) * cell_m
@@ -53,24 +54,22 @@ def survey(scene: Scene, footprint: Footprint, reach_m: float) -> Generator[int,
     places.cells[:] = np.isfinite(way_m) * (
         REACHABLE + DIRECT * (way_m <= _DETOUR * apart_m + _DETOUR_M) + DEAD_END * trapped
     )
-    end = nodes[back]
+    x, y, heading = _back(space, nodes) if scene.sees_behind else (0.0, 0.0, 0)
     return Reach(
         chair,
         places,
-        tuple(wrap(heading * HEADING_RAD) for heading in np.flatnonzero(turns).tolist()),
+        tuple(wrap(each * HEADING_RAD) for each in np.flatnonzero(turns).tolist()),
         *landmarks(scene, footprint, places, way_m),
-        Pose(float(end["x"]), float(end["y"]), wrap(end["heading"] * HEADING_RAD))
-        if back
-        else None,
+        Pose(x, y, wrap(heading * HEADING_RAD)) if x else None,
     )
 
 
 @numba.njit(cache=True)
 def _summary(
     space: PoseSpace, nodes: NDArray[np.void]
-) -> tuple[Floats, NDArray[np.uint8], NDArray[np.bool_], int]:
+) -> tuple[Floats, NDArray[np.uint8], NDArray[np.bool_]]:
     """For each cell, the way to a stop with room to spare, and whether the chair can turn round
-    there or further on; the headings at the start; and the node at which backing out ends."""
+    there or further on; and the headings at the start."""
     side, cell_m = len(space.roomy), 4 * space.cell_m
     way_m, free = np.full((side, side), np.inf), np.zeros((side, side), np.uint8)
     turns, leads_out = np.zeros(HEADINGS, np.bool_), np.zeros(len(nodes), np.bool_)
@@ -87,16 +86,34 @@ def _summary(
         if node.x**2 + node.y**2 < HERE_M**2 and node.way_m <= _SHUNTING_M:
             turns[node.heading] = True
 
-    backed, back, best = np.zeros(len(nodes), np.bool_), 0, -math.inf
+    return way_m, free, turns
+
+
+@numba.njit(cache=True)
+def _back(space: PoseSpace, nodes: NDArray[np.void]) -> tuple[float, float, int]:
+    """x, y and heading of where backing out ends; the origin if it cannot."""
+    ends, backed = [(0.0, 0.0, 0)], np.zeros(len(nodes), np.bool_)
     backed[0] = True
     for index in range(1, len(nodes)):
         node = nodes[index]
         turned = min(node.heading, HEADINGS - node.heading)
         backed[index] = backed[node.parent] and node.drive <= 0 and turned <= HEADINGS // 8
-        if backed[index] and -node.x >= _BACK_M[0] and node.way_m <= _BACK_M[2]:
-            word = word_at(space.snug, 2 * space.cell_m, node.x, node.y)
-            out = -node.x >= _BACK_M[1] and room_to_turn(word, node.heading) >= HEADINGS // 4
-            merit = (100 + node.x if out else -node.x) + (node.room >= SNUG) - 0.2 * turned
-            if merit > best:
-                back, best = index, merit
-    return way_m, free, turns, back
+        if backed[index] and node.way_m <= _BACK_M[2]:
+            ends.append(
+                (float(np.float64(node.x)), float(np.float64(node.y)), int(np.int64(node.heading)))
+            )
+    # With room to turn, the search gets behind the chair sooner by going forwards.
+    for step in range(1, min(int(_BACK_M[2] / space.cell_m), len(space.tight) // 2 - 4)):
+        if word_at(space.tight, space.cell_m, -step * space.cell_m, 0.0) & bit(0):
+            break
+        ends.append((-step * space.cell_m, 0.0, 0))
+
+    back, best = ends[0], -math.inf
+    for x, y, heading in ends:
+        word = word_at(space.snug, 2 * space.cell_m, x, y)
+        out = -x >= _BACK_M[1] and room_to_turn(word, heading) >= HEADINGS // 4
+        merit = (100 + x if out else -x) - 0.2 * min(heading, HEADINGS - heading)
+        merit += 0.0 if word & bit(heading) else 1.0
+        if -x >= _BACK_M[0] and merit > best:
+            back, best = (x, y, heading), merit
+    return back

@@ -10,13 +10,14 @@ import shapely
 
 from navigation.failures import Failure, NavigationError
 from navigation.sensing.deskew import deskewed
+from navigation.sensing.flips import Flips
 from navigation.sensing.obedience import Obedience
 from navigation.sensors import Odometry, Sensors
 from p300_core.geometry import Pose, Velocity
 from p300_core.robot import load_robot
 from p300_core.scan import Scan
 from p300_sim import faults
-from support import ROBOT, boxes, data
+from support import ROBOT, boxes, chair_in, data, room
 from vehicles import GOAL, PAPER, ROOM, after, outcome, vehicle_in, wait, with_things
 
 
@@ -199,6 +200,30 @@ def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
     before_rad = vehicle.chair.pose.yaw
     wait(vehicle, 8, Velocity(0.01, 0.05))
     assert vehicle.chair.pose.yaw - before_rad < 0.15
+
+
+def test_a_scan_that_is_mirrored_at_rest_is_refused_until_it_is_mirrored_back():
+    vehicle = vehicle_in(room(-2, -1, 8, 4))
+    vehicle.chair.lies["scan"].append(faults.mirrored(0, None))
+    wait(vehicle, 3)
+    assert "left and right have swapped" in vehicle.safety.sensors.fault(vehicle.clock_s)
+    vehicle.chair.lies["scan"].clear()
+    wait(vehicle, 1)
+    assert outcome(vehicle) == "arrived"
+
+
+def test_someone_who_steps_across_right_before_the_laser_is_no_mirroring():
+    flips = Flips()
+    for step, y in enumerate((-0.15, 0.15)):
+        scan = chair_in(with_things(boxes(), (shapely.Point(1.2, y), 0.25))).scan()
+        assert not flips.flipped(scan, Pose(), 0.2 * step)
+
+
+def test_turning_across_the_axis_of_a_corridor_is_no_mirroring():
+    vehicle = vehicle_in(room(-9, -1.2, 9, 1.2))
+    for turn_rad_s in (0.7, -0.7, -0.7, 0.7, 0.7, -0.7):
+        wait(vehicle, 1.1, Velocity(0, turn_rad_s))
+        assert not vehicle.safety.sensors.fault(vehicle.clock_s)
 
 
 def test_a_laser_may_be_cropped_or_restarted_with_other_angles():

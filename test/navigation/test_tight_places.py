@@ -89,6 +89,12 @@ def test_the_reach_holds_the_doorway_and_only_seen_floor():
     assert not reach.flags(np.array([1, 1.8])), "too near the wall"
 
 
+def test_in_the_open_it_can_back_a_little_and_turn_round():
+    reach = vehicle_in(room(-4, -4, 4, 4), ROBOT).survey()
+    assert reach.back.near(Pose(-0.7), 0.06, 0.01)
+    assert all(reach.can_turn(eighths * math.pi / 4) for eighths in range(-4, 5))
+
+
 def test_backing_out_ends_where_the_chair_can_turn():
     vehicle = vehicle_in(AISLE, ROBOT)
     reach = vehicle.survey()
