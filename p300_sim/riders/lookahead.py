@@ -15,7 +15,7 @@ from p300_sim.riders.route import Route
 
 _MISSION_M = 1.0
 """The rider would go this much farther to save one mission."""
-_DEPTH, _BEAM = 7, 120
+_DEPTH, _BEAM = 7, 300
 _SHORT_M, _ROLL_M = 0.09, 0.05
 """The rider knows the chair: it stops a little short, and rolls on a little as it turns."""
 _PAST_M = 0.1
@@ -31,7 +31,7 @@ _BERTH_M, _SWERVE = 0.25, 100.0
 That costs this much, times the room that is lacking over the square of the move's length."""
 _UNPLANNED = 3.0
 """The cost of a metre beyond the plan's end. Were it less, turning would put off every risk."""
-_LINE_POINTS, _BODY_POINTS = 48, 4
+_LINE_POINTS, _BODY_POINTS = 32, 4
 
 
 def best_move(
@@ -90,7 +90,7 @@ def _expand(
     nose_m = _least_clearance_m(route, goals, noses, _BODY_POINTS)
     lacking_m = np.maximum(half_width_m + _BERTH_M - np.minimum(line_m, nose_m), 0)
     costs_m = length_m + np.minimum(_SWERVE * lacking_m * per_metre**2, _RISK_M) + _MISSION_M
-    costs_m += _RISK_M * ((line_m < _SIGHT_M) & (length_m > 0))  # The way round is longer.
+    costs_m += _RISK_M * ((line_m < half_width_m) & (length_m > 0))  # The way round is longer.
     if guessed:
         body_m = nose_m - half_width_m - _ROOM_M
         spare_m = np.where(length_m > 0, np.minimum(body_m, line_m - _SIGHT_M), line_m - swing_m)
