@@ -7,7 +7,7 @@ from bci_nodes.display.icons import draw_icon
 from bci_nodes.display.plan_view import PlanView
 from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.paradigms.home_options import DOORWAY, GO_BACK, way_number
-from bci_nodes.paradigms.offer import TURN, Offer, Option, State
+from bci_nodes.paradigms.offer import NOTHING, TURN, Offer, Option, State
 from bci_nodes.paradigms.polar_grid import on_grid
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import Grid
@@ -16,7 +16,7 @@ from p300_core.robot import load_robot
 PANE_WIDTH = 0.36
 """As a share of the screen's."""
 _BUTTONS_HEIGHT = 0.115
-_LEAST_SHOWN_M = 2.0
+_LEAST_SHOWN_M, _MOVING_M = 2.0, 3.5
 
 
 class WayPane:
@@ -37,6 +37,8 @@ class WayPane:
         ends = np.array([way.end_pose(Pose()).xy for way in self._ways])
         low = np.minimum(ends.min(axis=0), -_LEAST_SHOWN_M)
         high = np.maximum(ends.max(axis=0), _LEAST_SHOWN_M)
+        if any(option.name.startswith(NOTHING) for option in options):  # It moves, and may turn.
+            low, high = np.full(2, -_MOVING_M), np.full(2, _MOVING_M)
         room_px = np.array([bottom - rows.start, width]) - 0.12 * self._height
         self._pixels_a_metre = float((room_px / (high - low)).min())
         self._middle = Pose(*(low + high) / 2)
