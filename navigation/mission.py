@@ -89,7 +89,7 @@ class Mission:
 
     def _with_care(self, wanted: Velocity, scene: Scene) -> Velocity:
         robot, unseen = self._robot, scene.chair.to_local(scene.unseen)
-        rim_m_s = abs(wanted.speed_m_s) + abs(wanted.turn_rad_s) * robot.footprint.swing_m
+        rim_m_s = robot.footprint.rim_m_s(wanted)
         self.creeping = bool(rim_m_s and len(unseen)) and not can_stop(
             robot, wanted, unseen, max(response_s(robot), _CREEP_AHEAD_M / rim_m_s), 0.0
         )

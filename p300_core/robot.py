@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from p300_core.files import built_in_or_path
-from p300_core.geometry import Floats, Pose
+from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.settings import Settings, validate
 from p300_core.yaml_files import read_yaml
 
@@ -40,6 +40,10 @@ class Footprint(Settings):
     def swing_m(self) -> float:
         """The radius that a turn on the spot sweeps."""
         return math.hypot(max(self.front_m, self.rear_m), self.width_m / 2)
+
+    def rim_m_s(self, velocity: Velocity) -> float:
+        """No corner moves faster than this."""
+        return abs(velocity.speed_m_s) + abs(velocity.turn_rad_s) * self.swing_m
 
     def distance_m(self, points: Floats) -> Floats:
         """From the rectangle to points of shape (..., 2) in base_link; negative inside."""

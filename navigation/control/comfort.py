@@ -36,12 +36,10 @@ class Comfort:
             limits.turn_jerk_rad_s3,
         )
         fastest_turn = limits.turn_rate_rad_s
+        reversing = min(wanted.speed_m_s, now.speed_m_s) < 0
+        least = -limits.speed_m_s if reversing else 0.0
         return Velocity(
-            min(
-                max(speed, -limits.speed_m_s * (min(wanted.speed_m_s, now.speed_m_s) < 0)),
-                limits.speed_m_s,
-            ),
-            min(max(turn, -fastest_turn), fastest_turn),
+            min(max(speed, least), limits.speed_m_s), min(max(turn, -fastest_turn), fastest_turn)
         )
 
     def keep(self, velocity: Velocity, smooth: bool = True) -> Velocity:

@@ -15,7 +15,7 @@ _CRAWL_M_S, _WALK_M_S = 0.08, 0.2
 
 
 def margin_m(robot: Robot, velocity: Velocity, least_m: float, most_m: float) -> float:
-    rim_m_s = abs(velocity.speed_m_s) + abs(velocity.turn_rad_s) * robot.footprint.swing_m
+    rim_m_s = robot.footprint.rim_m_s(velocity)
     share = min(max((rim_m_s - _CRAWL_M_S) / (_WALK_M_S - _CRAWL_M_S), 0), 1)
     return least_m + share * max(most_m - least_m, 0)
 

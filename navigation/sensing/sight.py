@@ -26,7 +26,7 @@ _THIN_M, _NEAREST_M = 0.04, 0.15
 
 def way(robot: Robot, velocity: Velocity) -> Floats:
     """Points in base_link, outside the footprint, that the chair would cover before it stopped."""
-    rim_m_s = abs(velocity.speed_m_s) + abs(velocity.turn_rad_s) * robot.footprint.swing_m
+    rim_m_s = robot.footprint.rim_m_s(velocity)
     if not rim_m_s:
         return np.empty((0, 2))
     duration_s = max(stopping_s(robot.limits, velocity, _REACTION_S), _LEAST_WAY_M / rim_m_s)
