@@ -12,7 +12,7 @@ from navigation.mapping.model_builder import Scene
 from navigation.planning.cost_map import CostMap
 from navigation.planning.instalments import Instalments
 from navigation.planning.manoeuvre import Manoeuvre, Scope, Target, plan_manoeuvre
-from navigation.planning.planner import Planner
+from navigation.planning.planner import LOOSEST, Planner
 from navigation.planning.pose_space import ENOUGH_M, GOOD_M, LEAST_M
 from navigation.planning.rectangle import clearance_m, gap
 from navigation.planning.route import Route
@@ -58,6 +58,8 @@ class Manoeuvring:
         """Whether the chair should first get some room."""
         chair, box = scene.chair, self._robot.footprint.box
         room_m = clearance_m(box, chair.x, chair.y, chair.yaw, scene.fixed)
+        if room_m < _TOUCHING_M and scene.movers:
+            return False  # It may be one of them, of whom the lasers see too little from so near.
         return now_s - self._stuck_s < _EASING_S or (not self.follower and room_m < LEAST_M)
 
     def update(self, scene: Scene, route: Route, now_s: float) -> bool:
@@ -127,7 +129,7 @@ class Manoeuvring:
             reach_m = self._horizon_m if there else self._sight_m
             scope = Scope(reach_m, _MARGINS_M[self._stage])
         if self._stage == _LAST:
-            target = replace(target, within_m=1.45 * target.within_m)
+            target = replace(target, within_m=LOOSEST * target.within_m)
         points, grid = [scene.fixed, self._snags], scene.grid
         if self._stage == _WIDE and grid.sample(grid.cells, target.pose.xy, UNKNOWN) == UNKNOWN:
             self._stage += 1

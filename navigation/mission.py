@@ -28,6 +28,7 @@ _TURNING_ROOM_M = 0.06
 """With less, the last turn is left to a manoeuvre."""
 _COURTESY = 0.8
 """The share of a wait for passers-by that does not count against the patience."""
+_SETTLING_M_S = 0.1
 _CREEP_M_S, _CREEP_AHEAD_M = 0.1, 0.2
 """The speed of the fastest corner over unseen floor, and how far before that it begins."""
 
@@ -57,6 +58,8 @@ class Mission:
         self.path: Floats = np.empty((0, 2))
         self.remaining_m = 0.0
         self.done = False
+        self.settling = False
+        """Whether it has arrived, and rolls its last centimetre."""
         self.wanted = Velocity()
         """What it is making for, before comfort has its say."""
         self.creeping = False
@@ -80,6 +83,8 @@ class Mission:
             wanted = self._turn(error_rad, chair, points, now_s)
         else:
             wanted, self.done = Velocity(), measured.at_rest and self._comfort.velocity.at_rest
+        slow = self._robot.footprint.rim_m_s(measured) <= _SETTLING_M_S
+        self.settling = self._in_place and not askew and slow
         self.wanted = self._with_care(wanted, scene)
         return self._command(self.wanted, measured, scene, points)
 

@@ -111,9 +111,9 @@ class Navigator:
         return velocity
 
     def survey(self, now_s: float) -> Reach | None:
-        """Call it after `cycle`. While the chair stands idle, this keeps its Reach up to date."""
-        idle = not (self.mission or self.sensors.fault(now_s)) and self.grid
-        if not (idle and self.sensors.odometry.velocity.at_rest):
+        """Call it after `cycle`. Once the chair has settled, this keeps its Reach up to date."""
+        still = self.mission.settling if self.mission else self.sensors.odometry.velocity.at_rest
+        if not (still and self.grid) or self.sensors.fault(now_s):
             self._surveyor.forget()
             return None
         return self._surveyor.step(self._scene(now_s, self._surveyor.sight_m), now_s)

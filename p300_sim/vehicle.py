@@ -89,7 +89,10 @@ class Vehicle:
                 for sensors in listeners:
                     sensors.add(sensor.topic, reading, clock_s)
         if self._cycles.take(self.now_s):
+            driving = bool(self.navigator.mission)
             self.safety.request(self.navigator.cycle(clock_s), clock_s)
+            if driving:
+                self.navigator.survey(clock_s)
         chair.command(self.safety.verdict(clock_s).velocity, self.now_s)
         self._fault = self.safety.sensors.fault(clock_s)
         if self.on_tick:

@@ -8,7 +8,7 @@ Costs are integers: with floats, keys that should tie differ by rounding, and th
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -44,6 +44,10 @@ class _Search(NamedTuple):
     width: int
 
 
+_Parts = tuple[tuple[Any, ...], tuple[Any, ...]]
+"""A _Search and its Heap. Numba takes plain tuples in far sooner than named ones."""
+
+
 class DStarLite:
     """Cheapest paths across a grid whose costs change.
 
@@ -62,9 +66,8 @@ class DStarLite:
         cells = (weights.shape[0] + 2) * width
         ends, g, rhs = np.full((3, cells), _INFINITE)
         self._search = _Search(np.zeros(cells, np.uint16), ends, g, rhs, width)
-        self._queue = empty_heap(cells)
+        self._empty_queue()
         self._start = self._flat(start)
-        self._km = 0
         self.expansions = 0
         """How many cells all searches so far have expanded."""
         goals, costs = self._goals(terminal)
@@ -73,13 +76,9 @@ class DStarLite:
         self._reconsider(goals)
 
     def move_to(self, start: Cell) -> None:
-        cell = self._flat(start)
-        width = self._search.width
-        rows, columns = (
-            abs(cell // width - self._start // width),
-            abs(cell % width - self._start % width),
-        )
-        self._km += _octile.py_func(rows, columns)  # Quicker than a call into compiled code.
+        cell, width = self._flat(start), self._search.width
+        rows, columns = cell // width - self._start // width, cell % width - self._start % width
+        self._km += _octile_in_python(abs(rows), abs(columns))
         self._start = cell
 
     def set_weights(self, weights: Grid, corner: Cell = (0, 0)) -> None:
@@ -87,7 +86,7 @@ class DStarLite:
         if weights.size:
             self._flat((corner[0] + weights.shape[0] - 1, corner[1] + weights.shape[1] - 1))
             first, weights = self._flat(corner), np.ascontiguousarray(weights)
-            if not _set_weights(self._search, self._queue, weights, first, self._start, self._km):
+            if not _set_weights(self._parts, weights, first, self._start, self._km):
                 raise ValueError(_BAD_WEIGHTS)
 
     def scroll(self, shift: Cell, weights: Grid, terminal: Grid) -> None:
@@ -111,7 +110,7 @@ class DStarLite:
         changed = _replace(search, levels, self._flat((0, 0)))
 
         # The queue names cells by their old places, so it is filled again, which needs no km.
-        self._queue, self._km = empty_heap(search.g.size), 0
+        self._empty_queue()
         inconsistent = np.flatnonzero(search.g != search.rhs)
         self._reconsider(np.concatenate((inconsistent, changed, old_goals, goals, self._rim())))
 
@@ -131,9 +130,13 @@ class DStarLite:
 
     def path(self) -> Ints:
         """(row, column) of each cell of the cheapest path; no rows if there is none."""
-        path, expansions = _path(self._search, self._queue, self._start, self._km)
+        path, expansions = _path(self._parts, self._start, self._km)
         self.expansions += expansions
         return path
+
+    def _empty_queue(self) -> None:
+        self._queue, self._km = empty_heap(self._search.g.size), 0
+        self._parts: _Parts = (tuple(self._search), tuple(self._queue))
 
     def _reconsider(self, cells: Ints) -> None:
         _reconsider(self._search, self._queue, cells, self._start, self._km)
@@ -240,9 +243,11 @@ def _heuristic(cell: int, other: int, width: int) -> int:
     return _octile(abs(down), abs(cell - other - down * width))
 
 
-@kernel
-def _octile(rows: int, columns: int) -> int:
-    return int(2 * _LEVELS * (_DIAGONAL * min(rows, columns) + _STRAIGHT * abs(rows - columns)))
+def _octile_in_python(rows: int, columns: int) -> int:
+    return 2 * _LEVELS * (_DIAGONAL * min(rows, columns) + _STRAIGHT * abs(rows - columns))
+
+
+_octile = kernel(_octile_in_python)
 
 
 @kernel
@@ -340,10 +345,9 @@ def _compute_shortest_path(
 
 
 @numba.njit(cache=True)
-def _set_weights(
-    search: _Search, queue: Heap, weights: Grid, first: int, start: int, km: int
-) -> bool:
+def _set_weights(parts: _Parts, weights: Grid, first: int, start: int, km: int) -> bool:
     """In one call, since a small repair is mostly the overhead of calls. False if they are bad."""
+    search, queue = _Search(*parts[0]), Heap(*parts[1])
     levels = np.empty(weights.shape, np.uint16)
     if not _round_to_levels(weights.reshape(-1), levels.reshape(-1)):
         return False
@@ -352,8 +356,9 @@ def _set_weights(
 
 
 @numba.njit(cache=True)
-def _path(search: _Search, queue: Heap, start: int, km: int) -> tuple[Ints, int]:
+def _path(parts: _Parts, start: int, km: int) -> tuple[Ints, int]:
     """Finishes the search. Gives the path, and how many cells that expanded."""
+    search, queue = _Search(*parts[0]), Heap(*parts[1])
     expansions = _compute_shortest_path(search, queue, start, km, _INFINITE)[0]
     if search.rhs[start] >= _INFINITE:
         return np.empty((0, 2), np.int64), expansions
@@ -365,12 +370,22 @@ def _path(search: _Search, queue: Heap, start: int, km: int) -> tuple[Ints, int]
 @kernel
 def _descend(search: _Search, cell: int, path: Ints) -> int:
     """Fills in the rows of the path, and says how many."""
-    width = np.uint32(search.width)
+    width, to_go = np.uint32(search.width), search.rhs[cell]
     for count in range(len(path)):
         row = np.int64(np.uint32(cell) // width)
         path[count, 0], path[count, 1] = row - 1, cell - row * search.width - 1
-        successor = _look_ahead(search, cell)[1]
+        successor = _successor(search, cell, to_go)
         if successor == cell:
             return count + 1
-        cell = successor
+        cell, to_go = successor, search.g[successor]
     return len(path)
+
+
+@kernel
+def _successor(search: _Search, cell: int, to_go: int) -> int:
+    """As `_look_ahead` finds it, but sooner for knowing what it must cost."""
+    for direction in range(8):
+        other, step = _edge(search, cell, direction)
+        if step + search.g[other] == to_go:
+            return other
+    return _look_ahead(search, cell)[1]

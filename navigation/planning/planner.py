@@ -10,6 +10,8 @@ from p300_core.geometry import Floats
 from p300_core.grid import Grid
 from p300_core.robot import Footprint
 
+LOOSEST = 1.45
+"""When all else fails, a manoeuvre may end so many times as far from the goal."""
 _EXPANSIONS_A_CYCLE = 25_000
 _SHORT_WEIGHT = 70.0
 """More than any cell's, so that ending short of the goal never pays."""
@@ -28,7 +30,7 @@ class Planner:
         self._map = cost_map
         self._footprint = footprint
         self._within_m = within_m + 0.71 * cost_map.cell_m
-        self._berth_m = max(footprint.width_m / 2 - 1.45 * within_m, 0)
+        self._berth_m = max(footprint.width_m / 2 - LOOSEST * within_m, 0)
         """No search would end near enough to a goal that is nearer an obstacle."""
         self._search: DStarLite | None = None
         self._corner, self._goal = cost_map.corner, np.zeros(2)

@@ -11,8 +11,8 @@ from navigation.sensing.agreement import Agreement
 from navigation.sensing.beams import Beams, gaps_rad, judge, would_change
 from navigation.sensing.deskew import deskewed
 from navigation.sensing.feed import Feed, Field
-from navigation.sensing.flips import Flips
 from navigation.sensing.odometry import OdometryLog
+from navigation.sensing.relabelling import Relabelling
 from navigation.sensing.repeats import Repeats
 from navigation.sensing.suspicion import Suspicion
 from p300_core.geometry import Floats, Pose, wrap
@@ -38,7 +38,7 @@ class LaserFeed(Feed):
         self._beams: Beams | None = None
         self._view: tuple[float, float] | None = None
         """The middle of its angles, and half their span."""
-        self._repeats, self._flips = Repeats(), Flips()
+        self._repeats, self._relabelling = Repeats(), Relabelling()
         self._agreement = Agreement(laser.mount)
         self._usual_share, self._blinded = 0.0, False
         self._gone: list[tuple[float, Floats]] = []
@@ -75,8 +75,8 @@ class LaserFeed(Feed):
             return
         stamp_s, raw = scan.stamp_s, self._upright(scan, now_s)
         chair = self._chair_at(raw.stamp_s + abs(raw.sweep_s) / 2)
-        if self._flips.flipped(raw, chair, now_s):
-            self.pulse.refuse(f"the {self.name} is mislabelled: left and right have swapped", now_s)
+        if why := self._relabelling.check(raw, chair, now_s):
+            self.pulse.refuse(f"the {self.name} is mislabelled: {why}", now_s)
             return
         beams = judge(raw, chair.compose(self.mount), self.mount, self._footprint, self._beams)
         hits = int(np.count_nonzero(np.isfinite(raw.ranges_m) & ~beams.own))

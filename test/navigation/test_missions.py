@@ -113,6 +113,30 @@ def test_it_waits_for_someone_who_is_about_to_cross(tmp_path):
     assert min(gaps_m) > 0.3
 
 
+def test_it_keeps_still_while_someone_in_a_crowd_stands_against_it(tmp_path):
+    leaning = (f"{10 * n} 1 0.1 0 {max(2 - 0.5 * n, 0.6)} 0 0 0" for n in range(40))
+    passing = (f"{10 * n} 2 {0.4 * n - 8} 0 -4 1 0 0" for n in range(40))
+    (tmp_path / "two.txt").write_text("\n".join([*leaning, *passing]))
+    chair = chair_in(boxes(), pedestrians=str(tmp_path / "two.txt"))
+    vehicle = Vehicle(ROBOT, chair, NavigatorSettings(), SafetySettings())
+    while vehicle.now_s < 9:
+        vehicle.tick()
+    vehicle.drive(Goal(Pose(0, -2.5), any_heading=True), 5)
+    assert [contact.kind.name for contact in chair.contacts] == ["WALKED_INTO_STOPPED"]
+
+
+def test_the_reach_is_ready_soon_after_it_has_come_to_rest():
+    vehicle = Vehicle(ROBOT, chair_in(boxes()), NavigatorSettings(), SafetySettings())
+    waits_s = []
+    for x in (0, 2):
+        if x:
+            assert vehicle.drive(Goal(Pose(x, 0), any_heading=True), 30)
+        began_s = vehicle.now_s
+        assert vehicle.survey().chair.near(vehicle.navigator.pose, 0.03, 0.03)
+        waits_s.append(vehicle.now_s - began_s)
+    assert waits_s[1] < waits_s[0] - 0.3
+
+
 @pytest.mark.parametrize(("in_odom", "matching"), [(False, True), (True, True), (False, False)])
 def test_a_goal_is_reached_in_its_own_frame(in_odom, matching):
     chair, goal = chair_in(room(-2, -3, 8, 3), odometry_drift=0.1), Pose(5, 0)

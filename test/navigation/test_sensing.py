@@ -10,8 +10,8 @@ import shapely
 
 from navigation.failures import Failure, NavigationError
 from navigation.sensing.deskew import deskewed
-from navigation.sensing.flips import Flips
 from navigation.sensing.obedience import Obedience
+from navigation.sensing.relabelling import Relabelling
 from navigation.sensors import Odometry, Sensors
 from p300_core.geometry import Pose, Velocity
 from p300_core.robot import load_robot
@@ -51,7 +51,7 @@ def test_no_lie_takes_it_into_a_box_that_was_just_put_down(part, lie, size):
         (faults.frozen_with_noise, "disagree"),
         (faults.turned, "angles have shifted"),
         (lambda *_: lambda s: s.with_ranges(True, np.roll(s.ranges, 80)), "disagree"),
-        (faults.wrong_unit, "disagree"),
+        (faults.wrong_unit, "changed by a factor of 3."),
         (faults.wrong_increment, "mislabelled"),
         (faults.wrong_stamps, "clock of the laser"),
         (lambda _, random: faults.dropouts(0.8, random), "too few valid"),
@@ -202,21 +202,30 @@ def test_a_scan_that_freezes_with_noise_is_caught_at_a_crawl():
     assert vehicle.chair.pose.yaw - before_rad < 0.15
 
 
-def test_a_scan_that_is_mirrored_at_rest_is_refused_until_it_is_mirrored_back():
+@pytest.mark.parametrize(
+    ("lie", "cause"),
+    [
+        (faults.mirrored(0, None), "left and right have swapped"),
+        (faults.wrong_unit(0.1, None), "changed by a factor of 0.5"),
+        (faults.wrong_unit(0.3, None), "changed by a factor of 2"),
+        (faults.wrong_unit(0.7, None), "changed by a factor of 100"),
+    ],
+)
+def test_a_scan_that_is_relabelled_at_rest_is_refused_until_that_is_undone(lie, cause):
     vehicle = vehicle_in(room(-2, -1, 8, 4))
-    vehicle.chair.lies["scan"].append(faults.mirrored(0, None))
-    wait(vehicle, 3)
-    assert "left and right have swapped" in vehicle.safety.sensors.fault(vehicle.clock_s)
+    vehicle.chair.lies["scan"].append(lie)
+    wait(vehicle, 15)
+    assert cause in vehicle.safety.sensors.fault(vehicle.clock_s)
     vehicle.chair.lies["scan"].clear()
     wait(vehicle, 1)
     assert outcome(vehicle) == "arrived"
 
 
 def test_someone_who_steps_across_right_before_the_laser_is_no_mirroring():
-    flips = Flips()
+    relabelling = Relabelling()
     for step, y in enumerate((-0.15, 0.15)):
         scan = chair_in(with_things(boxes(), (shapely.Point(1.2, y), 0.25))).scan()
-        assert not flips.flipped(scan, Pose(), 0.2 * step)
+        assert not relabelling.check(scan, Pose(), 0.2 * step)
 
 
 def test_turning_across_the_axis_of_a_corridor_is_no_mirroring():

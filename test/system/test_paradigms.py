@@ -79,13 +79,15 @@ def test_a_move_is_validated_by_ear_and_stopped_by_the_brake(lab):
     words = ("--validate-by", "sound", "--brake-after", 0.1, "--params", "my.yaml")
     demo = lab.p300_nav("demo", "--headless", "--world", "corridor", *words)
     lab.until(lambda: demo.ended or any(command.verb == "stop" for command in commands), 400)
-    stopped_s = stamp_s(commands[-1].header)
-    lab.until(lambda: demo.ended or stamp_s(odometry[-1].header) > stopped_s + 2)
+    at_rest_s, heard = stamp_s(commands[-1].header) + 2, len(states)
+    lab.until(lambda: demo.ended or stamp_s(odometry[-1].header) > at_rest_s)
+    # The screen says why only with its next offers, for which it may wait some seconds.
+    lab.until(lambda: demo.ended or any(state.state != "moving" for state in states[heard - 1 :]))
     demo.ctrl_c()
 
     assert demo.result()["collisions"] == 0
     assert all(state.audible == (state.state == "waiting_validation") for state in states)
     assert "stopped" in [state.reason for state in states]
-    twist = odometry[-1].twist.twist
+    twist = next(each for each in odometry if stamp_s(each.header) > at_rest_s).twist.twist
     assert (twist.linear.x, twist.angular.z) == (0, 0)
     assert any(message.twist.twist.linear.x > 0.1 for message in odometry)
