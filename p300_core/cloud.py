@@ -33,15 +33,16 @@ class Cloud:
 
         Drivers use an optical frame and Gazebo does not. All points lie ahead, which tells which.
         """
-        (x, _, z), sums = np.count_nonzero(self._sample < 0, axis=0), self._sample.sum(axis=0)
-        return OPTICAL if (z, -sums[2]) <= (x, -sums[0]) else np.eye(3)
+        x, z = ((np.count_nonzero(each < 0), -each.sum()) for each in self._sample[::2])
+        return OPTICAL if z <= x else np.eye(3)
 
     @property
     def telling(self) -> bool:
         """Whether it has enough points for `axes` to be sure."""
-        return 10 * len(self._sample) > min(len(self.points), _SAMPLES)
+        return 10 * self._sample.shape[1] > min(len(self.points), _SAMPLES)
 
     @cached_property
     def _sample(self) -> Floats:
-        some = self.points[:: len(self.points) // _SAMPLES + 1].astype(float)
-        return some[np.isfinite(some).all(axis=1) & some.any(axis=1)]
+        """Of shape (3, n)."""
+        some = self.points[:: len(self.points) // _SAMPLES + 1].T.astype(float, order="C")
+        return some.compress(np.isfinite(some).all(axis=0) & some.any(axis=0), axis=1)

@@ -30,13 +30,17 @@ class Grid:
         return (indices[..., ::-1] + 0.5) * self.resolution_m + self.origin
 
     def holds(self, points: Floats) -> NDArray[np.bool_]:
-        index = self.index(points)
-        return np.all((index >= 0) & (index < self.cells.shape), axis=-1)
+        return self._holds(self.index(points))
 
     def sample(self, layer: NDArray, points: Floats, outside: float) -> NDArray:
         """The values at `points` of a layer that is shaped like the cells."""
-        index = np.clip(self.index(points), 0, np.array(self.cells.shape) - 1)
-        return np.where(self.holds(points), layer[index[..., 0], index[..., 1]], outside)
+        held = self._holds(index := self.index(points))
+        return np.where(held, layer[index[..., 0] * held, index[..., 1] * held], outside)
+
+    def _holds(self, index: NDArray[np.int64]) -> NDArray[np.bool_]:
+        rows, columns = index[..., 0], index[..., 1]
+        height, width = self.cells.shape
+        return (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
 
     @cached_property
     def obstacles(self) -> Floats:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -92,8 +92,7 @@ class Scan:
     @cached_property
     def directions(self) -> Floats:
         """The beams' unit vectors, of shape (beams, 2)."""
-        angles = self.first_angle_rad + np.arange(len(self.ranges_m)) * self.step_rad
-        return np.column_stack([np.cos(angles), np.sin(angles)])
+        return _directions(self.first_angle_rad, self.step_rad, len(self.ranges_m))
 
     def mirrored(self) -> Scan:
         """As a laser that is rolled over about its x axis gives it, and the other way round."""
@@ -120,6 +119,13 @@ class Scan:
     @cached_property
     def _hits(self) -> Floats:
         return self._ends[np.isfinite(self.ranges_m)]
+
+
+@lru_cache(maxsize=16)
+def _directions(first_rad: float, step_rad: float, count: int) -> Floats:
+    """Shared by all scans of a laser, so never to be written to."""
+    angles = first_rad + np.arange(count) * step_rad
+    return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def _limits_m(readings_m: Floats, least_m: float, most_m: float) -> tuple[float, float]:

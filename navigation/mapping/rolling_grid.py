@@ -50,6 +50,7 @@ class RollingGrid:
         _see_through(
             self._cells,
             self._spots,
+            np.flatnonzero(self._cells == OCCUPIED),
             self._in_cells(laser.xy),
             laser.yaw + scan.first_angle_rad,
             scan.step_rad,
@@ -123,6 +124,7 @@ class RollingGrid:
 def _see_through(
     cells: Cells,
     spots: NDArray[np.float32],
+    occupied: NDArray[np.int64],
     laser: Floats,
     first_rad: float,
     step_rad: float,
@@ -133,27 +135,25 @@ def _see_through(
 
     The beams on both its sides must pass, or one that grazes a wall would erase it.
     """
-    for row in range(cells.shape[0]):
-        for column in range(cells.shape[1]):
-            if cells[row, column] != OCCUPIED:
-                continue
-            x, y = column + spots[row, column, _X], row + spots[row, column, _Y]
-            distance_m = math.hypot(x - laser[0], y - laser[1]) * resolution_m
-            beam = ((math.atan2(y - laser[1], x - laser[0]) - first_rad) % math.tau) / step_rad
-            if beam > len(ranges_m) - 1:
-                continue
-            spread = (0.012 + 0.005 * distance_m) / max(distance_m, 0.02) / step_rad
-            first = max(math.floor(beam - spread), 0)
-            last = min(math.ceil(beam + spread), len(ranges_m) - 1)
-            passed = False
-            for index in range(first, last + 1):
-                if ranges_m[index] <= 1.01 * distance_m + 0.015:
-                    passed = False
-                    break
-                passed |= not math.isnan(ranges_m[index])
-            if passed and spots[row, column, _DOUBTED]:
-                cells[row, column] = FREE
-            spots[row, column, _DOUBTED] = passed
+    for cell in occupied:
+        row, column = divmod(cell, cells.shape[1])
+        x, y = column + spots[row, column, _X], row + spots[row, column, _Y]
+        distance_m = math.hypot(x - laser[0], y - laser[1]) * resolution_m
+        beam = ((math.atan2(y - laser[1], x - laser[0]) - first_rad) % math.tau) / step_rad
+        if beam > len(ranges_m) - 1:
+            continue
+        spread = (0.012 + 0.005 * distance_m) / max(distance_m, 0.02) / step_rad
+        first = max(math.floor(beam - spread), 0)
+        last = min(math.ceil(beam + spread), len(ranges_m) - 1)
+        passed = False
+        for index in range(first, last + 1):
+            if ranges_m[index] <= 1.01 * distance_m + 0.015:
+                passed = False
+                break
+            passed |= not math.isnan(ranges_m[index])
+        if passed and spots[row, column, _DOUBTED]:
+            cells[row, column] = FREE
+        spots[row, column, _DOUBTED] = passed
 
 
 @numba.njit(cache=True)

@@ -5,7 +5,6 @@ import math
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from navigation.sensing.beams import gaps_rad
 from navigation.sensing.feed import Feed, Field
@@ -23,6 +22,7 @@ _STEP_RAD = math.radians(2)
 _LEAST_SHARE = 0.15
 _SAME_M, _NEAR_LASER_M = 0.04, 0.1
 _KEPT_M, _VOXEL_M = 10.0, np.array([0.04, 0.04, 0.2])
+_NONE, _GRAIN_M = 2**63 - 1, 2.0**-16
 
 Lens = tuple[float, float, float, float]
 """Half the picture's width and height at a metre; the least and the greatest depth."""
@@ -60,9 +60,7 @@ class CameraFeed(Feed):
         depths_m, found, places = _tile(
             cloud.points, axes, self._tiles, self._lens, rotation @ axes, position, body
         )
-        read = np.isfinite(depths_m)
-        found, places = found[~np.isnan(found[:, 0])], places[read.ravel()]
-        if np.count_nonzero(read) <= _LEAST_SHARE * np.count_nonzero(self._floor):
+        if len(places) <= _LEAST_SHARE * np.count_nonzero(self._floor):
             self.pulse.refuse(f"the {self.name} gives too few valid readings", now_s)
             return
         if self._repeats.stale(depths_m.ravel(), chair, lambda _: len(found) > 0):
@@ -76,7 +74,7 @@ class CameraFeed(Feed):
         kept = kept[np.hypot(*(kept[:, :2] - chair.xy).T) < _KEPT_M]
         found = _thinned(np.column_stack([chair.to_outer(found[:, :2]), found[:, 2]]))
         # A laser places walls better, and follows people, who must leave no trail.
-        apart_m, _ = KDTree(lasers).query(found[:, :2], distance_upper_bound=_NEAR_LASER_M)
+        apart_m = _apart_m(found, lasers.take(np.argsort(lasers[:, 0]), axis=0))
         self._obstacles = np.vstack([kept, found[apart_m > _SAME_M]])[:, :2].copy()
         self._memory = _thinned(np.vstack([found[apart_m > _NEAR_LASER_M], kept]))
 
@@ -108,7 +106,7 @@ class CameraFeed(Feed):
 def _thinned(points: Floats) -> Floats:
     """The first in each voxel."""
     keys = np.floor((points - points[:1]) / _VOXEL_M).astype(np.int64) @ [2**40, 2**20, 1]
-    return points[np.unique(keys, return_index=True)[1]]
+    return points.take(np.unique(keys, return_index=True)[1], axis=0)
 
 
 def _floor_in_range(
@@ -122,13 +120,27 @@ def _floor_in_range(
     return fall * 0.8 * lens[3] > position[2]
 
 
+@numba.njit(cache=True)
+def _apart_m(points: Floats, others: Floats) -> Floats:
+    """From each point to the nearest of the others, which are in order of x. Only what is within
+    _NEAR_LASER_M is sure to be found."""
+    xs, squares = others[:, 0].copy(), np.full(len(points), np.inf)
+    for index in range(len(points)):
+        x, y = points[index, 0], points[index, 1]
+        for other in range(np.searchsorted(xs, x - _NEAR_LASER_M), len(xs)):
+            if xs[other] > x + _NEAR_LASER_M:
+                break
+            squares[index] = min(squares[index], (xs[other] - x) ** 2 + (others[other, 1] - y) ** 2)
+    return np.sqrt(squares)
+
+
 @numba.njit(cache=True, inline="always")
 def _place(share: float, count: int) -> int:
     """The tile at a share of the way from the picture's middle to its edge."""
-    return int(min(max((share + 1) / 2 * count, 0), count - 1))
+    return int(min(max((share + 1) / 2 * count, 0.0), count - 1.0))
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, error_model="numpy")
 def _tile(
     points: NDArray[np.float32],
     axes: Floats,
@@ -138,29 +150,41 @@ def _tile(
     position: Floats,
     body: tuple[float, float, float, float],
 ) -> tuple[Floats, Floats, Floats]:
-    """Each tile's least depth; and in base_link, its nearest obstacle, and x and y of any point."""
-    depths_m, nearest_m = np.full(tiles, np.inf), np.full(tiles, np.inf)
-    found, places = np.full((tiles[0] * tiles[1], 3), np.nan), np.empty((tiles[0] * tiles[1], 2))
+    """Each tile's least depth. And in base_link, for the tiles that have one: the nearest
+    obstacle, and x and y of the nearest point."""
+    # A key holds a depth above a point's index, so `min` finds the nearest without a branch.
+    nearest, obstacles = np.full((2, tiles[0] * tiles[1]), _NONE)
+    # Copied, so that they stay in registers.
+    (ahead_a, ahead_b, ahead_c), (up_a, up_b, up_c), mount_z = axes[0], turn[2], position[2]
+    left_a, left_b = axes[1, 0] / lens[0], axes[1, 1] / lens[0]
+    high_b, high_c = axes[2, 1] / lens[1], axes[2, 2] / lens[1]
     for index in range(len(points)):
         a, b, c = points[index, 0], points[index, 1], points[index, 2]
-        depth_m = axes[0, 0] * a + axes[0, 1] * b + axes[0, 2] * c
+        depth_m = ahead_a * a + ahead_b * b + ahead_c * c
         if not 0.01 < depth_m < 0.997 * lens[3]:
             continue
-        row = _place((axes[2, 1] * b + axes[2, 2] * c) / depth_m / lens[1], tiles[0])
-        column = _place((axes[1, 0] * a + axes[1, 1] * b) / depth_m / lens[0], tiles[1])
-        x = position[0] + turn[0, 0] * a + turn[0, 1] * b + turn[0, 2] * c
-        y = position[1] + turn[1, 0] * a + turn[1, 1] * b + turn[1, 2] * c
-        z = position[2] + turn[2, 0] * a + turn[2, 1] * b + turn[2, 2] * c
-        tile = row * tiles[1] + column
-        if depth_m < depths_m[row, column]:
-            depths_m[row, column], places[tile, 0], places[tile, 1] = depth_m, x, y
-        own = -body[1] < x < body[0] and abs(y) < body[2]
-        in_the_way = _FLOOR_M + _FLOOR_SLOPE * depth_m < z < body[3] and not own
-        if in_the_way and depth_m < nearest_m[row, column]:
-            nearest_m[row, column], found[tile, 0], found[tile, 1], found[tile, 2] = (
-                depth_m,
-                x,
-                y,
-                z,
-            )
-    return depths_m, found, places
+        near, key = 1 / depth_m, int(depth_m / _GRAIN_M) << 32 | index
+        row = _place((high_b * b + high_c * c) * near, tiles[0])
+        tile = np.uint64(row * tiles[1] + _place((left_a * a + left_b * b) * near, tiles[1]))
+        nearest[tile] = min(nearest[tile], key)
+        z = mount_z + up_a * a + up_b * b + up_c * c
+        if _FLOOR_M + _FLOOR_SLOPE * depth_m < z < body[3]:
+            x = position[0] + turn[0, 0] * a + turn[0, 1] * b + turn[0, 2] * c
+            y = position[1] + turn[1, 0] * a + turn[1, 1] * b + turn[1, 2] * c
+            if not (-body[1] < x < body[0] and abs(y) < body[2]):
+                obstacles[tile] = min(obstacles[tile], key)
+    depths_m = np.where(nearest < _NONE, (nearest >> 32) * _GRAIN_M, np.inf).reshape(tiles)
+    found = _moved(points, obstacles[obstacles < _NONE] % 2**32, turn, position)
+    return depths_m, found, _moved(points, nearest[nearest < _NONE] % 2**32, turn[:2], position)
+
+
+@numba.njit(cache=True)
+def _moved(
+    points: NDArray[np.float32], chosen: NDArray[np.int64], turn: Floats, position: Floats
+) -> Floats:
+    moved = np.empty((len(chosen), len(turn)))
+    for row, index in enumerate(chosen):
+        a, b, c = points[index, 0], points[index, 1], points[index, 2]
+        for n in range(len(turn)):
+            moved[row, n] = position[n] + turn[n, 0] * a + turn[n, 1] * b + turn[n, 2] * c
+    return moved
