@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from p300_core.errors import InputError, NodeDiedError
+from p300_tools.executables import use_one_thread
 from p300_tools.terminal import show_result
 
 _VERBS = {
@@ -51,6 +52,8 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 
 def main(words: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(message)s")
+    if words is None:
+        use_one_thread()
     try:
         arguments = _parse(sys.argv[1:] if words is None else words)
         show_result(arguments.job(arguments), arguments.json)

@@ -22,7 +22,12 @@ MODULES = {
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1"
 )
-"""Thread pools in nine processes would only fight over the cores."""
+"""Thread pools in nine processes would only fight over the cores, and slow a calibration too."""
+
+
+def use_one_thread() -> None:
+    """Unless the user has said otherwise. Call it before NumPy is imported."""
+    os.environ.update(ONE_THREAD | dict(os.environ))
 
 
 def main() -> int:
@@ -31,6 +36,6 @@ def main() -> int:
     if name not in MODULES:
         print(f"p300-nav: '{name}' is not a node (known: {', '.join(MODULES)})", file=sys.stderr)
         return 2
-    os.environ.update(ONE_THREAD | dict(os.environ))
+    use_one_thread()
     runpy.run_module(MODULES[name], run_name="__main__")
     return 0
