@@ -24,6 +24,8 @@ NO_ROOM_TO_TURN = "there is no room to turn"
 _TOUCHING_M = 0.002
 _STUCK_S, _EASING_S = 2.0, 3.0
 _AFRESH = 4
+_RENEWAL_HZ = 12.0
+"""While there is a manoeuvre to follow, a cycle searches no more than it would at this rate."""
 _SHIFTS = (Pose(), Pose(0, 0.012), Pose(0, -0.006, 0.03), Pose(0, 0.006, -0.03), Pose(0, -0.012))
 """A gap may fall between one search's cells and headings, so the next lays them differently."""
 _NEAR_POSES = (60_000, 200_000)
@@ -139,7 +141,8 @@ class Manoeuvring:
         self._searches += self._stage > _NEAR
         scene = replace(scene, chair=chair.compose(shift), fixed=np.vstack(points))
         work = plan_manoeuvre(scene, self._costs, footprint, target, scope, self._gear)
-        self._search = Instalments(work, self._robot.control_rate_hz)
+        unhurried = self.follower is not None and self._stage == _NEAR
+        self._search = Instalments(work, max(self._robot.control_rate_hz, _RENEWAL_HZ * unhurried))
 
     def _target(self, route: Route, goal: Target, beyond: np.ndarray) -> Target:
         if not beyond.any():

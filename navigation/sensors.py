@@ -55,6 +55,7 @@ class Sensors:
         }
         self.feeds: dict[str, Feed] = {**self._lasers, **self._cameras}
         self.laser = self._lasers[SCAN]
+        self._behind = way(robot, Velocity(-robot.limits.speed_m_s * REVERSE_SHARE))
 
     @property
     def lasers(self) -> list[LaserFeed]:
@@ -153,9 +154,12 @@ class Sensors:
         if pause := self._pulse.pause(now_s):
             return pause
         # A laser cannot stand in for a camera, since it passes under a table.
-        layers: tuple[list[Feed], ...] = ([*self.lasers], [*self.cameras])
-        whole = not any(feed.pause(now_s) or feed.field.flawed for each in layers for feed in each)
-        if whole and velocity.speed_m_s >= 0:
+        layers: list[list[Feed]] = [[*self.lasers], [*self.cameras]]
+        if velocity.speed_m_s >= 0:
+            layers = [
+                feeds for feeds in layers if any(f.pause(now_s) or f.field.flawed for f in feeds)
+            ]
+        if not layers:
             return ""
         points = way(self._robot, velocity)
         seen = np.zeros(len(points), bool)
@@ -172,8 +176,8 @@ class Sensors:
 
     def sees_behind(self, now_s: float) -> bool:
         live = [feed for feed in (*self.lasers, *self.cameras) if not feed.fault(now_s)]
-        points = way(self._robot, Velocity(-self._robot.limits.speed_m_s * REVERSE_SHARE))
-        return bool((sights(live, self._robot.footprint, points, now_s) == SEEN).any(axis=0).all())
+        each = sights(live, self._robot.footprint, self._behind, now_s)
+        return bool((each == SEEN).any(axis=0).all())
 
     def _recent_upset(self, now_s: float) -> str:
         return self._upset if 0 <= now_s - self._upset_s < _DISTRUST_AFTER_JUMP_S else ""
