@@ -91,7 +91,6 @@ def _figures(runs: list[_Run]) -> dict[str, float | None]:
 
 def _findings(request: Request, runs: list[_Run]) -> Findings:
     columns = {
-        "Errands": ("errands", 0),
         "Done": ("success_rate", 2),
         "Selections": ("median_selections", 1),
         "Time (s)": ("mean_time_s", 0),
