@@ -46,7 +46,7 @@ if(NOT P300_NAV_INTERFACES_ONLY)
     install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/${name} DESTINATION bin)
   endfunction()
   install_program(p300-nav p300_tools.cli)
-  install_program(p300-nav-node p300_tools.executables)
+  install_program(p300-nav-node p300_tools.running.executables)
   install_program(p300-nav-plan p300_tools.launching.plan)
 
   if(BUILD_TESTING)

@@ -22,9 +22,10 @@ from p300_core.nodes.conversions import to_twist
 from p300_core.nodes.discovery import set_discovery
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair
-from p300_tools.graph import ride_graph
-from p300_tools.parameters import Parameters
-from p300_tools.supervisor import Supervisor
+from p300_tools.running.graph import graph_of
+from p300_tools.running.parameters import parameters_of
+from p300_tools.running.request import RunRequest
+from p300_tools.running.supervisor import Supervisor
 from tables import header, row
 
 COMMANDS, SEEDS, RIDE_S, TICK_S = 300, range(100), 40, 0.05
@@ -47,7 +48,8 @@ def delay(_folder: Path) -> None:
             rclpy.spin_once(node, timeout_sec=0.005)
         return heard.get(turn_rad_s, math.inf) - sent_s
 
-    graph = ride_graph(Parameters(None), "navigation", "builtin", simulated_rider=False)
+    request = RunRequest(part="navigation", simulator="builtin")
+    graph = graph_of(request, parameters_of(request))
     with tempfile.TemporaryDirectory() as folder, Supervisor(graph, Path(folder), print) as nodes:
         while nodes.running() and send(0.05, 1.0) == math.inf:
             pass

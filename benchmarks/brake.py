@@ -20,15 +20,15 @@ from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.labelled_epochs import replay
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Block, Recording
-from bci_nodes.paradigms.offer import Flash
-from bci_nodes.paradigms.schedule import Timing, group_order
+from bci_nodes.reading import read_labelled
+from bci_nodes.stimuli.offer import Flash
+from bci_nodes.stimuli.schedule import Timing, group_order
 from p300_core.robot import load_robot
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
-from p300_tools.recordings import read_labelled
 from tables import header, row
 
 CONFIDENCES = (0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.999)

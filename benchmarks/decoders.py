@@ -14,10 +14,10 @@ import numpy as np
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.evaluation import Evaluation, evaluate, tally
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.eeg.readers import ReadOptions, read_recording
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Recording, join, split
-from p300_tools.recordings import read_labelled
+from bci_nodes.reading import read_labelled, read_recording
 from peers import COMPARED
 from tables import header, row
 

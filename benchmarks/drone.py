@@ -11,24 +11,27 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_nodes.decoding.calibration import calibrate
+from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Recording
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.drone import DroneProtocol, DroneSettings
-from p300_sim.flight import random_commands
+from bci_nodes.paradigms.drone.machine import DroneProtocol
+from bci_nodes.paradigms.drone.settings import DroneSettings
+from bci_nodes.paradigms.settings import DisplaySettings
+from bci_nodes.reading import read_labelled
+from p300_sim.paradigms.contract import simulation_of
+from p300_sim.paradigms.drone.referee import random_commands
+from p300_sim.paradigms.drone.runs import fly
+from p300_sim.paradigms.drone.study import study
 from p300_sim.referee import Score
 from p300_sim.riders.cued_runs import cued_run
 from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
-from p300_tools import presets
-from p300_tools.recordings import read_labelled
-from p300_tools.studies.drone.experiment import study
-from p300_tools.studies.drone.runs import fly
-from p300_tools.studies.parallel import run_all
-from p300_tools.studies.study import Request
+from p300_sim.studies.parallel import run_all
+from p300_sim.studies.study import Request
 from tables import header, row
 
 OPTIONS = ReadOptions(rate_hz=256, labels=("Fz", "Cz", "P3", "Pz", "P4", "PO7", "PO8", "Oz"))
@@ -58,17 +61,22 @@ def recorded(folder: Path) -> None:
 
 def shuffled(train: Recording, test: Recording, seed: int) -> Score:
     """The control: a choice is forced after two sequences."""
-    model, random = presets.train(train, "drone", shuffle_seed=seed), np.random.default_rng(seed)
+    model, random = (
+        calibrate(train, DEFAULT_DECODER, shuffle_seed=seed).model,
+        np.random.default_rng(seed),
+    )
     decoder = OnlineDecoder(model, Stopping(rule="fixed", sequences=2))
-    seat = Seat(RecordedBrain(test, random, 0.0), decoder, PARADIGMS["drone"].timing, seed)
+    seat = Seat(
+        RecordedBrain(test, random, 0.0), decoder, DisplaySettings(paradigm="drone").timing, seed
+    )
     return fly(seat, DroneProtocol(DroneSettings(), 1), random_commands(4, random), model).score
 
 
 def rest(seed: int, paused: bool) -> Counter:
     """What a rider who attends to nothing selects. A false pause or wake is undone at once."""
-    timing = PARADIGMS["drone"].timing
-    model = presets.train(cued_run("drone", seed, timing), "drone")
-    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0, "drone")
+    timing = DisplaySettings(paradigm="drone").timing
+    model = calibrate(cued_run("drone", seed, timing), DEFAULT_DECODER).model
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0, simulation_of("drone").physiology)
     seat = Seat(brain, OnlineDecoder(model, Stopping()), timing, seed)
     protocol, counts = DroneProtocol(DroneSettings(), 1), Counter()
     protocol.tick(0)

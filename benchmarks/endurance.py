@@ -25,9 +25,10 @@ from bci_nodes.decoding.model_file import save_model
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.logged import eeg, trials
-from bci_nodes.nodes.conversions import from_flash_msg, from_state_msg
-from bci_nodes.paradigms.offer import VALIDATE, State
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.nodes.conversions import from_flash_msg
+from bci_nodes.paradigms.catalogue import paradigms
+from bci_nodes.stimuli.offer import VALIDATE, State, offer_from
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.geometry import Floats
 from p300_core.logs.reader import read_log, stamp_s
 from p300_core.nodes import qos
@@ -88,7 +89,7 @@ class Wearer:
         self.executor.add_node(node)
 
     def _on_state(self, message: ProtocolState) -> None:
-        offer = from_state_msg(message)
+        offer = offer_from(message)
         moves = [name for name in offer.offered if name.startswith(("go_2m", "turn"))]
         self._wish = VALIDATE if offer.state is State.WAITING_VALIDATION else None
         if offer.state is State.WAITING_COMMAND and moves:
@@ -141,7 +142,10 @@ def ride(cap: Cap, folder: Path, minutes: float) -> tuple[Floats, list[dict[str,
 
 def report(path: Path, sent: Floats, epoch_s: float) -> bool:
     log = read_log(path, (eeg.TOPIC, "bci/evidence", *trials.TOPICS))
-    heard, shown = eeg.logged_eeg(log), {t.offer.trial: t for t in trials.logged_trials(log)}
+    heard, shown = (
+        eeg.logged_eeg(log),
+        {t.offer.trial: t for t in trials.logged_trials(log, paradigms())},
+    )
     first = int(np.flatnonzero((sent == heard.values_uv[0]).all(axis=1))[0])
     whole = np.array_equal(sent[first : first + heard.length], heard.values_uv)
     halts = [

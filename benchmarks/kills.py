@@ -27,7 +27,7 @@ from std_msgs.msg import UInt32
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.model_file import save_model
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.logs.reader import read_log
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s

@@ -7,16 +7,18 @@ from functools import partial
 
 import numpy as np
 
+from bci_nodes.decoding.calibration import calibrate
+from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.listening import NO, YES
-from bci_nodes.paradigms.offer import ERASE, VALIDATE, Offer, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, listening_layout
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.display.sounds import NO, YES
+from bci_nodes.paradigms.settings import DisplaySettings
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, listening_layout
+from bci_nodes.stimuli.offer import ERASE, VALIDATE, Offer, State
+from p300_sim.riders.cued_runs import parameters_for, synthetic_calibration
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
-from p300_tools import presets
-from p300_tools.studies.parallel import run_all
+from p300_sim.studies.parallel import run_all
 from tables import header, row
 
 RIDERS, ANSWERS, PATIENCE_S, REST_S = 6, 10, 90.0, 1200.0
@@ -25,10 +27,12 @@ SCREEN = listening_layout(PolarGrid())
 
 def answer(seed: int) -> tuple[list[tuple[str, str | None, float]], int]:
     """What was wanted, what was decided and when; and the validations at rest."""
-    parameters = presets.parameters_for("yes-no", "default", seed)
-    model = presets.train(presets.synthetic_calibration(parameters), "yes-no")
+    parameters = parameters_for("yes-no", "default", seed)
+    model = calibrate(synthetic_calibration(parameters), DEFAULT_DECODER).model
     brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
-    seat = Seat(brain, OnlineDecoder(model, Stopping()), PARADIGMS["yes-no"].timing, seed)
+    seat = Seat(
+        brain, OnlineDecoder(model, Stopping()), DisplaySettings(paradigm="yes-no").timing, seed
+    )
     trials = iter(range(10**6))
 
     def ask(wanted: str | None) -> tuple[str | None, float]:

@@ -21,20 +21,20 @@ from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.evaluation import Screen, evaluate, screen_of
 from bci_nodes.decoding.model_file import save_model
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.nodes.conversions import to_flash_msg, to_state_msg
-from bci_nodes.paradigms.offer import GO_TO, Flash, Offer, Option, State
+from bci_nodes.stimuli.offer import GO_TO, Flash, Offer, Option, State
 from p300_core.nodes import qos
+from p300_core.terminal import log
 from p300_nav import msg
 from p300_sim.riders.outlet import EegOutlet
-from p300_tools import recordings
-from p300_tools.graph import Graph
-from p300_tools.parameters import Parameters
-from p300_tools.supervisor import Supervisor
-from p300_tools.terminal import log
-from p300_tools.watcher import watching
+from p300_tools.running.graph import Graph
+from p300_tools.running.parameters import read_parameters
+from p300_tools.running.supervisor import Supervisor
+from p300_tools.running.watcher import watching
+from p300_tools.verbs import recordings
 from tables import header, row
 
 CHUNK = 8
@@ -110,7 +110,7 @@ def main() -> int:
     model = calibrate(train, DEFAULT_DECODER).model
 
     configure_lsl(allow_network=False)
-    parameters, stream = Parameters(None), f"replay {uuid.uuid4().hex[:8]}"
+    parameters, stream = read_parameters(None), f"replay {uuid.uuid4().hex[:8]}"
     with tempfile.TemporaryDirectory() as folder, watching(False, log) as watcher:
         graph = Graph(("eeg", "decoder"), parameters, ("bci/state", "odom", "scan"))
         watcher.guard(graph.own_topics)

@@ -18,21 +18,21 @@ from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.decoding.evaluation import evaluate
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Recording
-from bci_nodes.paradigms.offer import ERASE, PAUSE, STOP, VALIDATE, Offer, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.reading import read_labelled
+from bci_nodes.stimuli.offer import ERASE, PAUSE, STOP, VALIDATE, Offer, State
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.robot import load_robot
+from p300_sim.paradigms.wheelchair.ride import Ride
+from p300_sim.paradigms.wheelchair.route import Route
 from p300_sim.readers import load_circuit
 from p300_sim.referee import Score
-from p300_sim.ride import Ride
 from p300_sim.riders.recorded import RecordedBrain
-from p300_sim.riders.route import Route
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
-from p300_tools.recordings import read_labelled
 from tables import header, row
 
 TIMEOUT_S = 1800

@@ -11,8 +11,9 @@ import numpy as np
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.labelled_epochs import replay
-from bci_nodes.decoding.selector import Selector, Stopping
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.decoding.selector import Selector
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.stimuli.schedule import Timing
 from p300_sim.riders.synthetic import calibration_run
 from peers import COMPARED
 from tables import header, row

@@ -9,6 +9,7 @@ from contextlib import suppress
 import serial
 from serial.tools.list_ports import comports
 
+from drone_bridge.settings import BridgeSettings
 from p300_core.errors import InputError
 
 _BAUD = 115_200
@@ -67,9 +68,10 @@ class Port:
         )
 
 
-def check_port(name: str) -> None:
-    """Raises InputError if it cannot be opened."""
-    Port(name).close()
+def check_port(settings: BridgeSettings) -> None:
+    """Raises InputError if one is named, and cannot be opened."""
+    if settings.port:
+        Port(settings.port).close()
 
 
 def _explain(error: Exception) -> str:

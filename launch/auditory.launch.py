@@ -1,9 +1,6 @@
 """The BCI, with the auditory paradigm."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import paradigm_file
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("auditory")
+FILE = paradigm_file("preset", paradigm="auditory")
+generate_launch_description = FILE.describe

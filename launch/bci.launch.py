@@ -1,9 +1,8 @@
 """The BCI alone: amplifier, screen, decoder and protocol."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import ANY, RIDER, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("bci")
+FILE = LaunchFile(
+    "model", *RIDER, "world", "seed", "robot", *ANY, part="bci", paradigm="wheelchair"
+)
+generate_launch_description = FILE.describe

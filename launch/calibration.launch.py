@@ -1,9 +1,6 @@
 """A guided calibration, and then the training of the rider's model."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import ANY, RIDER, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("calibration")
+FILE = LaunchFile("output", "decoder", "paradigm", "preset", *RIDER, *ANY)
+generate_launch_description = FILE.describe

@@ -1,9 +1,7 @@
 """The drone: the BCI with the T9 screen, and the bridge to the model."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import Argument, paradigm_file
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("drone")
+PORT = Argument("", "The serial port of the drone model; empty for no model.")
+FILE = paradigm_file("preset", paradigm="drone", port=PORT)
+generate_launch_description = FILE.describe

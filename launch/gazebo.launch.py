@@ -1,9 +1,6 @@
 """The whole stack, with the wheelchair in Gazebo 11."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("gazebo")
+FILE = LaunchFile(*SIMULATION, simulated_rider=SIMULATED, simulator="gazebo", paradigm="wheelchair")
+generate_launch_description = FILE.describe

@@ -1,9 +1,12 @@
 """The whole stack, with the wheelchair in Gazebo Harmonic. This one has never been run."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("gazebo_harmonic")
+FILE = LaunchFile(
+    *SIMULATION,
+    simulated_rider=SIMULATED,
+    simulator="harmonic",
+    paradigm="wheelchair",
+    stamped_cmd_vel="false",  # As the bridge is configured.
+)
+generate_launch_description = FILE.describe

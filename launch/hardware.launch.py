@@ -1,9 +1,6 @@
 """The whole stack, on a live amplifier and a real base. Read docs/safety.md first."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import ANY, BASE, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("hardware")
+FILE = LaunchFile("model", "stream", "headless", "log", *BASE, *ANY, paradigm="wheelchair")
+generate_launch_description = FILE.describe

@@ -1,9 +1,7 @@
 """The BCI, with the maze paradigm."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import Argument, paradigm_file
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("maze")
+MAZE = Argument("", "A built-in maze or a text file; empty for the paper's course.")
+FILE = paradigm_file("preset", paradigm="maze", maze=MAZE)
+generate_launch_description = FILE.describe

@@ -1,9 +1,8 @@
 """Navigation alone: navigator and safety, on a real or a simulated base."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import ANY, BASE, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("navigation")
+FILE = LaunchFile(
+    "simulator", "world", "seed", *BASE, *ANY, part="navigation", paradigm="wheelchair"
+)
+generate_launch_description = FILE.describe

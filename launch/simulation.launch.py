@@ -1,9 +1,8 @@
 """The whole stack, with the wheelchair in the built-in simulator."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("simulation")
+FILE = LaunchFile(
+    *SIMULATION, simulated_rider=SIMULATED, simulator="builtin", paradigm="wheelchair"
+)
+generate_launch_description = FILE.describe

@@ -1,9 +1,6 @@
 """The BCI, with the stoplight paradigm."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import paradigm_file
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("stoplight")
+FILE = paradigm_file("preset", paradigm="stoplight")
+generate_launch_description = FILE.describe

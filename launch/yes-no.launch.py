@@ -1,9 +1,6 @@
 """The BCI, with the yes-no paradigm."""
 
-from launch import LaunchDescription
+from p300_tools.launching.arguments import paradigm_file
 
-from p300_tools.launching.description import describe
-
-
-def generate_launch_description() -> LaunchDescription:
-    return describe("yes-no")
+FILE = paradigm_file(paradigm="yes-no")
+generate_launch_description = FILE.describe

@@ -5,15 +5,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
 from bci_nodes.decoding.decision import Decision
-from bci_nodes.paradigms.maze import MazeScene
-from bci_nodes.paradigms.maze_protocol import KEYS
-from bci_nodes.paradigms.offer import NOTHING, Offer, State
-from bci_nodes.paradigms.road import GO
+from bci_nodes.stimuli.offer import NOTHING, Offer, SingleTrial, State
 from p300_sim.referee import Scorer
 
 
 class ErrandReferee(Scorer, ABC):
     """It is done after `missions` commands if that is not 0, or when the protocol finishes."""
+
+    watched_s = 1.0
+    """The last command is watched for so long before it is over."""
 
     def __init__(self, missions: int) -> None:
         super().__init__()
@@ -82,38 +82,12 @@ class ListReferee(ErrandReferee):
         return self._commands[self._passed]
 
 
-class MazeReferee(ErrandReferee):
-    """The rider knows each maze, takes the easiest way out, and types what it intends."""
-
-    def __init__(self, missions: int) -> None:
-        super().__init__(missions)
-        self._escaped = False
-
-    def wanted(self, offer: Offer, now_s: float) -> str | None:
-        self._escaped |= offer.state is State.FINISHED
-        wanted = super().wanted(offer, now_s)
-        self.key = next((key for key, action in KEYS.items() if action == wanted), "")
-        return wanted
-
-    def see_selection(self, trial: int, option: str, flashes: int) -> None:
-        if trial in self._wishes:
-            self.score.wrong_missions += option not in (self._wishes[trial][0], NOTHING)
-        super().see_selection(trial, option, flashes)
-
-    def _choose(self, offer: Offer) -> str | None:
-        scene = MazeScene.from_text(offer.scene)
-        return next(iter(scene.maze.way_out(scene.place) or ()), None)
-
-    def _succeeded(self) -> bool:
-        return self._escaped or super()._succeeded()
-
-
 class SingleTrialReferee(ErrandReferee):
-    """The rider heeds every stop light, or counts every chime."""
+    """The rider heeds every target."""
 
-    def __init__(self, target: str, missions: int) -> None:
+    def __init__(self, stimuli: SingleTrial, missions: int) -> None:
         super().__init__(missions)
-        self._target = target
+        self._target, self._other = stimuli.target, stimuli.other
         self.score.counts = {"targets": 0, "found": 0}
 
     def wanted(self, offer: Offer, now_s: float) -> str:
@@ -124,7 +98,7 @@ class SingleTrialReferee(ErrandReferee):
     def see_decision(self, trial: int, decision: Decision) -> None:
         score = self.score
         enough = self._missions and sum(o != NOTHING for o in score.selected) >= self._missions
-        if decision.stimulus in ("", GO) or enough or score.over:
+        if decision.stimulus not in (self._target, self._other) or enough or score.over:
             return
         target, taken = decision.stimulus == self._target, decision.option != NOTHING
         score.selected.append(decision.option)

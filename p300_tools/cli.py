@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from p300_core.errors import InputError, NodeDiedError
-from p300_tools.executables import use_one_thread
-from p300_tools.terminal import show_result
+from p300_core.terminal import show_result
+from p300_tools.running.executables import use_one_thread
 
 _VERBS = {
     "demo": "ride with a simulated rider and chair, through the real ROS graph and LSL",
@@ -36,17 +36,15 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(
-        prog="p300-nav", description="Drive a wheelchair or a drone with the P300 response."
-    )
+    parser = _Parser(prog="p300-nav", description="Drive a vehicle with the P300 response.")
     verbs = parser.add_subparsers(required=True, metavar="VERB")
     for name, job in _VERBS.items():
         verb = verbs.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.")
         if name in words[:1]:  # Loading every verb's libraries would take seconds.
             module = importlib.import_module(f"p300_tools.verbs.{name}")
-            module.add_arguments(verb)
             verb.add_argument("--json", action="store_true", help="print the result as JSON")
-            verb.set_defaults(job=module.main)
+            verb.set_defaults(job=module.main, declared={})
+            module.add_arguments(verb)
     return parser.parse_args(words)
 
 

@@ -1,3 +1,7 @@
+import shutil
+import subprocess
+import sys
+
 import pytest
 from hypothesis import settings
 
@@ -5,10 +9,10 @@ import uno
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
 from bci_nodes.eeg.readers import ReadOptions
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.reading import read_labelled
+from bci_nodes.stimuli.schedule import Timing
 from p300_sim.riders.synthetic import calibration_run
-from p300_tools.recordings import read_labelled
-from support import competition
+from support import ROOT, competition
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -49,3 +53,13 @@ def board(firmware, tmp_path):
     board = uno.Uno(firmware, tmp_path / "ttyACM0")
     yield board
     board.close()
+
+
+@pytest.fixture(scope="session")
+def plug_in(tmp_path_factory):
+    """A folder for PYTHONPATH, into which pip has installed the example."""
+    folder = tmp_path_factory.mktemp("plug_in")
+    source = shutil.copytree(ROOT / "examples/plugin", folder / "source")
+    words = ["install", "--quiet", "--target", folder / "site", source]
+    subprocess.run([sys.executable, "-m", "pip", *words], check=True)
+    return folder / "site"

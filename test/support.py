@@ -1,6 +1,7 @@
 """What several test modules share."""
 
 import os
+import runpy
 import sys
 from collections import defaultdict
 from dataclasses import replace
@@ -13,6 +14,7 @@ import shapely
 from ament_index_python import get_package_prefix
 from rclpy.serialization import serialize_message
 
+from bci_nodes.paradigms.settings import DisplaySettings, extended
 from navigation.mapping.rolling_grid import RollingGrid
 from p300_core.geometry import Pose
 from p300_core.logs.writer import LogWriter
@@ -146,3 +148,18 @@ TABLE = World(
         *room(-3, -3, 6, 3).obstacles,
     )
 )
+
+
+def display_settings(**values):
+    """As the display node has them: with every paradigm's own."""
+    return extended(DisplaySettings)(**values)
+
+
+def timing_of(paradigm):
+    return DisplaySettings(paradigm=paradigm).timing
+
+
+def launch_files():
+    """Those of the checkout, by name. Loading one needs no `launch`."""
+    files = sorted(ROOT.glob("launch/*.launch.py"))
+    return {file.name.partition(".")[0]: runpy.run_path(str(file))["FILE"] for file in files}

@@ -6,22 +6,29 @@ anything else breaks somebody's program. system/test_released_topics.py checks t
 
 import argparse
 import importlib.util
+import inspect
 import json
 import re
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
 import yaml
 
-from bci_nodes.paradigms import listening, maze, polar_grid, stoplight, t9_layout
-from bci_nodes.paradigms.maze_course import load_course
-from bci_nodes.paradigms.offer import PAUSE
+import support
+from bci_nodes.paradigms.drone import layout as t9_layout
+from bci_nodes.paradigms.listening import machine as listening
+from bci_nodes.paradigms.maze import layout as maze
+from bci_nodes.paradigms.maze.course import load_course
+from bci_nodes.paradigms.stoplight import machine as stoplight
+from bci_nodes.paradigms.wheelchair import layout as polar_grid
+from bci_nodes.stimuli.offer import PAUSE
+from bci_nodes.training import Training
 from p300_core.robot import load_robot
-from p300_core.settings import leaves
+from p300_core.settings import from_json, leaves
 from p300_tools import cli
-from p300_tools.executables import MODULES
-from p300_tools.launching.arguments import LAUNCH_FILES, arguments_of
-from p300_tools.parameters import NODES, Parameters
+from p300_tools.running.executables import MODULES, module_of
+from p300_tools.running.parameters import all_nodes, read_parameters
 from support import ROOT
 
 SAMPLES = ROOT / "test/samples"
@@ -61,19 +68,19 @@ def command_line():
 
 
 def launch_files():
-    for file in LAUNCH_FILES:
-        if (ROOT / f"launch/{file}.launch.py").is_file():
-            for name, argument in arguments_of(file).items():
-                yield file, name
-                yield from ((file, f"{name}:={choice}") for choice in argument.choices)
+    for file, declared in support.launch_files().items():
+        for name, argument in declared.arguments.items():
+            yield file, name
+            yield from ((file, f"{name}:={choice}") for choice in argument.choices)
 
 
 def nodes():
-    return ((name, module) for name, module in MODULES.items() if importlib.util.find_spec(module))
+    modules = {name: module_of(name) for name in (*MODULES, *all_nodes())}
+    return ((name, module) for name, module in modules.items() if importlib.util.find_spec(module))
 
 
 def parameters():
-    return ((node, name) for node, model in NODES.items() for name, _ in leaves(model))
+    return ((node, name) for node, model in all_nodes().items() for name, _ in leaves(model))
 
 
 def interfaces():
@@ -119,6 +126,34 @@ def test_nothing_that_was_released_is_gone(part):
     assert sorted(released - set(part())) == []
 
 
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        (
+            "bci_nodes.decoding.recipe:Recipe",
+            "preprocessing estimator electrodes eog averaged own_threshold",
+        ),
+        ("bci_nodes.paradigms.offer:Layout", "options groups"),
+        ("bci_nodes.paradigms.offer:Option", "name verb magnitude bearing_rad"),
+        ("bci_nodes.paradigms.machine:Machine", "screen first_trial"),
+        ("bci_nodes.nodes.standalone:Standalone", "node announcer protocol"),
+        (
+            "p300_tools.studies.study:Request",
+            "name preset runs seed jobs train test stand_ins mazes",
+        ),
+        ("p300_tools.studies.study:Findings", "figures page"),
+    ],
+)
+def test_the_classes_that_were_offered_import_from_where_they_were(name, arguments):
+    taken = list(inspect.signature(resolve_name(name)).parameters)
+    assert taken[: len(arguments.split())] == arguments.split()
+
+
+def test_the_calibrators_released_json_still_gives_it_the_grid():
+    training = from_json(Training, '{"decoder": "lda", "grid": {"ranges_m": [3.0]}}', "training")
+    assert (training.decoder, training.protocol) == ("lda", {"grid": {"ranges_m": [3.0]}})
+
+
 def flattened(values, prefix=""):
     for name, value in values.items():
         if isinstance(value, dict):
@@ -139,9 +174,9 @@ def test_a_released_robot_file_opens_whole():
 
 def test_a_released_parameter_file_opens_whole():
     file = SAMPLES / "parameters-e0ce868.yaml"
-    opened = Parameters(file)
+    opened = read_parameters(file)
     for node, section in yaml.safe_load(file.read_text()).items():
-        assert_holds(opened.get(NODES[node]), section["ros__parameters"])
+        assert_holds(opened.get(all_nodes()[node]), section["ros__parameters"])
 
 
 def test_a_released_maze_file_opens_whole():

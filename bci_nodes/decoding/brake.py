@@ -7,9 +7,10 @@ from collections.abc import Collection, Sequence
 from scipy.special import ndtri
 
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.selector import Decision, Selector, Stopping
+from bci_nodes.decoding.selector import Decision, Selector
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
-from bci_nodes.paradigms.offer import STOP
+from bci_nodes.stimuli.offer import STOP
 
 _REMEMBERED, _PRIOR_FLASHES = 24, 6
 _HIGHEST_AUC = 0.999

@@ -74,8 +74,7 @@ def calibrate(
         raise InputError(
             f"{recording.source}: {rate_hz:g} Hz is too low a rate; {_LOWEST_RATE_HZ:g} is needed"
         )
-    high_hz = min(chosen.preprocessing.high_hz, 0.45 * rate_hz)
-    preprocessing = replace(chosen.preprocessing, high_hz=high_hz)
+    preprocessing = chosen.preprocessing.at(rate_hz)
     faulty = faulty_electrodes(recording, without)
     if earlier:
         faulty = faulty_electrodes(earlier, faulty | (set(recording.labels) - set(earlier.labels)))

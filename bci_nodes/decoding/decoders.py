@@ -1,4 +1,6 @@
-"""The decoders that can be chosen by name."""
+"""The decoders that can be chosen by name: ours, and those of installed plug-ins."""
+
+from functools import cache
 
 from sklearn.base import BaseEstimator
 
@@ -6,8 +8,7 @@ from bci_nodes.decoding.papers.recipes import PAPER_DECODERS
 from bci_nodes.decoding.recipe import EpochFormat, Recipe
 from bci_nodes.decoding.shrinkage_lda import ShrinkageLda
 from bci_nodes.eeg.epochs import Preprocessing
-from p300_core.errors import InputError
-from p300_core.settings import unknown
+from p300_core.plugins import Plugins, installed
 
 
 def _fusion(epochs: EpochFormat) -> BaseEstimator:
@@ -25,7 +26,13 @@ DECODERS = {
 }
 
 
+@cache
+def decoders() -> Plugins[Recipe]:
+    found = Plugins(Recipe, "decoder", DECODERS)
+    found.load(installed("p300_nav.decoders"))
+    return found
+
+
 def recipe(name: str) -> Recipe:
-    if name not in DECODERS:
-        raise InputError(unknown("decoder", name, list(DECODERS)))
-    return DECODERS[name]
+    """One of ours imports no plug-in."""
+    return DECODERS.get(name) or decoders()[name]

@@ -12,8 +12,9 @@ from sklearn.metrics import roc_auc_score
 
 from bci_nodes.decoding.labelled_epochs import Label, replay
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.selector import Decision, Selector, Stopping
+from bci_nodes.decoding.selector import Decision, Selector
 from bci_nodes.decoding.single_trial import Hits, judge
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
 from bci_nodes.eeg.recording import Block, Recording
 from p300_core.errors import InputError

@@ -9,9 +9,9 @@ import numpy as np
 
 from bci_nodes.decoding.calibration import Calibration
 from bci_nodes.decoding.evidence import Evidence
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.paradigms.offer import Layout
-from bci_nodes.paradigms.schedule import Timing, group_order
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.stimuli.offer import Layout
+from bci_nodes.stimuli.schedule import Timing, group_order
 from p300_core.geometry import Floats
 
 PATIENCE_S = 60.0

@@ -21,6 +21,8 @@ class Label:
     target: bool
     code: int
     block: int
+    onset: int
+    """The sample, counted in the block's run."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +51,13 @@ def replay(
     for samples, blocks in recording.runs():
         cutter: EpochCutter[Label] = EpochCutter(preprocessing, rate_hz)
         flashes = [
-            (onset, Label(bool(target), int(code), numbers[block]))
+            Label(bool(target), int(code), numbers[block], onset)
             for block in blocks
             for onset, target, code in zip(block.onsets, block.targets, block.codes, strict=True)
         ][::-1]
         for first in range(0, len(samples), step):
-            while flashes and flashes[-1][0] < first + step:
-                onset, label = flashes.pop()
-                cutter.add_flash(onset / rate_hz, label)
+            while flashes and flashes[-1].onset < first + step:
+                cutter.add_flash(flashes[-1].onset / rate_hz, flashes.pop())
             cutter.add_samples(first / rate_hz, samples[first : first + step, columns])
             for label, epoch in cutter.epochs():
                 whole += epoch is not None

@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator
 
 from bci_nodes.decoding.artefacts import ArtefactGate
 from bci_nodes.eeg.epochs import Preprocessing
+from p300_core.errors import InputError
 from p300_core.geometry import Floats
 
 _SMALLEST_EEG_UV = 0.2
@@ -32,7 +33,7 @@ class Model:
     repetitions: int = 0
     """If not 0, it is usable only with fixed stopping, and was judged after so many sequences."""
     paradigm: str = ""
-    """Set only for `yes-no`, which must not be answered with a model of another task."""
+    """Set only by a paradigm that must not be answered with a model of another task."""
 
     screen_delay_s: float = 0.0
     """What the display added to its stamps in calibration. A ride on that screen adds the same."""
@@ -50,3 +51,9 @@ class Model:
         """The log-likelihood ratio of target to non-target."""
         ratio = trust * (self.evidence_slope * score + self.evidence_offset)
         return float(np.clip(ratio, -_MOST_EVIDENCE, _MOST_EVIDENCE))
+
+
+def require_made_for(model: Model, paradigm: str, source: str) -> None:
+    """For a choice among sounds. A model from an oddball would take any rare one for an answer."""
+    if model.paradigm != paradigm:
+        raise InputError(f"{source}: it was not made by calibrate --paradigm {paradigm}")

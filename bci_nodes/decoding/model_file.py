@@ -15,10 +15,12 @@ from bci_nodes.eeg.epochs import Preprocessing
 from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.files import read_text
+from p300_core.geometry import Floats
 from p300_core.saving import write_keeping_earlier
 from p300_core.settings import Settings, validate
 
 FORMAT, VERSION = "p300_nav model", 1
+_MISFITS = (AttributeError, IndexError, TypeError, ValueError, ArithmeticError)
 
 
 class _Stored(Settings):
@@ -47,19 +49,20 @@ def save_model(model: Model, path: Path) -> None:
     """Writes it whole or not at all. An earlier model at `path` is kept under a numbered name."""
     check_destination(path)
     fields = {name: value for name, value in vars(model).items() if name in _Stored.model_fields}
-    fitted = {
-        name: np.asarray(value, float).tolist()
-        for name, value in vars(model.estimator).items()
-        if name.endswith("_")
-    }
-    stored = _Stored(
-        format=FORMAT,
-        version=VERSION,
-        typical_sizes=model.gate.typical.T.tolist(),
-        fitted=fitted,
-        **fields,
-        **vars(model.preprocessing),
-    )
+    fields |= vars(model.preprocessing) | {"typical_sizes": model.gate.typical.T.tolist()}
+    try:
+        fitted = {
+            name: np.asarray(value, float).tolist()
+            for name, value in vars(model.estimator).items()
+            if name.endswith("_")
+        }
+        stored = _Stored(format=FORMAT, version=VERSION, fitted=fitted, **fields)
+        np.testing.assert_allclose(_probe(_restore(stored)), _probe(model), 1e-3, 1e-6)
+    except (AssertionError, *_MISFITS):
+        raise InputError(
+            f"{path}: a model of the {model.decoder} decoder cannot be stored: all that it learns"
+            " must be finite numbers, in attributes whose names end in _"
+        ) from None
     write_keeping_earlier(path, stored.model_dump_json(exclude_defaults=True) + "\n")
 
 
@@ -86,7 +89,7 @@ def load_model(path: Path, allow_unusable: bool = False) -> Model:
         model = _restore(stored)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (AttributeError, IndexError, TypeError, ValueError, ArithmeticError):
+    except _MISFITS:
         raise InputError(f"{path}: the model is damaged: its numbers do not fit together") from None
     if not (model.usable or allow_unusable):
         raise InputError(
@@ -123,9 +126,15 @@ def _restore(stored: _Stored) -> Model:
 
     preprocessing = Preprocessing(**fields(Preprocessing))
     model = Model(preprocessing=preprocessing, gate=gate, estimator=estimator, **fields(Model))
-    shape = (1, len(model.labels), preprocessing.samples(model.rate_hz))
+    _probe(model)
+    return model
+
+
+def _probe(model: Model) -> Floats:
+    """Its score of one epoch of noise."""
+    shape = (1, len(model.labels), model.preprocessing.samples(model.rate_hz))
     with np.errstate(all="raise", under="ignore"):
         scores = model.scores(np.random.default_rng(0).normal(size=shape))
     if scores.shape != (1,) or not np.isfinite(scores).all():
         raise ValueError("scores")
-    return model
+    return scores

@@ -2,20 +2,18 @@
 
 import math
 from collections import deque
-from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.model import Model
-from bci_nodes.decoding.selector import Decision, Selector, Stopping
+from bci_nodes.decoding.selector import Decision, Selector
 from bci_nodes.decoding.single_trial import judge
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.channels import find_channels
 from bci_nodes.eeg.epochs import Epoch, EpochCutter
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.catalogue import ParadigmSettings, with_defaults
-from bci_nodes.paradigms.offer import (
+from bci_nodes.stimuli.offer import (
     NOTHING,
     PAUSE,
     REPEAT,
@@ -35,32 +33,12 @@ _WEIGHTY = (VALIDATE, PAUSE, WAKE, REPEAT)
 """Each acts at once, with no second selection to bear it out."""
 
 
-class DecoderSettings(ParadigmSettings):
-    model: str = Field("", description="The rider's model file.")
-    sound_model: str = Field("", description="The model for a wheelchair's validation by sound.")
-    stopping: Stopping = Stopping()
-    allow_unusable: bool = Field(
-        False, description="Accept a model that is near chance. For simulated controls only."
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _stopping_by_paradigm(cls, values: Any) -> Any:
-        return with_defaults(values, "stopping")
-
-
 def require_fitting_stopping(model: Model, stopping: Stopping, source: str) -> None:
     if model.repetitions and stopping.rule != "fixed":
         raise InputError(
             f"{source}: it was made by calibrate --preset paper, and needs that preset's fixed"
             " stopping"
         )
-
-
-def require_yes_no(model: Model, source: str) -> None:
-    """One from an oddball would take any rare sound for an answer."""
-    if model.paradigm != "yes-no":
-        raise InputError(f"{source}: it was not made by calibrate --paradigm yes-no")
 
 
 class OnlineDecoder:

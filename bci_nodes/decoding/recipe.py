@@ -7,6 +7,8 @@ from sklearn.base import BaseEstimator
 
 from bci_nodes.eeg.epochs import Preprocessing
 
+__all__ = ["EpochFormat", "Preprocessing", "Recipe"]
+
 
 @dataclass(frozen=True)
 class EpochFormat:

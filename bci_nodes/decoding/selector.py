@@ -1,46 +1,23 @@
 """Weighs the flashes of one selection, and says when to stop. Rides and replays both use it."""
 
 from collections.abc import Collection, Sequence
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
 from bci_nodes.decoding.decision import Decision
 from bci_nodes.decoding.decoders import recipe
 from bci_nodes.decoding.evidence import Evidence
 from bci_nodes.decoding.model import Model
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
 from p300_core.geometry import Floats
-from p300_core.settings import Settings
 
 _STALE_SEQUENCES = 3
 """Evidence from before so many sequences of nothing but artefacts is no longer the rider's wish."""
 _STEERED_FLOOR, _STEERED_WEIGHTY_FLOOR, _STEERED_WEIGHTY_ODDS = -4.0, -7.0, 3.0
 """In rows and columns, a chance response is shared among a group and decides little. A steered
 flash may light one option alone, and more often. These keep a resting rider at least as safe."""
-
-
-class Stopping(Settings):
-    rule: Literal["dynamic", "fixed"] = Field(
-        "dynamic",
-        description="`dynamic` stops when sure. `fixed` picks the best option after `sequences`, "
-        "even if the rider attends to none.",
-    )
-    confidence: float = Field(
-        0.995, gt=0.5, lt=1, description="The probability at which `dynamic` stops."
-    )
-    validation_confidence: float = Field(
-        0.9995,
-        gt=0.5,
-        lt=1,
-        description="Validating, pausing, waking and repeating need this probability as well.",
-    )
-    sequences: int = Field(15, ge=1, le=100, description="After this many, `fixed` decides.")
-    brake_confidence: float = Field(
-        0.985, gt=0.5, lt=1, description="At this probability, a moving chair is stopped."
-    )
 
 
 class Selector:

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from bci_nodes.display.captions import caption, remark
+from bci_nodes.display.captions import remark
 from bci_nodes.display.drawing import Image, bgr, blank, fitting_size, mix, polyline, text
 from bci_nodes.display.settings import Colours
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.signal_watch import SignalWatch
-from bci_nodes.paradigms.offer import NOTHING, Offer, Option
+from bci_nodes.stimuli.offer import NOTHING, Offer, Option
 from p300_core.keys import ATTENDED, ESTOPPED
 
 WIDTH, HEIGHT = 620, 720
@@ -31,8 +31,8 @@ def _unwanted(option: Option, offer: Offer) -> str:
 
 
 class Dashboard:
-    def __init__(self, headline: Callable[[Offer], str]) -> None:
-        self._headline = headline
+    def __init__(self, headline: Callable[[Offer], str], caption: Callable[[Option], str]) -> None:
+        self._headline, self._caption = headline, caption
         self._frames: deque[Frame] = deque()
         self.offer: Offer | None = None
         self.probabilities: dict[str, float] = {}
@@ -110,14 +110,9 @@ class Dashboard:
         if not self.probabilities:  # Calibrations and single trials gather none.
             return
         text(image, f"Evidence after {self.flashes} flashes", (14, 8), 14, _FAINT)
-        names = (
-            {
-                option.name: caption(option) or _unwanted(option, self.offer)
-                for option in self.offer.options
-            }
-            if self.offer
-            else {}
-        )
+        names = {}
+        if offer := self.offer:
+            names = {o.name: self._caption(o) or _unwanted(o, offer) for o in offer.options}
         ranked = sorted(self.probabilities.items(), key=lambda item: -item[1])[:_MOST_BARS]
         left, right = 156, WIDTH - 64
         for number, (name, probability) in enumerate(ranked):

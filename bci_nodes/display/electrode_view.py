@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from bci_nodes.display.drawing import Image, bgr, circle, text
 from bci_nodes.display.settings import Colours
-from bci_nodes.paradigms.offer import Electrode
+from bci_nodes.stimuli.offer import Electrode
 
 
 def draw_electrodes(image: Image, electrodes: Sequence[Electrode], colours: Colours) -> None:

@@ -3,8 +3,18 @@
 import numpy as np
 
 from bci_nodes.display.drawing import Bgr, Image, circle, mix, polygon, polyline
-from bci_nodes.paradigms.home_options import BACK_OUT, GO_BACK
-from bci_nodes.paradigms.offer import ERASE, HELP, PAUSE, STOP, TURN, VALIDATE, WAKE, Option
+from bci_nodes.stimuli.offer import (
+    BACKWARD,
+    ERASE,
+    GO_TO,
+    HELP,
+    PAUSE,
+    STOP,
+    TURN,
+    VALIDATE,
+    WAKE,
+    Option,
+)
 from p300_core.geometry import Floats
 
 
@@ -42,9 +52,9 @@ def draw_icon(
     if option.verb == TURN:
         line = _bend(abs(option.magnitude))
         arrow(line * (-np.sign(option.magnitude), 1))
-    elif option.name == BACK_OUT:
+    elif option.verb == BACKWARD:
         arrow(np.array([[0, -0.75], [0, 0.3]]))
-    elif option.name == GO_BACK:
+    elif option.verb == GO_TO:  # Back to a place.
         angles = np.linspace(0.8, -0.72, 20) * np.pi
         arrow(0.68 * np.column_stack([np.cos(angles), np.sin(angles)]) + (0.1, 0.1))
         circle(image, placed([0.1, 0.1]), 0.2 * radius, colour)

@@ -1,13 +1,11 @@
-"""How the rider's screen and the operator's panel look."""
+"""How the rider's screen looks and sounds, in any paradigm."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from bci_nodes.paradigms.catalogue import ParadigmSettings, with_defaults
-from bci_nodes.paradigms.schedule import Timing
-from p300_core.robot import RobotSettings
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.settings import Settings
 
 LEAST_WIDTH_PX = 640
@@ -32,20 +30,6 @@ class Colours(Settings):
     text: Colour = Field("#e8edf4", description="Text.")
     validate_icon: Colour = Field("#35b96b", description="The validate icon.")
     stop_icon: Colour = Field("#e5534b", description="The stop icon, and warnings.")
-
-
-class DroneLook(Settings):
-    face: str = Field("", description="A picture to flash; empty for the drawn face.")
-    centre: Literal["feedback", "empty", "camera"] = Field(
-        "feedback", description="What the centre shows: `feedback`, `empty` or `camera`."
-    )
-    camera_topic: str = Field("drone/image_raw", description="Of `sensor_msgs/Image`.")
-
-
-class RoadLook(Settings):
-    colours: Literal["usual", "swapped"] = Field(
-        "usual", description="`swapped` has green for slow, yellow for stop and red for go."
-    )
 
 
 class Sound(Settings):
@@ -73,7 +57,7 @@ class Photodiode(Settings):
         return left, (height - side) * self.corner.startswith("bottom"), side, side
 
 
-class DisplaySettings(RobotSettings, ParadigmSettings):
+class Appearance(Settings):
     headless: bool = Field(False, description="Keep the flash schedule, but open no window.")
     scripted: bool = Field(
         False, description="Show the flashes of `sim/flash_script`, for the recorded rider."
@@ -83,40 +67,13 @@ class DisplaySettings(RobotSettings, ParadigmSettings):
     fullscreen: bool = Field(False, description="Fill the monitor.")
     width_px: int = Field(1280, ge=LEAST_WIDTH_PX, le=3840, description="Width of the picture.")
     height_px: int = Field(720, ge=360, le=2160, description="Height of the picture.")
-    option_radius: float = Field(
-        0.016, ge=0.005, le=0.1, description="Of a destination, as a share of the height."
-    )
-    flash_radius: float = Field(
-        0.052, ge=0.005, le=0.15, description="Of a flash, as a share of the height."
-    )
     large_flashes: bool = Field(
-        False,
-        description="Whole maze cells, and a face as high as its region; over the WCAG limit.",
+        False, description="Flash as large an area as the paper did, even over the WCAG limit."
     )
-    icon_radius: float = Field(
-        0.042, ge=0.01, le=0.06, description="Of an icon, as a share of the height."
-    )
-    eye_height_m: float = Field(1.2, ge=0.3, le=2, description="Of the camera above the floor.")
     screen_delay_s: float = Field(
         0.0, ge=-0.1, le=0.5, description="Added to each flash's stamp; `latency` measures it."
     )
     timing: Timing = Timing()
     photodiode: Photodiode = Photodiode()
     colours: Colours = Colours()
-    drone: DroneLook = DroneLook()
-    stoplight: RoadLook = RoadLook()
     sound: Sound = Sound()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _time_by_paradigm(cls, values: Any) -> Any:
-        return with_defaults(values, "timing")
-
-
-class PanelSettings(RobotSettings, ParadigmSettings):
-    screen: int = Field(
-        -1, ge=-1, description="Which monitor; -1 for the last. Keep it out of the rider's view."
-    )
-    beside_rider: bool = Field(
-        False, description="With only one monitor, show the panel. Otherwise it starts minimised."
-    )

@@ -1,16 +1,16 @@
-"""The alarm and the sounds of the listening paradigms. All are equally loud, and begin at once."""
+"""The alarm and the sounds that are stimuli. All are equally loud, and begin at once."""
 
 import math
 from functools import cache
 
 import numpy as np
 
-from bci_nodes.paradigms.listening import BUZZ, CHIME, NO, YES
-from bci_nodes.paradigms.offer import ERASE, VALIDATE
+from bci_nodes.stimuli.offer import ERASE, NOTHING, VALIDATE, Option
 from p300_core.geometry import Floats
 
 RATE_HZ = 48_000
-ALARM = "alarm"
+ALARM, BUZZ, CHIME, YES, NO = "alarm", "buzz", "chime", "yes", "no"
+DISTRACTORS = tuple(Option(name, NOTHING) for name in (BUZZ, "knock", "hiss"))
 DESCRIPTIONS = {
     BUZZ: "the buzz",
     CHIME: "the chime",

@@ -3,8 +3,8 @@
 from bci_nodes.display.captions import remark
 from bci_nodes.display.drawing import Image, bgr, blank, fitting_size, polyline, text, text_width
 from bci_nodes.display.electrode_view import draw_electrodes
-from bci_nodes.display.settings import Colours, DisplaySettings
-from bci_nodes.paradigms.offer import Offer, State
+from bci_nodes.display.settings import Appearance, Colours
+from bci_nodes.stimuli.offer import Offer, State
 
 BAR_HEIGHT = 0.09
 """As a share of the screen's."""
@@ -39,7 +39,7 @@ def _fitted(words: str, size: float, room: float) -> tuple[list[str], float]:
     return lines, min(fitting_size(line, 0.9 * size, room) for line in lines)
 
 
-def framed(settings: DisplaySettings, offer: Offer, words: str, asking: bool) -> tuple[Image, bool]:
+def framed(settings: Appearance, offer: Offer, words: str, asking: bool) -> tuple[Image, bool]:
     """An empty screen under its top line, and whether this offer has nothing more to show."""
     colours = settings.colours
     image = blank(settings.width_px, settings.height_px, bgr(colours.background))

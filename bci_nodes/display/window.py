@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 
 from bci_nodes.display.drawing import Image
-from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.display.settings import Appearance
 from p300_core.errors import InputError
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
@@ -155,7 +155,7 @@ class Window:
             pygame.display.set_window_position((self._edge * x, y // 2))
 
 
-def rider_window(settings: DisplaySettings) -> Window:
+def rider_window(settings: Appearance) -> Window:
     size = (settings.width_px, settings.height_px)
     window = Window("p300_nav", size, settings.screen, 0, settings.fullscreen)
     window.patch = settings.photodiode.square(*size)

@@ -1,7 +1,7 @@
 """Filters EEG causally, and cuts the epoch after each flash by its time stamp."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -30,6 +30,10 @@ class Preprocessing:
     """The mains frequency to stop; 0 for none."""
     order: int = 4
     """Of each edge of the Butterworth band-pass."""
+
+    def at(self, rate_hz: float) -> "Preprocessing":
+        """With an upper edge that this rate allows."""
+        return replace(self, high_hz=min(self.high_hz, 0.45 * rate_hz))
 
     def samples(self, rate_hz: float) -> int:
         return round(self.epoch_s * rate_hz)

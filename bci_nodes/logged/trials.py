@@ -1,15 +1,13 @@
 """A log's trials: what was offered, flashed and selected, and what is known to have been wanted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 from bci_nodes.decoding.decision import Decision
-from bci_nodes.paradigms.listening import CHIME
-from bci_nodes.paradigms.maze_protocol import KEYS
-from bci_nodes.paradigms.offer import VALIDATE, Flash, Offer, State, offer_from
-from bci_nodes.paradigms.road import GO, HALT
+from bci_nodes.stimuli.offer import VALIDATE, Flash, Offer, SingleTrial, State, offer_from
 from p300_core.logs.reader import Log, stamp_s
 
 TOPICS = ("bci/state", "bci/flash", "bci/selection", "bci/command", "bci/key", "sim/wish")
@@ -26,11 +24,22 @@ class Witness(Enum):
     """These are the decoder's own results, so they flatter it."""
 
 
+class Clues(Protocol):
+    """What a paradigm tells of its rider's wishes."""
+
+    @property
+    def keys(self) -> Mapping[str, str]: ...
+
+    @property
+    def single_trial(self) -> SingleTrial | None: ...
+
+
 @dataclass
 class Trial:
     offer: Offer
     start_s: float
     end_s: float
+    stimuli: SingleTrial | None = None
     flashes: list[Flash] = field(default_factory=list)
     selections: list[tuple[float, Decision]] = field(default_factory=list)
     witness: Witness | None = None
@@ -42,19 +51,25 @@ class Trial:
 
     def is_target(self, flash: Flash) -> bool | None:
         """None if that is not known, or the flash is not one to be judged."""
-        if not (self.witness and flash.options) or flash.options == (GO,):
+        if not (self.witness and flash.options) or self._ignores(flash.options[0]):
             return None
         return self.wish(flash.onset_s) in flash.options
 
     def was_right(self, time_s: float, decision: Decision) -> bool | None:
-        if self.witness in (None, Witness.VALIDATION) or decision.stimulus == GO:
+        if self.witness in (None, Witness.VALIDATION) or self._ignores(decision.stimulus):
             return None
         if decision.stimulus:
-            return (decision.option == decision.stimulus) == (decision.stimulus in (HALT, CHIME))
+            return (decision.option == decision.stimulus) == (
+                decision.stimulus == self.wish(time_s)
+            )
         return decision.option == self.wish(time_s)
 
     def tell(self, witness: Witness, option: str) -> None:
         self.witness, self.wishes = witness, [(0.0, option)]
+
+    def _ignores(self, stimulus: str) -> bool:
+        judged = self.stimuli and (self.stimuli.target, self.stimuli.other, "")
+        return bool(judged and stimulus not in judged)
 
 
 @dataclass(frozen=True)
@@ -79,12 +94,16 @@ def _goal(command: Any) -> tuple[float, float] | None:
     return (position.x, position.y) if command.has_goal else None
 
 
-def logged_trials(log: Log) -> list[Trial]:
+def logged_trials(log: Log, paradigms: Mapping[str, Clues]) -> list[Trial]:
+    """The log of a paradigm that is not installed opens too, but tells fewer wishes."""
     trials: dict[int, Trial] = {}
+    clues = None
     for _, message in log.messages("bci/state"):
         if trials:
             next(reversed(trials.values())).end_s = stamp_s(message)
-        trials[message.trial] = Trial(offer_from(message), stamp_s(message), log.end_s)
+        clues = paradigms.get(message.paradigm or log.about.get("paradigm", ""))
+        stimuli = clues.single_trial if clues else None
+        trials[message.trial] = Trial(offer_from(message), stamp_s(message), log.end_s, stimuli)
     for _, m in log.messages("bci/flash"):
         if m.trial in trials:
             trials[m.trial].flashes.append(Flash(m.trial, stamp_s(m), tuple(m.options)))
@@ -92,19 +111,19 @@ def logged_trials(log: Log) -> list[Trial]:
         if m.trial in trials:  # Another program's may have no stamp.
             decision = Decision(m.option, m.probability, m.flashes, m.stimulus)
             trials[m.trial].selections.append((stamp_s(m) or received_s, decision))
-    _find_wishes(log, trials)
+    _find_wishes(log, trials, clues.keys if clues else {})
     return list(trials.values())
 
 
-def _find_wishes(log: Log, trials: dict[int, Trial]) -> None:
+def _find_wishes(log: Log, trials: dict[int, Trial], keys: Mapping[str, str]) -> None:
     """From the least reliable witness to the most."""
     in_order = list(trials.values())
     _find_validated(in_order)
     for time_s, key in log.messages("bci/key"):
-        # The maze takes a key for its next selection, even one typed before the flashes.
+        # A key counts for the next selection, even one typed before the flashes.
         asked = (t for t in in_order if t.selections and t.selections[0][0] >= time_s)
-        if key.data in KEYS and (trial := next(asked, None)):
-            trial.tell(Witness.KEY, KEYS[key.data])
+        if keys.get(key.data) and (trial := next(asked, None)):
+            trial.tell(Witness.KEY, keys[key.data])
     for _, message in log.messages("sim/wish"):
         if (trial := trials.get(message.trial)) and trial.witness is Witness.SIMULATION:
             trial.wishes.append((stamp_s(message), message.option))
@@ -113,8 +132,8 @@ def _find_wishes(log: Log, trials: dict[int, Trial]) -> None:
     for trial in in_order:
         if trial.offer.cue:
             trial.tell(Witness.CUE, trial.offer.cue)
-        elif trial.offer.single_trial:
-            trial.tell(Witness.STIMULUS, CHIME if trial.offer.audible else HALT)
+        elif trial.offer.single_trial and trial.stimuli:
+            trial.tell(Witness.STIMULUS, trial.stimuli.target)
 
 
 def _find_validated(trials: list[Trial]) -> None:

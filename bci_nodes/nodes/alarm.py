@@ -1,10 +1,9 @@
-"""Sounds when the rider calls for help, or when the chair has no move left."""
+"""Sounds when the rider calls for help, or when the paradigm cannot go on without it."""
 
-from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.sounds import ALARM
 from bci_nodes.display.speaker import Speaker
-from bci_nodes.paradigms.offer import HELP, Offer
-from bci_nodes.paradigms.wheelchair import NO_MOVE
+from bci_nodes.paradigms.settings import DisplaySettings
+from bci_nodes.stimuli.offer import HELP, Offer
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import StackNode
@@ -15,13 +14,14 @@ class Alarm:
     def __init__(self, node: StackNode[DisplaySettings]) -> None:
         self._node = node
         self._speaker: Speaker | None = None
-        self._stuck = False
+        self._stuck = ""
         node.create_subscription(Command, "bci/command", self._on_command, qos.EVENTS)
 
     def see(self, offer: Offer) -> None:
-        was_stuck, self._stuck = self._stuck, NO_MOVE in offer.reason
-        if self._stuck and not was_stuck:
-            self._sound(NO_MOVE)
+        alarms = (alarm for alarm in self._node.settings.chosen.alarms if alarm in offer.reason)
+        before, self._stuck = self._stuck, next(alarms, "")
+        if self._stuck not in (before, ""):
+            self._sound(self._stuck)
 
     def _on_command(self, message: Command) -> None:
         if message.verb == HELP:

@@ -3,7 +3,7 @@
 import time
 
 from bci_nodes.nodes.conversions import to_command_msg, to_state_msg
-from bci_nodes.paradigms.offer import Command, Offer
+from bci_nodes.stimuli.offer import Command, Offer
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import StackNode
 from p300_nav import msg

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_nodes.decoding.live_training import CalibratorSettings, LiveTraining, Training
 from bci_nodes.eeg.calibration_log import CalibrationLog
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
-from bci_nodes.paradigms.catalogue import PARADIGMS
+from bci_nodes.paradigms.settings import CalibratorSettings, ProtocolSettings, extended
+from bci_nodes.training import LiveTraining, Training
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import Health, StackNode, run_node
-from p300_core.settings import from_json
+from p300_core.settings import from_json, validate
 from p300_nav.msg import EegFrame, Flash
 
 _PERIOD_S = 0.1
@@ -32,8 +32,9 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         self._training = from_json(Training, settings.training, "calibrator: training")
         random = np.random.default_rng(None if settings.seed < 0 else settings.seed)
         self._announcer = announcer = Announcer(self, settings.paradigm, commands=False)
-        paradigm = PARADIGMS[settings.paradigm]
-        self._screen = screen = paradigm.calibration_screen(self._training.grid)
+        paradigm, own = settings.chosen, self._training.protocol
+        protocol = validate(extended(ProtocolSettings), own, "calibrator: training")
+        self._screen = screen = paradigm.layout(protocol)
         self._course = paradigm.calibration(
             settings.course, screen, random, announcer.first_trial, paradigm.audible
         )

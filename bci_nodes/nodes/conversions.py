@@ -5,7 +5,7 @@ import array
 import numpy as np
 
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Belief, Command, Flash, Offer, offer_from
+from bci_nodes.stimuli.offer import PLAIN_FIELDS, Belief, Command, Flash, Offer
 from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.nodes.conversions import stamp_s, to_header, to_pose_stamped
@@ -49,26 +49,11 @@ def to_state_msg(offer: Offer, paradigm: str, now_s: float) -> msg.ProtocolState
         header=to_header(now_s),
         paradigm=paradigm,
         state=offer.state.value,
-        trial=offer.trial,
-        flashing=offer.flashing,
         options=[msg.Option(**vars(o), offered=o.name in offer.offered) for o in offer.options],
         groups=[msg.FlashGroup(options=group) for group in offer.groups],
-        pending=offer.pending,
-        reason=offer.reason,
-        command_sequence=offer.command_sequence,
-        mission_failed=offer.mission_failed,
-        cue=offer.cue,
-        progress=offer.progress,
         electrodes=[msg.Electrode(**vars(electrode)) for electrode in offer.electrodes],
-        sequences=offer.sequences,
-        audible=offer.audible,
-        single_trial=offer.single_trial,
-        scene=offer.scene,
+        **{name: getattr(offer, name) for name in PLAIN_FIELDS},
     )
-
-
-def from_state_msg(message: msg.ProtocolState) -> Offer:
-    return offer_from(message)
 
 
 def to_command_msg(command: Command, paradigm: str, now_s: float) -> msg.Command:

@@ -5,15 +5,13 @@ from pathlib import Path
 
 from std_msgs.msg import String
 
+from bci_nodes.decoding.model import require_made_for
 from bci_nodes.decoding.model_file import load_model
-from bci_nodes.decoding.online import (
-    DecoderSettings,
-    OnlineDecoder,
-    require_fitting_stopping,
-    require_yes_no,
-)
+from bci_nodes.decoding.online import OnlineDecoder, require_fitting_stopping
 from bci_nodes.eeg.signal_watch import SignalWatch
-from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg, from_state_msg
+from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
+from bci_nodes.paradigms.settings import DecoderSettings
+from bci_nodes.stimuli.offer import offer_from
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import to_header
@@ -67,10 +65,10 @@ class DecoderNode(StackNode[DecoderSettings]):
         self._signal_fault = self._watch.quality().fault(self._model.gate.labels)
 
     def _on_state(self, message: ProtocolState) -> None:
-        offer, settings = from_state_msg(message), self.settings
+        offer, settings = offer_from(message), self.settings
         self._model = model = self._models[offer.audible]
-        if offer.audible and not offer.single_trial:
-            require_yes_no(model, settings.sound_model or settings.model)
+        if offer.audible and not offer.single_trial and (by_ear := settings.chosen.by_ear):
+            require_made_for(model, by_ear, settings.sound_model or settings.model)
         self._decoder = self._decoders[model]
         for decoder in self._decoders.values():
             decoder.offer(offer if decoder is self._decoder else replace(offer, flashing=False))

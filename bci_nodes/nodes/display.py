@@ -4,27 +4,23 @@ import sys
 import time
 from collections.abc import Iterator
 from itertools import repeat
+from pkgutil import resolve_name
 
 import numpy as np
 from rclpy.executors import Executor
 
 from bci_nodes.display.flash_check import FlashCheck
 from bci_nodes.display.frame_count import FrameCount
-from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.speaker import Speaker
 from bci_nodes.display.window import FrameClock, Window, rider_window
-from bci_nodes.nodes.adapters import ADAPTERS
+from bci_nodes.nodes.adapters import Scene
 from bci_nodes.nodes.alarm import Alarm
-from bci_nodes.nodes.conversions import (
-    from_evidence_msg,
-    from_flash_msg,
-    from_state_msg,
-    to_flash_msg,
-)
+from bci_nodes.nodes.conversions import from_evidence_msg, from_flash_msg, to_flash_msg
 from bci_nodes.nodes.keys import Keys
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.offer import Flash, Offer
-from bci_nodes.paradigms.schedule import FlashScript, RandomSchedule
+from bci_nodes.paradigms.catalogue import paradigms
+from bci_nodes.paradigms.settings import DisplaySettings, extended
+from bci_nodes.stimuli.offer import Flash, Offer, offer_from
+from bci_nodes.stimuli.schedule import FlashScript, RandomSchedule
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
@@ -33,14 +29,14 @@ from p300_nav import msg
 
 class DisplayNode(StackNode[DisplaySettings]):
     def __init__(self) -> None:
-        super().__init__("display", DisplaySettings)
-        settings = self.settings
+        super().__init__("display", extended(DisplaySettings))
+        settings, paradigm = self.settings, self.settings.chosen
         self._window: Window | None = None
         self._timer = FrameClock()
         if not settings.headless:
             self._window = rider_window(settings)
-            self._scene = ADAPTERS[settings.paradigm].scene(self)
-            self._keys = Keys(self, settings.paradigm)
+            self._scene: Scene = resolve_name(paradigm.adapters).scene(self)
+            self._keys = Keys(self, paradigm.keys)
             sys.setswitchinterval(0.0005)  # Or the drawing thread could delay a stamp by 5 ms.
 
         self._refresh_hz = (self._window or self._timer).refresh_hz
@@ -48,9 +44,10 @@ class DisplayNode(StackNode[DisplaySettings]):
         random = np.random.default_rng(None if settings.seed < 0 else [settings.seed, 4])
         self._schedule = RandomSchedule(settings.timing, self._refresh_hz, random)
         slot_frames = self._schedule.flash_frames + self._schedule.gap_frames
-        self._check = FlashCheck(settings, self._refresh_hz / slot_frames)
-        paradigm = PARADIGMS[settings.paradigm]
-        heard_timing = settings.timing if paradigm.audible else PARADIGMS["yes-no"].timing
+        self._check = FlashCheck(paradigm.screen, settings, self._refresh_hz / slot_frames)
+        heard_timing = settings.timing
+        if not paradigm.audible and paradigm.by_ear in paradigms():
+            heard_timing = DisplaySettings(paradigm=paradigm.by_ear).timing
         self._sound_schedule = RandomSchedule(heard_timing, self._refresh_hz, random)
         self._speaker: Speaker | None = None
         if not (settings.scripted or paradigm.audible or paradigm.single_trial):
@@ -125,12 +122,12 @@ class DisplayNode(StackNode[DisplaySettings]):
             self._window.close()
 
     def _on_state(self, message: msg.ProtocolState) -> None:
-        if message.paradigm not in (self.settings.paradigm, "") and message.paradigm in ADAPTERS:
+        if message.paradigm not in (self.settings.paradigm, "") and message.paradigm in paradigms():
             raise InputError(
                 f"display: paradigm: it is {self.settings.paradigm},"
                 f" but the protocol's is {message.paradigm}"
             )
-        before, offer = self._offer, from_state_msg(message)
+        before, offer = self._offer, offer_from(message)
         schedule = self._sound_schedule if offer.audible else self._schedule
         self._offer, self._frames = offer, schedule.frames(offer)
         self._check.consider(offer)

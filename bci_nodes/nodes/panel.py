@@ -1,11 +1,14 @@
 """The operator's window. It is a process of its own, so that it cannot delay a flash."""
 
+from pkgutil import resolve_name
+
 from bci_nodes.display.dashboard import HEIGHT, WIDTH
-from bci_nodes.display.settings import PanelSettings
 from bci_nodes.display.window import Window
-from bci_nodes.nodes.adapters import ADAPTERS
-from bci_nodes.nodes.conversions import from_frame_msg, from_state_msg
+from bci_nodes.nodes.adapters import Adapters
+from bci_nodes.nodes.conversions import from_frame_msg
 from bci_nodes.nodes.keys import Keys
+from bci_nodes.paradigms.settings import PanelSettings
+from bci_nodes.stimuli.offer import offer_from
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import StackNode, run_node, waiting_messages
@@ -17,15 +20,15 @@ _PERIOD_S, _KEYS_S = 0.2, 0.04
 class PanelNode(StackNode[PanelSettings]):
     def __init__(self) -> None:
         super().__init__("panel", PanelSettings)
-        adapters = ADAPTERS[self.settings.paradigm]
+        adapters: Adapters = resolve_name(self.settings.chosen.adapters)
         self._overview = adapters.overview(self)
-        self._arrows = adapters.arrows(self) if adapters.arrows else None
+        self._hold = adapters.held_keys(self) if adapters.held_keys else None
         self._panel = panel = self._overview.dashboard
         self._window = Window("p300_nav operator", (WIDTH, HEIGHT), self.settings.screen, 1)
         if self._window.only_monitor and not self.settings.beside_rider:
             self._window.minimise()
             self.get_logger().info("minimised, because the only monitor is the rider's")
-        self._keys = Keys(self, self.settings.paradigm)
+        self._keys = Keys(self, self.settings.chosen.keys)
         self._eeg = self.create_subscription(
             EegFrame, "eeg/frames", lambda m: panel.add_frame(from_frame_msg(m)), qos.EVENTS
         )
@@ -39,7 +42,7 @@ class PanelNode(StackNode[PanelSettings]):
         self._window.close()
 
     def _on_state(self, message: ProtocolState) -> None:
-        self._panel.offer = from_state_msg(message)
+        self._panel.offer = offer_from(message)
         if message.state == ProtocolState.HALTED:
             self._panel.probabilities = {}
 
@@ -64,8 +67,8 @@ class PanelNode(StackNode[PanelSettings]):
 
     def _obey(self) -> None:
         self._keys.report(self._window.pressed)
-        if self._arrows:
-            self._arrows.hold({*self._window.pressed, *self._window.held})
+        if self._hold:
+            self._hold({*self._window.pressed, *self._window.held})
         self.ending = self._window.closed
 
 

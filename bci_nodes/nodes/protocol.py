@@ -1,13 +1,14 @@
 """Offers the options, validates selections, and publishes and executes the commands."""
 
+from pkgutil import resolve_name
+
 from std_msgs.msg import String
 
-from bci_nodes.nodes.adapters import ADAPTERS
+from bci_nodes.nodes.adapters import Task
 from bci_nodes.nodes.announcer import Announcer
-from bci_nodes.nodes.roles import SILENCE_S
-from bci_nodes.paradigms.catalogue import ProtocolNodeSettings
-from bci_nodes.paradigms.offer import ENDED, State
-from bci_nodes.paradigms.wheelchair import HELP_CALLED, NO_MOVE
+from bci_nodes.nodes.standalone import SILENCE_S
+from bci_nodes.paradigms.settings import ProtocolSettings, extended
+from bci_nodes.stimuli.offer import ENDED, HELP_CALLED, State
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import Health, StackNode, run_node
@@ -16,11 +17,11 @@ from p300_nav.msg import Selection
 _PERIOD_S = 0.2
 
 
-class ProtocolNode(StackNode[ProtocolNodeSettings]):
+class ProtocolNode(StackNode[ProtocolSettings]):
     def __init__(self) -> None:
-        super().__init__("protocol", ProtocolNodeSettings)
+        super().__init__("protocol", extended(ProtocolSettings))
         self._announcer = Announcer(self, self.settings.paradigm)
-        self._task = ADAPTERS[self.settings.paradigm].task(self, self._announcer)
+        self._task: Task = resolve_name(self.settings.chosen.adapters).task(self, self._announcer)
         self._eeg_fault, self._decoder_heard_s = "", 0.0
         self.create_subscription(Selection, "bci/selection", self._on_selection, qos.EVENTS)
         self.create_subscription(String, "bci/eeg_fault", self._on_eeg_fault, qos.NEWEST)
@@ -28,8 +29,8 @@ class ProtocolNode(StackNode[ProtocolNodeSettings]):
         self.create_timer(_PERIOD_S, self._check)
 
     def health(self) -> Health:
-        offer = self._task.offer
-        urgent = offer.state is State.HALTED or offer.reason.startswith((NO_MOVE, HELP_CALLED))
+        offer, alarms = self._task.offer, (*self.settings.chosen.alarms, HELP_CALLED)
+        urgent = offer.state is State.HALTED or offer.reason.startswith(alarms)
         return Health(offer.reason if urgent else "", offer.reason, {"state": offer.state.value})
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -9,9 +10,10 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.executors import Executor
 from rclpy.qos import QoSProfile
-from sensor_msgs.msg import Imu, JointState, LaserScan
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, String, UInt32
 
+from bci_nodes.paradigms.catalogue import paradigms
 from p300_core import limits
 from p300_core.files import read_bytes
 from p300_core.logs import SETTINGS
@@ -54,9 +56,6 @@ _TOPICS = {
     "safety/estopped": _Topic(Bool, qos.LATCHED),
     "safety/attended": _Topic(Bool, qos.LATCHED),
     "safety/fault": _Topic(String, qos.LATCHED),
-    "drone/cmd_vel": _Topic(TwistStamped),
-    "drone/joint_states": _Topic(JointState),
-    "drone/imu": _Topic(Imu),
     "sim/wish": _Topic(msg.Selection),
     "sim/truth": _Topic(PoseStamped),
     "sim/collisions": _Topic(UInt32, qos.LATCHED),
@@ -73,9 +72,11 @@ class RecorderNode(StackNode[RecorderSettings]):
         self._writer = LogWriter(self._path, contents.about | versions(), files)
         if str(self._path) != self.settings.log:
             self.get_logger().info(f"the log is {self._path}")
-        self._topics = _TOPICS | {
-            "cmd_vel": _Topic(TwistStamped if contents.stamped_cmd_vel else Twist)
-        }
+        self._topics = {"cmd_vel": _Topic(TwistStamped if contents.stamped_cmd_vel else Twist)}
+        for name, paradigm in list(paradigms().items()):  # Started by hand, it is told of none.
+            with paradigms().trying(name):
+                self._topics |= {t: _Topic(resolve_name(k)) for t, k in paradigm.logged.items()}
+        self._topics |= _TOPICS
         self._heard: list[tuple[int, int, str, bytes]] = []
         self._newest: dict[str, tuple[int, int, str, bytes]] = {}
         self._kept_s: dict[str, float] = {}

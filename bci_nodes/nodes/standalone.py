@@ -1,24 +1,21 @@
-"""The parts that the paradigms without a navigator share."""
-
-from collections.abc import Callable
-from typing import Protocol
+"""Runs a paradigm's state machine in the protocol node."""
 
 from std_msgs.msg import String
 
-from bci_nodes.display.drawing import Image, bgr, blank
-from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.paradigms.machine import Machine
-from bci_nodes.paradigms.offer import Offer
+from bci_nodes.stimuli.offer import Offer
 from p300_core.nodes import qos
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
 
+SILENCE_S = 1.5
+"""A node that has not been heard for so long counts as gone."""
 _PERIOD_S = 0.05
 
 
 class Standalone:
-    """Runs a protocol, and halts it on `estop`."""
+    """It also halts the machine on `estop`."""
 
     def __init__(self, node: StackNode, announcer: Announcer, protocol: Machine) -> None:
         self._node, self._announcer, self._protocol = node, announcer, protocol
@@ -58,33 +55,3 @@ class Standalone:
     def _on_key(self, message: String) -> None:
         self._protocol.press(message.data)
         self._announcer.offer(self.offer)
-
-
-class Screen(Protocol):
-    def picture(self, offer: Offer, lit: tuple[str, ...], elapsed_s: float) -> Image: ...
-
-
-class Animation:
-    """A screen that needs only its offer, and the time since that came."""
-
-    def __init__(
-        self, screen: Callable[[DisplaySettings], Screen], node: StackNode[DisplaySettings]
-    ) -> None:
-        settings = node.settings
-        self._node, self._screen = node, screen(settings)
-        self._empty = blank(settings.width_px, settings.height_px, bgr(settings.colours.background))
-        self._offer: Offer | None = None
-        self._since_s = 0.0
-
-    def picture(self, offer: Offer | None, lit: tuple[str, ...]) -> Image:
-        now_s = self._node.now_s
-        if offer is not self._offer:
-            self._offer, self._since_s = offer, now_s
-        return (
-            self._screen.picture(offer, lit, max(now_s - self._since_s, 0))
-            if offer
-            else self._empty
-        )
-
-    def close(self) -> None:
-        """It holds nothing."""

@@ -1,1 +1,1 @@
-"""The options, flash schedule and protocol of each paradigm."""
+"""One folder for each paradigm, and the contract that they and other packages' follow."""

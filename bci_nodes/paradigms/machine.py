@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any
 
-from bci_nodes.paradigms.offer import Command, Layout, Offer, Option, State
+from bci_nodes.stimuli.offer import Command, Layout, Offer, Option, State
 
 
 class Machine(ABC):

@@ -18,6 +18,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
 
+from p300_core import plugins
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, asks_for_network, set_discovery
 from p300_core.nodes.parameters import declare
@@ -147,6 +148,7 @@ def run_node(make: Callable[[], StackNode]) -> None:
         print(f"p300-nav: {error}", file=sys.stderr)
         sys.exit(2)
     supervisor = int(os.environ.get(SUPERVISOR_VARIABLE, 0))
+    plugins.logger.disabled = bool(supervisor)  # It has named the broken ones.
     warning = check_range(rclpy.get_rmw_implementation_identifier(), os.environ)
     if warning and not supervisor:  # A supervisor warns once for all its nodes.
         print(warning, file=sys.stderr)

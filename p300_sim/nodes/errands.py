@@ -1,97 +1,23 @@
-"""What the simulated rider sets out to do, in each paradigm."""
+"""Follows the offers for a simulated rider who drives no chair."""
 
 import math
-from collections.abc import Callable
-from functools import partial
-from itertools import cycle, islice
 
-from geometry_msgs.msg import PoseStamped
-from std_msgs.msg import String, UInt32
+from std_msgs.msg import String
 
 from bci_nodes.decoding.decision import Decision
-from bci_nodes.paradigms.listening import CHIME, NO, YES
-from bci_nodes.paradigms.offer import STOP, Offer, State
-from bci_nodes.paradigms.road import HALT
+from bci_nodes.paradigms.settings import ProtocolSettings, extended
+from bci_nodes.stimuli.offer import Offer
 from p300_core.nodes import qos
-from p300_core.nodes.company import refuse_company
-from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.runtime import StackNode
-from p300_core.robot import load_robot
-from p300_sim.errand_referees import ErrandReferee, ListReferee, MazeReferee, SingleTrialReferee
-from p300_sim.flight import TOUR, FlightReferee
-from p300_sim.readers import load_circuit
-from p300_sim.referee import Referee
-from p300_sim.riders.intention import Intention, way_through
+from p300_sim.paradigms.contract import simulation_of
 from p300_sim.riders.settings import RiderSettings
-
-_TRUTH_S = 3.0
-_WATCHED_S = {"drone": 5.0}
-"""The last move is watched for so long before it is over."""
-_REFEREES: dict[str, Callable[[int], ErrandReferee]] = {
-    "drone": lambda missions: FlightReferee(islice(cycle(TOUR), missions or len(TOUR))),
-    "maze": MazeReferee,
-    "stoplight": partial(SingleTrialReferee, HALT),
-    "auditory": partial(SingleTrialReferee, CHIME),
-    "yes-no": lambda missions: ListReferee(islice(cycle((YES, NO)), missions or 4)),
-}
-
-
-class Circuit:
-    """Drives the simulated chair to the finish."""
-
-    def __init__(self, node: StackNode[RiderSettings]) -> None:
-        self._node, settings = node, node.settings
-        world = load_circuit(settings.world, settings.start, settings.goal)
-        self._intention = Intention(way_through(world, load_robot(settings.robot).footprint))
-        self.referee = Referee(world, settings.missions)
-        self._chair, self._collisions = world.frames["start"], 0
-        self._truth_s, self._brake_s = -math.inf, math.inf
-        self._wanted: str | None = None
-        node.create_subscription(PoseStamped, "sim/truth", self._on_truth, qos.NEWEST)
-        node.create_subscription(UInt32, "sim/collisions", self._on_collisions, qos.LATCHED)
-        node.create_wall_timer(0.25, lambda: refuse_company(node, ("odom", "scan"), beyond=1))
-
-    def doubt(self, paradigm: str) -> str:
-        """Why its EEG could command a vehicle that is not known to be simulated; or empty."""
-        return "no simulated chair is heard" * (self._node.now_s - self._truth_s > _TRUTH_S)
-
-    @property
-    def wish(self) -> str | None:
-        return STOP if self._node.now_s >= self._brake_s else self._wanted
-
-    def see_offer(self, offer: Offer) -> None:
-        score, brake_after_s = self.referee.score, self._node.settings.brake_after_s
-        braking = brake_after_s and offer.state is State.MOVING and offer.flashing
-        self._brake_s = self._node.now_s + brake_after_s if braking else math.inf
-        wanted, was_over = self._intention.wanted(offer, self._chair), score.over
-        self.referee.see_offer(offer, STOP if braking else wanted, self._node.now_s)
-        if score.over and not was_over:
-            self._node.get_logger().info(
-                f"the ride is over: {score.path_length_m:.1f} m in {score.time_s:.0f} s,"
-                f" with {score.collisions} collisions"
-            )
-        self._wanted = None if score.over else wanted
-
-    def see_decision(self, trial: int, decision: Decision) -> None:
-        self.referee.see_selection(trial, decision.option, decision.flashes)
-
-    def see_command(self, option: str) -> None:
-        self.referee.see_command(option, self._intention.aim)
-
-    def _on_truth(self, message: PoseStamped) -> None:
-        self._chair, self._truth_s = from_pose_msg(message.pose), self._node.now_s
-        self.referee.see_chair(self._chair, self._collisions, self._truth_s)
-
-    def _on_collisions(self, message: UInt32) -> None:
-        self._collisions = message.data
 
 
 class Errand:
-    """Any paradigm but the wheelchair."""
-
     def __init__(self, node: StackNode[RiderSettings]) -> None:
         self._node, self._paradigm = node, node.settings.paradigm
-        self.referee = _REFEREES[self._paradigm](node.settings.missions)
+        layout = node.settings.chosen.layout(extended(ProtocolSettings)())
+        self.referee = simulation_of(self._paradigm).referee(layout, node.settings.missions)
         self.wish: str | None = None
         self._keys = node.create_publisher(String, "bci/key", qos.EVENTS)
         node.create_timer(0.5, self._look_up)
@@ -112,8 +38,7 @@ class Errand:
         referee, score = self.referee, self.referee.score
         if referee.key and math.isinf(referee.done_s):
             self._keys.publish(String(data=referee.key))
-        watched_s = _WATCHED_S.get(self._paradigm, 1.0)
-        if not score.over and self._node.now_s - referee.done_s >= watched_s:
+        if not score.over and self._node.now_s - referee.done_s >= referee.watched_s:
             referee.conclude()
             self._node.get_logger().info(
                 f"it is over: {score.missions} commands in {score.time_s:.0f} s,"

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 import pylsl
@@ -10,14 +11,15 @@ from std_msgs.msg import String
 
 from bci_nodes.decoding.decision import Decision
 from bci_nodes.eeg.lsl_config import configure_lsl
-from bci_nodes.eeg.readers import ReadOptions, read_recording
-from bci_nodes.eeg.recording import join
-from bci_nodes.nodes.conversions import from_flash_msg, from_state_msg, to_flash_msg
+from bci_nodes.eeg.readers import ReadOptions
+from bci_nodes.nodes.conversions import from_flash_msg, to_flash_msg
+from bci_nodes.reading import read_labelled
+from bci_nodes.stimuli.offer import offer_from
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_core.settings import from_json
 from p300_nav.msg import Command, Flash, ProtocolState, Selection
-from p300_sim.nodes.errands import Circuit, Errand
+from p300_sim.paradigms.contract import simulation_of
 from p300_sim.riders.outlet import EegOutlet
 from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.settings import RiderSettings
@@ -32,7 +34,8 @@ class RiderNode(StackNode[RiderSettings]):
         super().__init__("rider", RiderSettings)
         settings = self.settings
         configure_lsl(allow_network=False)
-        self._errand = Circuit(self) if settings.paradigm == "wheelchair" else Errand(self)
+        self._simulation = simulation_of(settings.paradigm)
+        self._errand = resolve_name(self._simulation.errand)(self)
         self._referee = self._errand.referee
         self._audible = False
         self._heard_paradigm = ""
@@ -61,10 +64,12 @@ class RiderNode(StackNode[RiderSettings]):
     def _make_brain(self) -> SyntheticBrain | RecordedBrain:
         random = np.random.default_rng([self.settings.seed, 3])
         if not self.settings.recordings:
-            return SyntheticBrain(random, self.now_s, self.settings.paradigm, self.settings.posture)
+            return SyntheticBrain(
+                random, self.now_s, self._simulation.physiology, self.settings.posture
+            )
         options = from_json(ReadOptions, self.settings.read_options, "rider: read_options")
-        files = [read_recording(Path(name), options) for name in self.settings.recordings]
-        return RecordedBrain(join(files), random, self.now_s)
+        files = [Path(name) for name in self.settings.recordings]
+        return RecordedBrain(read_labelled(files, options), random, self.now_s)
 
     def _stream(self) -> None:
         brain, now_s = self._brain, self.now_s
@@ -86,7 +91,7 @@ class RiderNode(StackNode[RiderSettings]):
         return self.count_publishers(self.resolve_topic_name(topic)) > 0
 
     def _on_state(self, message: ProtocolState) -> None:
-        offer = from_state_msg(message)
+        offer = offer_from(message)
         self._heard_paradigm, self._audible = message.paradigm, offer.audible
         self._errand.see_offer(offer)
         if isinstance(self._brain, RecordedBrain):

@@ -5,15 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_nodes.eeg.recording import Block, Recording
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.offer import NOTHING, Flash
-from bci_nodes.paradigms.polar_grid import PolarGrid
-from bci_nodes.paradigms.road import HALT, SLOW, Road
-from bci_nodes.paradigms.schedule import Timing, group_order
+from bci_nodes.paradigms.catalogue import paradigms
+from bci_nodes.paradigms.settings import (
+    CalibratorSettings,
+    DisplaySettings,
+    ProtocolSettings,
+    extended,
+    node_settings,
+)
+from bci_nodes.stimuli.offer import NOTHING, Flash
+from bci_nodes.stimuli.schedule import Timing, group_order
+from p300_core.parameters import Parameters
+from p300_sim.paradigms.contract import simulation_of
 from p300_sim.riders.movement import Posture
+from p300_sim.riders.settings import RiderSettings
 from p300_sim.riders.synthetic import RATE_HZ, SOURCE, SyntheticBrain
 
-_REFRESH_HZ, _TAIL_S, _TICK_S = 60, 1.1, 0.05
+_REFRESH_HZ, _TAIL_S = 60, 1.1
 
 
 def cued_run(
@@ -25,12 +33,12 @@ def cued_run(
     posture: Posture = "sitting",
 ) -> Recording:
     """`cues` are options, or how many to draw. A ride never repeats its noise."""
-    random, kind = np.random.default_rng([seed, 2]), PARADIGMS[paradigm]
-    screen = kind.calibration_screen(PolarGrid())
+    random, kind = np.random.default_rng([seed, 2]), paradigms()[paradigm]
+    screen = kind.layout(extended(ProtocolSettings)())
     if isinstance(cues, int):
         names = [option.name for option in screen.options if option.name != NOTHING]
         cues = [names[number] for number in random.integers(len(names), size=cues)]
-    brain = SyntheticBrain(random, 0.0, paradigm, posture)
+    brain = SyntheticBrain(random, 0.0, simulation_of(paradigm).physiology, posture)
     slot_s = sum(round(_REFRESH_HZ * s) for s in (timing.flash_s, timing.gap_s)) / _REFRESH_HZ
     now_s, pieces, flashes = 0.0, [], []
     for cue in cues:
@@ -48,23 +56,19 @@ def cued_run(
     return Recording(SOURCE, brain.labels, RATE_HZ, tuple(blocks))
 
 
-def road_run(seed: int, lights: int = 90, another_day: bool = False) -> Recording:
-    """A drive on which the car brakes at every stop light by itself."""
-    random = np.random.default_rng([seed, 2])
-    brain, road = SyntheticBrain(random, 0.0, "stoplight"), Road(random)
-    if another_day:
-        brain.refit_cap()
-    now_s, brake_s, pieces, flashes = 0.0, np.inf, [], []
-    while road.passed < lights:
-        now_s, before = now_s + _TICK_S, road.scene.light
-        if now_s >= brake_s:
-            road.brake(now_s)
-            brake_s = np.inf
-        road.tick(now_s)
-        if (light := road.scene.light) != before and light in (SLOW, HALT):
-            pieces.append(brain.until(now_s - 1)[1])
-            brain.see(Flash(0, now_s, (light,)), HALT)
-            flashes.append((round(now_s * RATE_HZ), 1 + (light == HALT)))
-            brake_s = now_s + _TAIL_S if light == HALT else brake_s
-    samples, (onsets, codes) = np.concatenate([*pieces, brain.until(now_s)[1]]), np.array(flashes).T
-    return Recording(SOURCE, brain.labels, RATE_HZ, (Block(samples, onsets, codes, codes == 2),))
+def synthetic_calibration(parameters: Parameters) -> Recording:
+    """The whole of the calibrator's course, with no early end."""
+    rider, timing = parameters.get(RiderSettings), parameters.get(DisplaySettings).timing
+    if own := simulation_of(rider.paradigm).calibration:
+        return own(parameters)
+    course = parameters.get(CalibratorSettings).course
+    cues = (course.cues * course.most_targets)[: course.most_targets] or course.most_targets
+    return cued_run(rider.paradigm, rider.seed, timing, cues, course.sequences, rider.posture)
+
+
+def parameters_for(paradigm: str, preset: str, seed: int) -> Parameters:
+    """Of the BCI and its rider alone."""
+    parameters = Parameters(node_settings() | {"rider": RiderSettings})
+    parameters.set_everywhere(paradigm=paradigm, seed=seed)
+    parameters.suggest(**paradigms()[paradigm].preset(preset).settings)
+    return parameters

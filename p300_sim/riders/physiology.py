@@ -1,6 +1,6 @@
 """What a synthetic rider wears, and how it responds. The figures are plausible, not fitted."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 # Seen from above: x to the right and y to the nose, in head radii.
 SCALP = {
@@ -12,11 +12,11 @@ SCALP = {
     "EOG1": (-0.3, 1.25), "EOG2": (0.3, 1.25),
 }  # fmt: skip
 LABELS = tuple(SCALP)[:16]
-"""The wheelchair paper's."""
+"""Those of Iturrate et al."""
 
 Source = tuple[float, float, float]
 """The x and y of its peak on the scalp, and its spread."""
-_OCCIPITAL, _PARIETAL, _VERTEX = (0, -1, 0.5), (0, -0.35, 0.6), (0, 0.1, 0.6)
+OCCIPITAL, PARIETAL, VERTEX = (0, -1, 0.5), (0, -0.35, 0.6), (0, 0.1, 0.6)
 
 
 @dataclass(frozen=True)
@@ -43,35 +43,20 @@ class Response:
 _P300_UV = 11.8
 """Set so that shrinkage LDA scores a single-flash AUC of about 0.90."""
 SEEN = Response(
-    (Wave(0.10, 0.02, 1.5, _OCCIPITAL), Wave(0.16, 0.025, -2.0, _OCCIPITAL)),
-    (Wave(0.21, 0.03, -0.6 * _P300_UV, _OCCIPITAL),),
-    Wave(0.33, 0.06, _P300_UV, _PARIETAL),
+    (Wave(0.10, 0.02, 1.5, OCCIPITAL), Wave(0.16, 0.025, -2.0, OCCIPITAL)),
+    (Wave(0.21, 0.03, -0.6 * _P300_UV, OCCIPITAL),),
+    Wave(0.33, 0.06, _P300_UV, PARIETAL),
 )
-_FACE = replace(SEEN, early=(Wave(0.25, 0.03, 14.5, _OCCIPITAL),))
-"""Sized so that the T9 paper's method gives about as many bits a minute as it did with people."""
-_LIGHT = Response(
-    SEEN.sensory, (), Wave(0.4, 0.07, 24.0, _PARIETAL), {"slow": Wave(1.2, 0.6, -12.0, _VERTEX)}
-)
-"""A P3 after seconds of waiting is large. A slow light evokes the negative wave of expectancy."""
 HEARD = Response(
-    (Wave(0.1, 0.02, -4.0, _VERTEX), Wave(0.18, 0.03, 3.0, _VERTEX)),
-    (Wave(0.21, 0.03, -3.0, _VERTEX),),
-    Wave(0.33, 0.06, 8.0, _PARIETAL),
+    (Wave(0.1, 0.02, -4.0, VERTEX), Wave(0.18, 0.03, 3.0, VERTEX)),
+    (Wave(0.21, 0.03, -3.0, VERTEX),),
+    Wave(0.33, 0.06, 8.0, PARIETAL),
 )
 
 
 @dataclass(frozen=True)
 class Physiology:
+    """Each of our paradigms has its paper's electrodes."""
+
     labels: tuple[str, ...] = LABELS
     seen: Response = SEEN
-
-
-PHYSIOLOGIES = {
-    "wheelchair": Physiology(),
-    "drone": Physiology((*LABELS, "CPz", "POz"), _FACE),
-    "maze": Physiology(("FCz", "Cz", "CP3", "CPz", "CP4", "P3", "Pz", "P4", "Oz")),
-    "stoplight": Physiology(("Fz", "Cz", "CPz", "Pz", "P3", "P4", "EOG1", "EOG2"), _LIGHT),
-    "auditory": Physiology(("Cz", "CPz", "Pz")),
-    "yes-no": Physiology(),
-}
-"""Each has its paper's electrodes."""

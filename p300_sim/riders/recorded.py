@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bci_nodes.eeg.recording import Block, Recording
-from bci_nodes.paradigms.offer import Flash, Offer
+from bci_nodes.stimuli.offer import Flash, Offer
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 

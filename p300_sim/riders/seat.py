@@ -9,8 +9,8 @@ import numpy as np
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.selector import Decision
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Flash, Offer
-from bci_nodes.paradigms.schedule import RandomSchedule, Timing
+from bci_nodes.stimuli.offer import Flash, Offer
+from bci_nodes.stimuli.schedule import RandomSchedule, Timing
 from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.synthetic import SyntheticBrain
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field, field_validator
 
-from bci_nodes.paradigms.catalogue import ParadigmSettings
+from bci_nodes.paradigms.settings import ParadigmSettings
 from p300_sim.chair import Coordinate, StartSettings
 from p300_sim.riders.movement import Posture
 

@@ -7,18 +7,18 @@ import numpy as np
 from scipy import signal
 
 from bci_nodes.eeg.recording import Block, Recording
-from bci_nodes.paradigms.offer import Flash
-from bci_nodes.paradigms.schedule import Timing, group_order
+from bci_nodes.stimuli.offer import Flash
+from bci_nodes.stimuli.schedule import Timing, group_order
 from p300_core.geometry import Floats
 from p300_sim.riders.movement import Movement, Posture
-from p300_sim.riders.physiology import HEARD, LABELS, PHYSIOLOGIES, SCALP, Source, Wave
+from p300_sim.riders.physiology import HEARD, LABELS, SCALP, Physiology, Source, Wave
 
 RATE_HZ, SOURCE = 256.0, "the synthetic rider"
 _BACKGROUND_UV, _SENSOR_UV, _ALPHA_UV, _MAINS_UV, _BLINK_UV = 10.0, 2.0, 6.0, 4.0, 90.0
 _MAINS_HZ, _ALPHA_HZ, _BLINKS_PER_S = 50.0, 10.0, 0.2
 # One-pole noises of equal variance, with corners evenly spread in log frequency, add up to 1/f.
 _CORNERS_HZ = np.array([0.1, 0.4, 1.6, 6.4, 25.6])
-_RESPONSE_S = 1.0
+_RESPONSE_S, _USUAL = 1.0, Physiology()
 _NOISE_BATCH = 512
 """Samples. Making a few at a time costs nearly as much as making so many."""
 
@@ -38,10 +38,10 @@ class SyntheticBrain:
         self,
         random: np.random.Generator,
         start_s: float,
-        paradigm: str = "wheelchair",
+        physiology: Physiology = _USUAL,
         posture: Posture = "sitting",
     ) -> None:
-        self.labels, self._seen = PHYSIOLOGIES[paradigm].labels, PHYSIOLOGIES[paradigm].seen
+        self.labels, self._seen = physiology.labels, physiology.seen
         self._count = len(self.labels)
         self._gains: Floats | float = 1.0
         self._later_s = 0.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import MAX_AGE_S, OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.channels import canonical, is_eog, listed
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.quality import electrode_faults

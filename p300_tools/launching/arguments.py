@@ -1,5 +1,6 @@
-"""The launch files and their arguments."""
+"""What a launch file declares."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -15,16 +16,14 @@ ARGUMENTS = {
     "model": Argument("", "The rider's model, made by a calibration."),
     "output": Argument("rider.model", "The model to make. Its recording and report go beside it."),
     "decoder": Argument("", "The decoder to train; empty for the default one."),
-    "paradigm": Argument("", "drone, maze, stoplight, auditory or yes-no; empty for wheelchair."),
+    "paradigm": Argument("", "Ours or a plug-in's; empty for the default one."),
     "preset": Argument("default", "paper runs it as its paper did.", ("default", "paper")),
-    "port": Argument("", "The serial port of the drone model; empty for no model."),
-    "maze": Argument("", "A built-in maze or a text file; empty for the paper's course."),
     "stream": Argument("", "The LSL stream's name; empty for the one of type EEG."),
     "simulated_rider": Argument("false", "Whether the synthetic rider gives the EEG."),
     "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
     "world": Argument("", "To simulate: s-circuit, corridor, home or a file; empty for s-circuit."),
     "seed": Argument("", "Of all simulated noise; empty for the defaults."),
-    "robot": Argument("", "A built-in robot or a YAML file; empty for wheelchair."),
+    "robot": Argument("", "A built-in robot or a YAML file; empty for the default one."),
     "stamped_cmd_vel": Argument("", "Whether the base wants TwistStamped; empty for false."),
     "use_sim_time": Argument("", "Whether navigation follows /clock; empty for false."),
     "headless": Argument("false", "Whether to open no window."),
@@ -36,37 +35,38 @@ ARGUMENTS = {
     "allow_network": Argument("false", "Whether other machines may join, and so drive the chair."),
 }
 
-_ANY = ("params", "namespace", "remap", "allow_network")
-_RIDER = ("stream", "simulated_rider", "headless", "log")
-_BASE = ("robot", "stamped_cmd_vel", "use_sim_time", "rviz")
-_SIMULATION = ("world", "seed", "robot", "model", *_RIDER, "rviz", *_ANY)
-_PARADIGM = ("model", "seed", *_RIDER, *_ANY)
-_NAMES = {
-    "simulation": _SIMULATION,
-    "gazebo": _SIMULATION,
-    "gazebo_harmonic": _SIMULATION,
-    "hardware": ("model", "stream", "headless", "log", *_BASE, *_ANY),
-    "calibration": ("output", "decoder", "paradigm", "preset", *_RIDER, *_ANY),
-    "bci": ("model", *_RIDER, "world", "seed", "robot", *_ANY),
-    "navigation": ("simulator", "world", "seed", *_BASE, *_ANY),
-    "drone": ("port", "preset", *_PARADIGM),
-    "maze": ("maze", "preset", *_PARADIGM),
-    "stoplight": ("preset", *_PARADIGM),
-    "auditory": ("preset", *_PARADIGM),
-    "yes-no": _PARADIGM,
-}
-LAUNCH_FILES = tuple(_NAMES)
-PARADIGM_FILES = ("drone", "maze", "stoplight", "auditory", "yes-no")
-"""Each is named after its paradigm."""
+ANY = ("params", "namespace", "remap", "allow_network")
+RIDER = ("stream", "simulated_rider", "headless", "log")
+BASE = ("robot", "stamped_cmd_vel", "use_sim_time", "rviz")
+SIMULATION = ("world", "seed", "robot", "model", *RIDER, "rviz", *ANY)
+SIMULATED = Argument("true", ARGUMENTS["simulated_rider"].description)
+AS_NEEDED = "as needed"
+"""As the simulator: the rider and the base are simulated, unless something real is named."""
+_UNLESS_REAL = Argument(
+    "", "Whether the synthetic rider gives the EEG; empty for true, if nothing real is named."
+)
 
 
-def arguments_of(launch_file: str) -> dict[str, Argument]:
-    chosen = {name: ARGUMENTS[name] for name in _NAMES[launch_file]}
-    if _NAMES[launch_file] is _SIMULATION:
-        chosen["simulated_rider"] = Argument("true", chosen["simulated_rider"].description)
-    if launch_file in PARADIGM_FILES:
-        chosen["simulated_rider"] = Argument(
-            "",
-            "Whether the synthetic rider gives the EEG; empty for true, if nothing real is named.",
-        )
-    return chosen
+class LaunchFile:
+    """`shared` are keys of ARGUMENTS. Each of `more` is another argument, or a fixed value."""
+
+    def __init__(self, *shared: str, **more: Argument | str) -> None:
+        self.fixed = {name: value for name, value in more.items() if isinstance(value, str)}
+        own = {name: value for name, value in more.items() if isinstance(value, Argument)}
+        self.arguments = {name: ARGUMENTS[name] for name in shared} | own
+
+    def values(self, given: Mapping[str, str]) -> dict[str, str]:
+        """An empty one has its default. Those that are still empty are left out."""
+        values = {name: given.get(name) or each.default for name, each in self.arguments.items()}
+        return {name: value for name, value in (values | self.fixed).items() if value}
+
+    def describe(self) -> object:
+        from p300_tools.launching.description import describe  # It needs `launch`.
+
+        return describe(self)
+
+
+def paradigm_file(*shared: str, **more: Argument | str) -> LaunchFile:
+    """It also passes on the paradigm's own flags, whether they are declared here or not."""
+    usual = (*shared, "model", "seed", *RIDER, *ANY)
+    return LaunchFile(*usual, simulated_rider=_UNLESS_REAL, simulator=AS_NEEDED, **more)

@@ -16,11 +16,11 @@ from launch import Action, LaunchContext, LaunchDescription, actions, logging
 from launch_ros.actions import Node
 
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
-from p300_tools.launching.arguments import arguments_of
+from p300_tools.launching.arguments import LaunchFile
 from p300_tools.launching.steps import NodeStep, Plan
 
 
-def describe(launch_file: str) -> LaunchDescription:
+def describe(file: LaunchFile) -> LaunchDescription:
     declared = [
         actions.DeclareLaunchArgument(
             name,
@@ -28,9 +28,9 @@ def describe(launch_file: str) -> LaunchDescription:
             description=argument.description,
             choices=list(argument.choices) or None,
         )
-        for name, argument in arguments_of(launch_file).items()
+        for name, argument in file.arguments.items()
     ]
-    start = actions.OpaqueFunction(function=_start, args=[launch_file])
+    start = actions.OpaqueFunction(function=_start, args=[file])
     return LaunchDescription([*declared, start])
 
 
@@ -38,9 +38,9 @@ def _program(name: str) -> str:
     return str(Path(get_package_prefix("p300_nav"), "bin", name))
 
 
-def _start(context: LaunchContext, launch_file: str) -> list[Action]:
-    _warn_of_misspellings(context, launch_file)
-    plan = _ask_for_plan(context, launch_file)
+def _start(context: LaunchContext, file: LaunchFile) -> list[Action]:
+    _warn_of_misspellings(context, file)
+    plan = _ask_for_plan(context, file)
     environment = dict(plan.environment)
     if not context.launch_configurations.get("launch-prefix"):  # Or it would not be their parent.
         environment[SUPERVISOR_VARIABLE] = str(os.getpid())
@@ -51,26 +51,26 @@ def _start(context: LaunchContext, launch_file: str) -> list[Action]:
         for name, value in environment.items()
     ]
     if plan.harmonic_arguments:
-        file = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
+        gazebo = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
         given = {"gz_args": plan.harmonic_arguments, "on_exit_shutdown": "true"}
-        group.append(actions.IncludeLaunchDescription(str(file), launch_arguments=given.items()))
+        group.append(actions.IncludeLaunchDescription(str(gazebo), launch_arguments=given.items()))
     return [actions.GroupAction([*group, *(_node(step, plan) for step in plan.nodes)])]
 
 
-def _warn_of_misspellings(context: LaunchContext, launch_file: str) -> None:
+def _warn_of_misspellings(context: LaunchContext, file: LaunchFile) -> None:
     """No more than a warning: the name may be meant for a launch file that includes this one."""
-    known = arguments_of(launch_file)
+    known = file.arguments
     for name in context.launch_configurations.keys() - known:
         for close in difflib.get_close_matches(name, known, n=1, cutoff=0.75):
             logging.get_logger("p300_nav").warning(f"'{name}' is ignored (did you mean '{close}'?)")
 
 
-def _ask_for_plan(context: LaunchContext, launch_file: str) -> Plan:
+def _ask_for_plan(context: LaunchContext, file: LaunchFile) -> Plan:
     folder, given = Path(tempfile.mkdtemp(prefix="p300_launch_")), context.launch_configurations
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     question = {
-        "launch_file": launch_file,
-        "arguments": {name: given[name] for name in arguments_of(launch_file)},
+        "arguments": file.values(given),
+        "others": {name: value for name, value in given.items() if isinstance(value, str)},
         "namespace": given.get("ros_namespace", ""),
         "remappings": given.get("ros_remaps", []),
     }
@@ -83,12 +83,15 @@ def _ask_for_plan(context: LaunchContext, launch_file: str) -> Plan:
 
 
 def _node(step: NodeStep, plan: Plan) -> Node:
+    program = {"package": step.package, "executable": step.executable, "arguments": step.arguments}
+    ours = Path(get_package_prefix("p300_nav"), "lib/p300_nav", step.executable)
+    if step.package == "p300_nav" and not ours.exists():  # A plug-in's.
+        name = step.executable
+        program = {"executable": _program("p300-nav-node"), "exec_name": name, "arguments": [name]}
     return Node(
-        package=step.package,
-        executable=step.executable,
+        **program,
         namespace=plan.namespace or None,
         parameters=step.parameters,
-        arguments=step.arguments,
         remappings=[tuple(rule) for rule in plan.remappings],
         output="both",
         on_exit=_ending(step.executable, step.then) if step.vital else None,

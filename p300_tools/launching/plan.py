@@ -7,56 +7,30 @@ import sys
 import uuid
 from pathlib import Path
 
-from bci_nodes.decoding.live_training import CalibratorSettings, Training
-from bci_nodes.decoding.model_file import check_destination
-from bci_nodes.decoding.online import DecoderSettings
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.paradigms.wheelchair import ProtocolSettings
+from bci_nodes.paradigms.settings import CalibratorSettings, DisplaySettings
 from p300_core.errors import InputError
 from p300_core.files import share_folder
 from p300_core.nodes.discovery import discovery_variables
+from p300_core.parameters import Parameters
 from p300_core.robot import load_robot
-from p300_core.saving import unused_name
+from p300_core.terminal import log
 from p300_sim.chair import ChairSettings
 from p300_sim.description import urdf
 from p300_sim.gazebo.scene import scene
-from p300_tools import presets, setups
-from p300_tools.graph import Graph, calibration_graph, ride_graph
-from p300_tools.launching.request import Request, read_request
+from p300_tools.launching.request import LaunchRequest, read_request
 from p300_tools.launching.steps import NodeStep, Plan
-from p300_tools.log_contents import prepare_log
-from p300_tools.parameters import Parameters
-from p300_tools.terminal import log
-from p300_tools.watcher import watching
-
-_SIMULATORS = {"simulation": "builtin", "gazebo": "gazebo", "gazebo_harmonic": "harmonic"}
+from p300_tools.running.graph import Graph, graph_of
+from p300_tools.running.parameters import training_of
+from p300_tools.running.settings import settle
+from p300_tools.running.watcher import watching
 
 
-def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, Graph]:
+def make_plan(request: LaunchRequest, folder: Path) -> tuple[Plan, Graph]:
     """The files that the nodes will read are written into `folder`."""
-    parameters = Parameters(request.params)
-    parameters.set_everywhere(world=request.world, robot=request.robot, seed=request.seed)
-    parameters.set_everywhere(paradigm=request.paradigm)
-    presets.apply(parameters, request.preset)
-    parameters.set("bridge", port=request.port)
-    parameters.set("recorder", log=request.log)
-    parameters.set("protocol", maze={"mazes": [request.maze]} if request.maze else None)
-    if not request.simulated_rider:
-        parameters.suggest("protocol", maze={"log": "maze.csv"})
-    parameters.set("safety", stamped_cmd_vel=request.stamped_cmd_vel)
-    if request.use_sim_time is not None:
-        parameters.use_sim_time = request.use_sim_time
-    harmonic, then = launch_file == "gazebo_harmonic", []
-    if harmonic:
-        parameters.set("safety", stamped_cmd_vel=False)  # As the bridge is configured.
-    if launch_file == "calibration":
-        graph = _calibration(request, parameters)
-        then = _training_command(request, parameters)
-    else:
-        graph = _ride(launch_file, request, parameters, folder)
-
-    if log_file := prepare_log(graph):
-        log(f"The log is {log_file}")
+    graph = graph_of(request, parameters := settle(request, folder))
+    if graph.log:
+        log(f"The log is {graph.log}")
+    then = _training_command(request, request.output, parameters) if request.output else []
     file = str(parameters.write(folder))
     nodes = [
         NodeStep("p300_nav", name, [file], then=then if name == "calibrator" else [])
@@ -64,7 +38,7 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
     ]
     environment = discovery_variables(request.allow_network)
     harmonic_arguments = ""
-    if harmonic:
+    if request.simulator == "harmonic":
         nodes += _harmonic_nodes(parameters, folder)
         harmonic_arguments = _harmonic_arguments(parameters, folder)
         environment |= {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"p300_nav_{uuid.uuid4().hex[:8]}"}
@@ -78,48 +52,11 @@ def make_plan(launch_file: str, request: Request, folder: Path) -> tuple[Plan, G
     return Plan(nodes, request.namespace, rules, environment, harmonic_arguments), graph
 
 
-def _seat_rider(request: Request, parameters: Parameters) -> None:
-    if not request.simulated_rider:
-        setups.seat_live_rider(parameters, request.stream, request.headless, request.allow_network)
-    elif request.stream:
-        raise InputError("stream: it is for a live rider; give simulated_rider:=false too")
-    else:
-        setups.seat_simulated_rider(parameters, request.headless)
-
-
-def _ride(launch_file: str, request: Request, parameters: Parameters, folder: Path) -> Graph:
-    part = launch_file if launch_file in ("bci", "navigation") else "all"
-    chosen = _SIMULATORS.get(launch_file, request.simulator)
-    simulator = None if chosen == "none" else chosen
-    if part == "navigation" and request.world and not simulator:
-        raise InputError("world: a real base has none; give simulator:=builtin or gazebo too")
-    setups.check_vehicle(parameters, part, simulator)
-    if part != "navigation":
-        if request.model or parameters.get(DecoderSettings).model or not request.simulated_rider:
-            setups.use_model_file(parameters, request.model, request.preset)
-        else:
-            recording = presets.synthetic_calibration(parameters)
-            model = presets.train(recording, parameters.paradigm, request.preset)
-            setups.use_model(parameters, model, folder, request.preset)
-        _seat_rider(request, parameters)
-    return ride_graph(parameters, part, simulator, request.simulated_rider)
-
-
-def _calibration(request: Request, parameters: Parameters) -> Graph:
-    check_destination(request.output)
-    _seat_rider(request, parameters)
-    path = unused_name(request.output.with_name(f"{request.output.name}.csv"))
-    decoder = presets.decoder_for(parameters.paradigm, request.preset, request.decoder)
-    training = Training(decoder=decoder, grid=parameters.get(ProtocolSettings).grid)
-    return calibration_graph(parameters, path, training, request.simulated_rider)
-
-
-def _training_command(request: Request, parameters: Parameters) -> list[str]:
-    decoder = presets.decoder_for(parameters.paradigm, request.preset, request.decoder)
-    words = ["calibrate", parameters.get(CalibratorSettings).recording]
-    words += ["--output", str(request.output.resolve()), "--decoder", decoder]
-    if parameters.paradigm != "wheelchair":
-        words += ["--paradigm", parameters.paradigm, "--preset", request.preset]
+def _training_command(request: LaunchRequest, output: Path, parameters: Parameters) -> list[str]:
+    calibrator = parameters.get(CalibratorSettings)
+    words = ["calibrate", calibrator.recording, "--output", str(output.resolve())]
+    words += ["--decoder", training_of(request, parameters).decoder]
+    words += ["--paradigm", calibrator.paradigm, "--preset", request.preset]
     return words + (["--params", str(request.params.resolve())] if request.params else [])
 
 
@@ -152,8 +89,8 @@ def main() -> int:
     folder = Path(sys.argv[1])
     question = json.loads((folder / "question.json").read_text(encoding="utf-8"))
     try:
-        request = read_request(question["launch_file"], question["arguments"])
-        plan, graph = make_plan(question["launch_file"], request, folder)
+        request = read_request(question["arguments"], question["others"])
+        plan, graph = make_plan(request, folder)
         namespace = posixpath.join(question["namespace"], plan.namespace).strip("/")
         rules = [":=".join(rule) for rule in (*question["remappings"], *plan.remappings)]
         with watching(request.allow_network, log, [f"__ns:=/{namespace}", *rules]) as watcher:

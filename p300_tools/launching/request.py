@@ -1,57 +1,33 @@
 """A launch file's arguments, validated."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 from pydantic import field_validator
 from rclpy.exceptions import NameValidationException
 from rclpy.validate_namespace import validate_namespace
 from rclpy.validate_topic_name import validate_topic_name
 
-from bci_nodes.decoding.decoders import DECODERS
-from bci_nodes.paradigms.catalogue import ParadigmName
-from p300_core.settings import Settings, unknown, validate
-from p300_tools.launching.arguments import PARADIGM_FILES, arguments_of
+from bci_nodes.decoding.decoders import recipe
+from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM, paradigms
+from p300_core.errors import InputError
+from p300_core.flags import Flag
+from p300_core.settings import validate
+from p300_tools.launching.arguments import AS_NEEDED
+from p300_tools.running.request import RunRequest
 
 
-class Request(Settings):
-    """None stands for an argument that is empty, or that this launch file lacks."""
-
-    model: Path | None = None
-    output: Path = Path("rider.model")
-    decoder: str | None = None
-    paradigm: ParadigmName | None = None
-    preset: Literal["default", "paper"] = "default"
-    port: str | None = None
-    maze: str | None = None
-    stream: str | None = None
-    simulated_rider: bool = False
-    simulator: str = "none"
-    world: str | None = None
-    seed: int | None = None
-    robot: str | None = None
-    stamped_cmd_vel: bool | None = None
-    use_sim_time: bool | None = None
-    headless: bool = False
-    log: str | None = None
+class LaunchRequest(RunRequest):
     rviz: bool = False
-    params: Path | None = None
     namespace: str = ""
     remap: tuple[tuple[str, str], ...] = ()
-    allow_network: bool = False
-
-    @field_validator("model", "output", "params", "world", "robot", "maze", "log", mode="before")
-    @classmethod
-    def _expand_home(cls, path: str) -> str:
-        """A shell leaves the tilde in `model:=~/rider.model` alone."""
-        return str(Path.home() / path[2:]) if path.startswith("~/") else path
 
     @field_validator("decoder")
     @classmethod
     def _check_decoder(cls, name: str) -> str:
-        if name not in DECODERS:
-            raise ValueError(unknown("decoder", name, list(DECODERS)))
+        recipe(name)
         return name
 
     @field_validator("namespace")
@@ -78,12 +54,37 @@ class Request(Settings):
         return rules
 
 
-def read_request(launch_file: str, given: dict[str, str]) -> Request:
-    values = {name: argument.default for name, argument in arguments_of(launch_file).items()}
-    filled = {name: value for name, value in (values | given).items() if value}
-    if launch_file in PARADIGM_FILES:
-        real = filled.keys() & {"model", "stream", "port", "params"}
-        filled = {"simulated_rider": str(not real), **filled, "paradigm": launch_file}
-    elif launch_file != "calibration":
-        filled["paradigm"] = "wheelchair"
-    return validate(Request, filled, f"{launch_file}.launch.py")
+def read_request(values: Mapping[str, str], others: Mapping[str, str]) -> LaunchRequest:
+    """`values` are the launch file's own. A paradigm's flags may be among the `others` too."""
+    paradigm = paradigms()[values.get("paradigm", DEFAULT_PARADIGM)]
+    given: dict[str, Any] = {name: _at_home(text) for name, text in values.items()}
+    simulator = given.pop("simulator", "none")
+    real, flags = given.keys() & {"model", "stream", "params"}, dict[str, object]()
+    for flag in paradigm.flags if simulator == AS_NEEDED else ():
+        name = flag.name.lstrip("-").replace("-", "_")
+        given.pop(name, None)
+        if text := values.get(name) or others.get(name):
+            flags |= _given(flag, _at_home(text))
+            real |= {flag.setting.partition(".")[0]} & {node.name for node in paradigm.nodes}
+    given.setdefault("simulated_rider", simulator == AS_NEEDED and not real)
+    request = validate(LaunchRequest, given | {"flags": flags}, "")
+    if request.simulated_rider and request.stream:
+        raise InputError("stream: it is for a live rider; give simulated_rider:=false too")
+    if request.world and simulator == "none" and request.part == "navigation":
+        raise InputError("world: a real base has none; give simulator:=builtin or gazebo too")
+    if simulator == AS_NEEDED:
+        simulator = "builtin" if request.simulated_rider or request.world else "none"
+    return request.model_copy(update={"simulator": None if simulator == "none" else simulator})
+
+
+def _at_home(text: str) -> str:
+    """A shell leaves the tilde in `model:=~/rider.model` alone."""
+    return str(Path.home() / text[2:]) if text.startswith("~/") else text
+
+
+def _given(flag: Flag, text: str) -> dict[str, object]:
+    if flag.options.get("action") not in ("store_const", "store_true"):
+        return {flag.name: [text] if "nargs" in flag.options else text}
+    if text.lower() not in ("true", "false"):
+        raise InputError(f"{flag.name}: expected true or false (got '{text}')")
+    return {flag.name: flag.options.get("const", True)} if text.lower() == "true" else {}

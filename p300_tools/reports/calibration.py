@@ -7,7 +7,7 @@ from bci_nodes.decoding.forecast import PATIENCE_S, Forecast
 from bci_nodes.decoding.papers.repetitions import LEAST_USABLE_ACCURACY, WANTED_ACCURACY, Search
 from bci_nodes.decoding.single_trial import Hits
 from bci_nodes.eeg.recording import Recording
-from bci_nodes.paradigms.catalogue import PARADIGMS
+from bci_nodes.paradigms.contract import Paradigm
 from p300_tools.reports import plots
 from p300_tools.reports.pages import render
 
@@ -45,7 +45,7 @@ def calibration_report(
     recording: Recording,
     earlier: Recording | None,
     model_file: Path,
-    paradigm: str = "wheelchair",
+    paradigm: Paradigm,
 ) -> str:
     model, attending = calibration.model, calibration.epochs.attending
     eeg = calibration.epochs.data[attending, : len(model.gate.labels)]
@@ -53,7 +53,8 @@ def calibration_report(
     waves = (eeg, targets, model.gate.labels, model.rate_hz)
     outlook: dict[str, object]
     if isinstance(forecast, Hits):
-        outlook = {"hits": forecast, "names": PARADIGMS[paradigm].single_trial, "slow": False}
+        names = paradigm.single_trial and paradigm.single_trial.names
+        outlook = {"hits": forecast, "names": names, "slow": False}
     elif isinstance(forecast, Search):
         outlook = {
             "search": forecast,
@@ -73,7 +74,7 @@ def calibration_report(
         name=model_file.name,
         calibration=calibration,
         model=model,
-        paradigm=paradigm,
+        paradigm=paradigm.name,
         recording=recording,
         earlier=earlier,
         verdict=verdict(calibration, forecast),

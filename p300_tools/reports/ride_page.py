@@ -2,12 +2,14 @@
 
 from datetime import datetime, timezone
 
+from bci_nodes.decoding.single_trial import Hits
+from bci_nodes.logged.metrics import Metric, Metrics, selections
+from bci_nodes.logged.ride import Ride
 from bci_nodes.logged.trials import Witness
+from bci_nodes.paradigms.catalogue import paradigms
 from p300_core.logs import SETTINGS
 from p300_tools.reports import ride_plots
 from p300_tools.reports.pages import render
-from p300_tools.reports.ride import Ride
-from p300_tools.reports.ride_metrics import metrics_of
 
 _RIDERS = {
     "live": "EEG from an LSL stream",
@@ -42,3 +44,22 @@ def ride_page(ride: Ride) -> str:
         versions={key[8:]: value for key, value in about.items() if key.startswith("version.")},
         settings=log.files.get(SETTINGS, b"").decode(errors="replace"),
     )
+
+
+def metrics_of(ride: Ride) -> Metrics:
+    """As the paradigm's paper defines them."""
+    if not ride.choices:
+        return Metrics([])
+    if stimuli := ride.choices[0].trial.stimuli:
+        return Metrics(_single_trials(ride, stimuli.names))
+    paradigm = paradigms().get(ride.log.about.get("paradigm", ""))
+    return paradigm.figures(ride) if paradigm else selections(ride)
+
+
+def _single_trials(ride: Ride, names: tuple[str, str]) -> list[Metric]:
+    judged = [(c.decision.option == c.decision.stimulus, c.right) for c in ride.choices]
+    hits = Hits.of((taken == right, taken) for taken, right in judged if right is not None)
+    titles = (*(f"Of the {name}, judged rightly" for name in names), "Of all")
+    return [
+        Metric(title, share, "{:.1%}") for title, share in zip(titles, hits.shares, strict=True)
+    ]

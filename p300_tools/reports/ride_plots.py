@@ -7,12 +7,12 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
 
-from bci_nodes.paradigms.offer import ENDED, State
+from bci_nodes.logged.ride import Mission, Ride
+from bci_nodes.logged.track import Track
+from bci_nodes.stimuli.offer import ENDED, State
 from p300_core.geometry import Pose
 from p300_core.grid import FREE, OCCUPIED, UNKNOWN
 from p300_tools.reports.pages import as_url
-from p300_tools.reports.ride import Mission, Ride
-from p300_tools.reports.ride_track import Track
 
 _PATH, _GOOD, _BAD, _GREY = "#2f6fb0", "#23874e", "#c5372f", "#5a6775"
 _FLOOR = ListedColormap(["#e4e8ed", "#ffffff", "#1d2733"])

@@ -1,1 +1,1 @@
-"""Many simulated runs of a paper's experiment, reported as that paper does."""
+"""Keeps the released names of what is now in p300_sim.studies."""

@@ -4,27 +4,29 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.forecast import forecast
-from bci_nodes.decoding.live_training import Training
 from bci_nodes.decoding.model_file import check_destination, save_model
-from bci_nodes.decoding.online import DecoderSettings
-from bci_nodes.decoding.papers.repetitions import calibrate_with_search
 from bci_nodes.decoding.single_trial import hits_in
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.eeg.readers import ReadOptions, read_recording
-from bci_nodes.eeg.recording import Recording, join, refuse_overlap
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.home_options import home_layout
-from bci_nodes.paradigms.wheelchair import ProtocolSettings
+from bci_nodes.eeg.readers import ReadOptions
+from bci_nodes.eeg.recording import Recording, refuse_overlap
+from bci_nodes.paradigms.settings import (
+    CalibratorSettings,
+    DecoderSettings,
+    DisplaySettings,
+    ProtocolSettings,
+)
+from bci_nodes.reading import read_labelled
+from bci_nodes.stimuli.offer import State
+from bci_nodes.training import train
 from p300_core.errors import InputError
-from p300_core.saving import unused_name, write_keeping_earlier
-from p300_tools import arguments as shared
-from p300_tools import presets, recordings
-from p300_tools.graph import calibration_graph
-from p300_tools.parameters import Parameters
+from p300_core.parameters import Parameters
+from p300_core.saving import write_keeping_earlier
+from p300_core.terminal import log
 from p300_tools.reports.calibration import Outlook, calibration_report, verdict
-from p300_tools.terminal import log
+from p300_tools.running.parameters import parameters_of, training_of
+from p300_tools.running.request import RunRequest
+from p300_tools.verbs import flags as shared
+from p300_tools.verbs import recordings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,94 +58,62 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     check_destination(arguments.output)
-    parameters = Parameters(arguments.params)
-    parameters.set_everywhere(paradigm=arguments.paradigm)
-    presets.apply(parameters, arguments.preset)
-    if arguments.earlier and presets.searches(parameters.paradigm, arguments.preset):
-        raise InputError("--earlier: --preset paper trains on the first two trials alone")
-    training = Training(
-        decoder=presets.decoder_for(parameters.paradigm, arguments.preset, arguments.decoder),
-        stand_ins=shared.stand_ins(arguments),
-        earlier=arguments.earlier,
-        read_options=recordings.read_options(arguments),
-        grid=parameters.get(ProtocolSettings).grid,
-    )
+    request = shared.request_from(arguments, simulated_rider=arguments.simulate)
     if arguments.files:
         if arguments.stream or arguments.simulate:
             raise InputError("--stream and --simulate are for a live run: give them or FILE")
         if arguments.log:
             raise InputError("--log: only a live run keeps one; to train on a log, give it as FILE")
-        recording = recordings.read_labelled(arguments.files, training.read_options)
-        return _train(recording, training, parameters, arguments)
+        parameters = parameters_of(request)
+        recording = read_labelled(arguments.files, request.read_options)
+        return _train(recording, request, parameters, arguments.output)
 
-    path = unused_name(arguments.output.with_name(f"{arguments.output.name}.csv"))
-    finished, files = _record(path, arguments, training, parameters)
+    from p300_tools.running.processes import about_log, readied, run  # Files need no ROS.
+
+    with readied(request) as graph:
+        name = Path(graph.parameters.get(CalibratorSettings).recording).name
+        path, finished = arguments.output.with_name(name), False
+        log(f"Recording to {path}. The screen will flash. Ctrl-C ends it, and keeps the data.")
+        try:
+            last = run(graph, request.allow_network, lambda watcher: watcher.state).state
+            finished = last == State.FINISHED.value
+        finally:
+            if path.exists() and not finished:
+                log(f"Cut short. {path} is kept: train on it, or give it as --earlier.")
+    files = {"recording": str(path) if path.exists() else None, **about_log(graph)}
     if not finished:
         return {"auc": None, "usable": False} | files
-    recording = recordings.read_labelled([path], ReadOptions())
-    return _train(recording, training, parameters, arguments) | files
-
-
-def _record(
-    path: Path, arguments: argparse.Namespace, training: Training, parameters: Parameters
-) -> tuple[bool, dict[str, object]]:
-    """Whether it ran to its end, and the files that it wrote."""
-    # Training on files needs no ROS.
-    from p300_tools import live_calibration, log_contents, logged_run, setups
-
-    setups.choose_log(parameters, arguments)
-    if training.earlier:  # A bad file should not wait to be noticed until the rider is ready.
-        join([read_recording(file, training.read_options) for file in training.earlier])
-    if arguments.simulate:
-        setups.seat_simulated_rider(parameters, arguments.headless)
-    else:
-        setups.seat_live_rider(
-            parameters, arguments.stream, arguments.headless, arguments.allow_network
-        )
-    graph = calibration_graph(parameters, path, training, arguments.simulate)
-    finished, log_file = False, log_contents.prepare_log(graph)
-    try:
-        finished = live_calibration.record(path, graph, arguments.allow_network, log_file)
-    finally:
-        if path.exists() and not finished:
-            log(f"Cut short. {path} is kept: train on it, or give it to a new run as --earlier.")
-    recording = str(path) if path.exists() else None
-    return finished, {"recording": recording, **logged_run.about_log(log_file)}
+    recording = read_labelled([path], ReadOptions())
+    return _train(recording, request, graph.parameters, arguments.output) | files
 
 
 def _train(
-    recording: Recording, training: Training, parameters: Parameters, arguments: argparse.Namespace
+    recording: Recording, request: RunRequest, parameters: Parameters, output: Path
 ) -> dict[str, object]:
+    training, protocol = training_of(request, parameters), parameters.get(ProtocolSettings)
     if earlier := training.read_earlier(recording):
         refuse_overlap(earlier, recording)
-    output, decoder, stand_ins = arguments.output, training.decoder, training.stand_ins
-    paradigm = PARADIGMS[parameters.paradigm]
-    delay_s = recording.screen_delay_s or parameters.get(DisplaySettings).screen_delay_s
+    paradigm, display = protocol.chosen, parameters.get(DisplaySettings)
+    how = {"earlier": earlier, "stand_ins": training.stand_ins}
+    result, search = train(recording, paradigm, request.preset, training.decoder, **how)
+    delay_s = recording.screen_delay_s or display.screen_delay_s
+    save_model(replace(result.model, screen_delay_s=delay_s), output)
     expected: Outlook
     figures: dict[str, object]
-    if presets.searches(parameters.paradigm, arguments.preset):
-        result, expected = calibrate_with_search(recording, decoder, stand_ins)
-        save_model(replace(result.model, screen_delay_s=delay_s), output)
-        figures = {"repetitions": expected.repetitions, "accuracy": round(expected.accuracy, 4)}
+    if search:
+        expected = search
+        figures = {"repetitions": search.repetitions, "accuracy": round(search.accuracy, 4)}
+    elif paradigm.single_trial:
+        expected = hits_in(result)
+        figures = {"single_trials": expected.figures()}
     else:
-        result = calibrate(recording, decoder, earlier=earlier, stand_ins=stand_ins)
-        model = presets.marked(result.model, parameters.paradigm)
-        save_model(replace(model, screen_delay_s=delay_s), output)
-        if paradigm.single_trial:
-            expected = hits_in(result)
-            figures = {"single_trials": expected.figures()}
-        else:
-            timing = parameters.get(DisplaySettings).timing
-            screen = paradigm.calibration_screen(training.grid)
-            if (
-                parameters.paradigm == "wheelchair"
-                and not parameters.get(ProtocolSettings).grid_only
-            ):
-                screen = home_layout(training.grid)
-            expected = forecast(result, screen, timing, parameters.get(DecoderSettings).stopping)
-            figures = {"selection_s": expected.expected_s and round(expected.expected_s, 1)}
+        screen = (paradigm.ride_layout or paradigm.layout)(protocol)
+        expected = forecast(
+            result, screen, display.timing, parameters.get(DecoderSettings).stopping
+        )
+        figures = {"selection_s": expected.expected_s and round(expected.expected_s, 1)}
     report = output.with_name(f"{output.name}.html")
-    page = calibration_report(result, expected, recording, earlier, output, parameters.paradigm)
+    page = calibration_report(result, expected, recording, earlier, output, paradigm)
     write_keeping_earlier(report, page)
     log(verdict(result, expected))
     return {

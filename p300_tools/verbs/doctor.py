@@ -16,7 +16,7 @@ from bci_nodes.eeg.lsl_config import configure_lsl
 from navigation.control.safety import SafetySettings
 from p300_core.nodes.discovery import set_discovery
 from p300_core.robot import load_robot
-from p300_tools import arguments as shared
+from p300_core.terminal import progress
 from p300_tools.doctor.amplifier import check_amplifier
 from p300_tools.doctor.base import check_base
 from p300_tools.doctor.check import Check
@@ -25,8 +25,8 @@ from p300_tools.doctor.laser import check_laser
 from p300_tools.doctor.lsl_listener import listen_to_lsl
 from p300_tools.doctor.ros_listener import doctor_node, listen_to_ros
 from p300_tools.doctor.sensors import check_sensor
-from p300_tools.parameters import Parameters
-from p300_tools.terminal import progress
+from p300_tools.running.parameters import read_parameters
+from p300_tools.verbs import flags as shared
 
 # ROS's own refusal of a name is many lines of C, written straight to standard error.
 _NAME = r"(?=[^:]{1,200}(:|$))/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*"
@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
-    parameters = Parameters(arguments.params)
+    parameters = read_parameters(arguments.params)
     parameters.set_everywhere(robot=arguments.robot)
     parameters.set("eeg", stream=arguments.stream, allow_network=arguments.allow_network or None)
     safety, eeg = parameters.get(SafetySettings), parameters.get(EegSettings)

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.evaluation import evaluate, tally
-from bci_nodes.decoding.online import DecoderSettings
 from bci_nodes.eeg.quality import faulty_electrodes
 from bci_nodes.eeg.recording import refuse_overlap, split
-from p300_tools import arguments as shared
-from p300_tools import recordings
-from p300_tools.parameters import Parameters
+from bci_nodes.paradigms.settings import DecoderSettings
+from bci_nodes.reading import read_labelled
+from p300_tools.running.parameters import read_parameters
+from p300_tools.verbs import flags as shared
+from p300_tools.verbs import recordings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
-    stopping = Parameters(arguments.params).get(DecoderSettings).stopping
+    stopping = read_parameters(arguments.params).get(DecoderSettings).stopping
     options = recordings.read_options(arguments)
-    train = recordings.read_labelled(arguments.files, options)
+    train = read_labelled(arguments.files, options)
     if arguments.test:
-        test = recordings.read_labelled(arguments.test, options, like=train)
+        test = read_labelled(arguments.test, options, like=train)
         refuse_overlap(train, test)
     else:
         train, test = split(train, arguments.split)

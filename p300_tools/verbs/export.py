@@ -9,10 +9,11 @@ import mne
 
 from bci_nodes.eeg.readers.failures import reading
 from bci_nodes.logged import eeg, trials
+from bci_nodes.paradigms.catalogue import paradigms
 from p300_core.errors import InputError
 from p300_core.logs.reader import read_log
 from p300_core.saving import check_beside, write_keeping_earlier
-from p300_tools.exporting import events, to_raw
+from p300_tools.reports.exporting import events, to_raw
 
 _FORMATS = ("fif", "edf")
 _LONGEST_EDF_LABEL = 16
@@ -36,7 +37,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         log = read_log(path, (eeg.TOPIC, *trials.TOPICS))
         check_beside(output, path)
         heard = eeg.logged_eeg(log)
-        happened = events(trials.logged_trials(log), trials.logged_commands(log))
+        happened = events(trials.logged_trials(log, paradigms()), trials.logged_commands(log))
         raw = to_raw(heard, happened, finite=suffix == "edf")
         write_keeping_earlier(output, _encoded(raw, output, suffix))
     return {

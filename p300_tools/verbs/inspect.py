@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from bci_nodes.eeg.channels import is_eog
-from bci_nodes.eeg.readers import read_recording
-from p300_tools import recordings
+from bci_nodes.reading import read_recording
+from p300_tools.verbs import recordings
 
 _MOST_MARKERS = 100
 

@@ -13,19 +13,19 @@ from pylsl.util import TimeoutError as LslTimeoutError
 from bci_nodes.display.drawing import bgr, blank, text
 from bci_nodes.display.frame_count import FrameCount
 from bci_nodes.display.screen_delay import INTERVAL_S, measure_delay
-from bci_nodes.display.settings import DisplaySettings
 from bci_nodes.display.window import Window, rider_window
 from bci_nodes.eeg.channels import find_channels
 from bci_nodes.eeg.inlet import EegSettings, choose_stream
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.stamped_inlet import StampedInlet
+from bci_nodes.paradigms.settings import DisplaySettings
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 from p300_core.keys import STOP_KEY
 from p300_core.saving import check_writable, write_keeping_earlier
-from p300_tools import arguments as shared
-from p300_tools.parameters import Parameters
-from p300_tools.terminal import log
+from p300_core.terminal import log
+from p300_tools.running.parameters import read_parameters
+from p300_tools.verbs import flags as shared
 
 _SURVEY_S, _FLASH_S, _LEAD_S, _TAIL_S = 2.0, 0.1, 2.0, 1.0
 _MOST_JITTER_S, _SURVEYS = 0.01, 4
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     check_writable(arguments.output)
-    parameters = Parameters(arguments.params)
+    parameters = read_parameters(arguments.params)
     eeg, display = parameters.get(EegSettings), parameters.get(DisplaySettings)
     configure_lsl(arguments.allow_network or eeg.allow_network)
     name = arguments.stream or eeg.stream

@@ -12,6 +12,7 @@ from p300_core.errors import InputError
 from p300_core.geometry import Pose
 from p300_core.robot import load_robot
 from p300_core.saving import check_writable, write_keeping_earlier
+from p300_core.terminal import log
 from p300_sim.base import Base
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.contacts import ContactKind
@@ -19,9 +20,8 @@ from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.readers import load_world
 from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
-from p300_tools import arguments as shared
-from p300_tools.parameters import Parameters
-from p300_tools.terminal import log
+from p300_tools.running.parameters import read_parameters
+from p300_tools.verbs import flags as shared
 
 _PICTURES = (".png", ".svg", ".pdf")
 _DRIFT_M = 0.3
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     if arguments.picture:
         _check_picture(arguments.picture)
-    parameters = Parameters(arguments.params)
+    parameters = read_parameters(arguments.params)
     parameters.set_everywhere(world=arguments.world, robot=arguments.robot, seed=arguments.seed)
     parameters.set("navigator", goal_tolerance_m=arguments.tolerance)
     parameters.set(

@@ -9,23 +9,23 @@ import pytest
 
 from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.display.rider_screen import RiderScreen
-from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
-from bci_nodes.paradigms.offer import State
-from bci_nodes.paradigms.schedule import Timing
-from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.screen import RiderScreen
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
+from bci_nodes.stimuli.offer import State
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.geometry import Pose
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
-from support import ROBOT, room, seen_from
+from support import ROBOT, display_settings, room, seen_from
 
 GRID = seen_from(room(-3, -9, 12, 9))
 
 
 def after(*names, **settings):
-    protocol = WheelchairProtocol(ProtocolSettings(**settings), ROBOT.footprint, 1)
+    protocol = WheelchairProtocol(WheelchairSettings(**settings), ROBOT.footprint, 1)
     protocol.observe(GRID, Pose(), 0)
     return protocol, [protocol.select(protocol.offer.trial, name, 1, 0) for name in names]
 
@@ -39,7 +39,7 @@ def test_stop_flashes_alone_among_six_icons_that_do_nothing(move):
     for name in {option.name for option in offer.options} - {"stop"}:
         assert protocol.select(offer.trial, name, 1, 1) is None
     assert protocol.offer is offer
-    screen = RiderScreen(DisplaySettings(), offer.options)
+    screen = RiderScreen(display_settings(), offer.options)
     assert screen.centres["stop"][0] == pytest.approx(1280 * 5.5 / 7)
     assert protocol.select(offer.trial, "stop", 1, 2).option.verb == "stop"
     assert not protocol.offer.flashing

@@ -6,14 +6,14 @@ import pytest
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.evaluation import evaluate, tally
 from bci_nodes.decoding.labelled_epochs import replay
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.quality import electrode_faults
-from bci_nodes.eeg.readers import ReadOptions, read_recording
+from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Block, split
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.reading import read_labelled, read_recording
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.errors import InputError
 from p300_sim.riders.synthetic import calibration_run
-from p300_tools.recordings import read_labelled
 from support import data, with_samples
 
 

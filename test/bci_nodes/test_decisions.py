@@ -12,10 +12,11 @@ from bci_nodes.decoding.evaluation import evaluate
 from bci_nodes.decoding.evidence import Evidence
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Selector, Stopping
+from bci_nodes.decoding.selector import Selector
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Flash, Offer, State
+from bci_nodes.stimuli.offer import Flash, Offer, State
 from p300_core.errors import InputError
 
 GROUPS = [("a", "b"), ("c", "d"), ("a", "c"), ("b", "d")]

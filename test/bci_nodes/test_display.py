@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from bci_nodes.display.drawing import bgr
-from bci_nodes.display.eye_view import EyeView
-from bci_nodes.display.operator_panel import OperatorPanel
-from bci_nodes.display.rider_screen import RiderScreen
-from bci_nodes.display.settings import Colours, DisplaySettings
+from bci_nodes.display.settings import Colours
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.offer import Electrode, Flash, Offer, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout, paused_layout
-from bci_nodes.paradigms.schedule import FlashScript, RandomSchedule, Timing
+from bci_nodes.paradigms.wheelchair.eye_view import EyeView
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout, paused_layout
+from bci_nodes.paradigms.wheelchair.panel import OperatorPanel
+from bci_nodes.paradigms.wheelchair.screen import RiderScreen
+from bci_nodes.stimuli.offer import Electrode, Flash, Offer, State
+from bci_nodes.stimuli.schedule import FlashScript, RandomSchedule, Timing
 from p300_core.geometry import Pose
-from support import ROBOT, boxes, seen_from
+from support import ROBOT, boxes, display_settings, seen_from
 
 SCREEN = layout(PolarGrid())
 NAMES = tuple(option.name for option in SCREEN.options)
@@ -62,7 +62,7 @@ def colour_at(image, centre):
 
 @pytest.mark.parametrize("size", [(1280, 720), (640, 360), (1920, 1200)])
 def test_a_flash_lights_exactly_its_group_in_the_chosen_colour(size):
-    settings = DisplaySettings(
+    settings = display_settings(
         width_px=size[0], height_px=size[1], colours=Colours(flash="#00ff7f")
     )
     screen = RiderScreen(settings, SCREEN.options)
@@ -77,7 +77,7 @@ def test_a_flash_lights_exactly_its_group_in_the_chosen_colour(size):
 
 
 def test_the_screen_shows_the_offer_the_choice_and_the_reason():
-    screen = RiderScreen(DisplaySettings(), SCREEN.options)
+    screen = RiderScreen(display_settings(), SCREEN.options)
     room = screen.room(seen_from(boxes()), Pose())
     plain, centre = screen.still(room, OFFER), screen.centres["go_4m_ahead"]
     without = screen.still(room, replace(OFFER, offered=()))
@@ -91,7 +91,7 @@ def test_the_screen_shows_the_offer_the_choice_and_the_reason():
 
 
 def test_a_calibration_shows_its_electrodes_its_cue_and_its_progress():
-    screen, colours = RiderScreen(DisplaySettings(), SCREEN.options), Colours()
+    screen, colours = RiderScreen(display_settings(), SCREEN.options), Colours()
 
     def painted(colour, **changes):
         image = screen.still(screen.room(None, Pose()), replace(OFFER, **changes))
@@ -111,7 +111,7 @@ def test_a_calibration_shows_its_electrodes_its_cue_and_its_progress():
 
 def test_a_paused_screen_flashes_only_its_icons():
     paused = paused_layout(PolarGrid())
-    screen = RiderScreen(DisplaySettings(), paused.options)
+    screen = RiderScreen(display_settings(), paused.options)
     offer = Offer(1, State.PAUSED, paused.options, paused.groups, tuple(screen.centres), True)
     still = screen.still(screen.room(seen_from(boxes()), Pose()), offer)
     changed = (screen.flashed(still, offer.offered) != still).any(axis=(1, 2))
@@ -120,7 +120,7 @@ def test_a_paused_screen_flashes_only_its_icons():
 
 
 def test_a_wall_stands_where_the_map_has_it_and_hides_what_is_behind():
-    view = EyeView(DisplaySettings(), 500, np.array([2.0, 8.0]), math.radians(60))
+    view = EyeView(display_settings(), 500, np.array([2.0, 8.0]), math.radians(60))
     grid = seen_from(boxes((3, 0.5, 3.2, 3)))
     floor = view.floor(grid, Pose())
     walled = (view.with_walls(floor, grid, Pose()) != floor).any(axis=2)

@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.paradigms.drone import DroneProtocol, DroneSettings
-from bci_nodes.paradigms.offer import Belief, State
-from bci_nodes.paradigms.schedule import RandomSchedule, Timing
-from bci_nodes.paradigms.t9_layout import COMMANDS, MOVES
+from bci_nodes.paradigms.drone.layout import COMMANDS, MOVES
+from bci_nodes.paradigms.drone.machine import DroneProtocol
+from bci_nodes.paradigms.drone.settings import DroneSettings
+from bci_nodes.stimuli.offer import Belief, State
+from bci_nodes.stimuli.schedule import RandomSchedule, Timing
+from support import display_settings, timing_of
 
 
 def started(**settings):
@@ -122,7 +123,7 @@ def test_no_order_of_events_gives_a_move_that_was_not_chosen_just_then(events):
 def test_regions_flash_singly_in_whole_frames_and_never_twice_running(
     refresh_hz, lit, every, words
 ):
-    timing, offer = DisplaySettings(paradigm="drone").timing, started().offer
+    timing, offer = timing_of("drone"), started().offer
     schedule = RandomSchedule(
         timing.model_copy(update={"steered": True}), refresh_hz, np.random.default_rng(0)
     )
@@ -138,6 +139,6 @@ def test_regions_flash_singly_in_whole_frames_and_never_twice_running(
 
 
 def test_the_paradigm_gives_only_the_timing_that_the_user_leaves_unset():
-    timing = DisplaySettings(paradigm="drone", timing={"flash_s": 0.1}).timing
+    timing = display_settings(paradigm="drone", timing={"flash_s": 0.1}).timing
     assert (timing.flash_s, timing.gap_s) == (0.1, 0.09375)
-    assert DisplaySettings().timing == Timing()
+    assert display_settings().timing == Timing()

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from bci_nodes.display.camera_image import decode, fitted
-from bci_nodes.display.drone_view import draw_drone, stance
-from bci_nodes.display.face import load_face
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.display.t9_screen import T9Screen
-from bci_nodes.paradigms.offer import Offer, State
-from bci_nodes.paradigms.t9_layout import FIRST_STAGE, PAUSED, SECOND_STAGES
+from bci_nodes.paradigms.drone.camera_image import decode, fitted
+from bci_nodes.paradigms.drone.face import load_face
+from bci_nodes.paradigms.drone.layout import FIRST_STAGE, PAUSED, SECOND_STAGES
+from bci_nodes.paradigms.drone.panel import draw_drone, stance
+from bci_nodes.paradigms.drone.screen import T9Screen
+from bci_nodes.stimuli.offer import Offer, State
 from p300_core.errors import InputError
+from support import display_settings
 
 RED = np.full((20, 20, 3), (0, 0, 255), np.uint8)
 
@@ -36,13 +36,17 @@ def cell_of(changed):
         offer_of(PAUSED, State.PAUSED, "wake"),
     ],
 )
-def test_the_face_covers_only_its_own_region_round_the_centre(size, offer):
-    screen = T9Screen(DisplaySettings(paradigm="drone", width_px=size[0], height_px=size[1]), RED)
-    still = screen.picture(offer, (), None)
-    assert screen.picture(offer, (), None) is still
+def test_the_face_covers_only_its_own_region_round_the_centre(size, offer, tmp_path):
+    Image.fromarray(RED[..., ::-1]).save(face := tmp_path / "red.png")
+    look = {"face": str(face)}
+    screen = T9Screen(
+        display_settings(paradigm="drone", width_px=size[0], height_px=size[1], drone=look)
+    )
+    still = screen.picture(offer, (), 0)
+    assert screen.picture(offer, (), 0) is still
     cells = []
     for option in offer.options:
-        flashed = screen.picture(offer, (option.name,), None)
+        flashed = screen.picture(offer, (option.name,), 0)
         face = (flashed == (0, 0, 255)).all(axis=2, keepdims=True)
         assert cell_of(face) == cell_of(flashed != still)
         cells.append(cell_of(flashed != still))
@@ -54,13 +58,13 @@ def test_the_face_covers_only_its_own_region_round_the_centre(size, offer):
 def test_the_centre_is_empty_or_shows_feedback_or_the_camera():
     offer = offer_of(FIRST_STAGE, State.WAITING_COMMAND, "up_2m")
     empty, feedback = (
-        T9Screen(DisplaySettings(paradigm="drone", drone={"centre": centre}), RED)
+        T9Screen(display_settings(paradigm="drone", drone={"centre": centre}))
         for centre in ("empty", "feedback")
     )
-    plain = empty.picture(offer, (), None)
+    plain = empty.picture(offer, (), 0)
     assert len(np.unique(plain[300:470, 450:830].reshape(-1, 3), axis=0)) == 1
-    assert cell_of(feedback.picture(offer, (), None) != plain) == (1, 1)
-    assert cell_of(empty.picture(offer, (), fitted(RED, empty.region_size)) != plain) == (1, 1)
+    assert cell_of(feedback.picture(offer, (), 0) != plain) == (1, 1)
+    assert cell_of(empty.picture(offer, (), 0, fitted(RED, empty.region_size)) != plain) == (1, 1)
 
 
 @pytest.mark.parametrize(

@@ -2,31 +2,36 @@
 
 import math
 import time
+from functools import partial
 
 import cv2
 import numpy as np
 import pytest
 from PIL import Image
 
+from bci_nodes.display import flash_check
 from bci_nodes.display.drawing import bgr, blank
 from bci_nodes.display.flash_area import DESK, Viewing, field_share, flashing_pixels
-from bci_nodes.display.flash_check import PAINTERS, FlashCheck, worst_share
-from bci_nodes.display.maze_screen import MazeScreen
-from bci_nodes.display.road_screen import RoadScreen
+from bci_nodes.display.flash_check import FlashCheck
 from bci_nodes.display.screen_delay import INTERVAL_S
-from bci_nodes.display.settings import DisplaySettings, Photodiode
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.maze import MATRIX, MazeScene, Place
-from bci_nodes.paradigms.maze_course import load_course
-from bci_nodes.paradigms.offer import Belief, Offer, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout, paused_layout
-from bci_nodes.paradigms.steering import Steering
-from bci_nodes.paradigms.stoplight import StoplightProtocol, StoplightSettings
-from bci_nodes.paradigms.t9_layout import FIRST_STAGE, PAUSED, SECOND_STAGES
-from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
+from bci_nodes.display.settings import Photodiode
+from bci_nodes.paradigms.catalogue import paradigms
+from bci_nodes.paradigms.drone.layout import FIRST_STAGE, PAUSED, SECOND_STAGES
+from bci_nodes.paradigms.maze.course import load_course
+from bci_nodes.paradigms.maze.layout import MATRIX, MazeScene, Place
+from bci_nodes.paradigms.maze.screen import MazeScreen
+from bci_nodes.paradigms.settings import DisplaySettings
+from bci_nodes.paradigms.stoplight.machine import StoplightProtocol
+from bci_nodes.paradigms.stoplight.screen import RoadScreen
+from bci_nodes.paradigms.stoplight.settings import StoplightSettings
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout, paused_layout
+from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
+from bci_nodes.stimuli.offer import Belief, Offer, State
+from bci_nodes.stimuli.steering import Steering
 from p300_core.geometry import Pose
-from p300_tools import presets
-from support import ROBOT, room, seen_from
+from p300_sim.riders.cued_runs import parameters_for
+from support import ROBOT, display_settings, room, seen_from
 
 LIMIT = 0.25
 WINDOW = Viewing(24 * 1280 / 1920, 0.6)
@@ -40,7 +45,7 @@ def offer_of(screen, state=State.WAITING_COMMAND, **more):
 
 
 def chair_after(*names):
-    protocol = WheelchairProtocol(ProtocolSettings(), ROBOT.footprint, 1)
+    protocol = WheelchairProtocol(WheelchairSettings(), ROBOT.footprint, 1)
     protocol.observe(OPEN_ROOM, Pose(), 0)
     for name in names:
         protocol.select(protocol.offer.trial, name, 1, 0)
@@ -65,11 +70,15 @@ SCREENS = {
 
 
 def settings_of(name, preset="default"):
-    return presets.parameters_for(name.split()[0], preset, 0).get(DisplaySettings)
+    return parameters_for(name.split()[0], preset, 0).get(DisplaySettings)
+
+
+def worst_share(settings, *more):
+    return flash_check.worst_share(settings.chosen.screen(settings), settings, *more)
 
 
 def warning_of(settings, *offers, flashes_hz=5.0):
-    check, said = FlashCheck(settings, flashes_hz), []
+    check, said = FlashCheck(settings.chosen.screen, settings, flashes_hz), []
     for offer in offers:
         check.consider(offer)
         while check.busy:
@@ -149,29 +158,30 @@ def test_a_papers_screen_is_over_the_limit_and_says_so_once(name):
 
 
 def test_a_users_own_radius_patch_or_grid_is_warned_of_unless_the_flashes_are_slow():
-    usual, large = SCREENS["wheelchair choosing"], DisplaySettings(flash_radius=0.08)
-    assert not warning_of(DisplaySettings(), usual)
-    assert not warning_of(DisplaySettings(width_px=3840, height_px=2160), usual)
+    usual, large = SCREENS["wheelchair choosing"], display_settings(flash_radius=0.08)
+    assert not warning_of(display_settings(), usual)
+    assert not warning_of(display_settings(width_px=3840, height_px=2160), usual)
     assert "WCAG" in warning_of(large, usual)
     assert not warning_of(large, usual, flashes_hz=3.0)
-    assert "WCAG" in warning_of(DisplaySettings(photodiode={"patch": True, "size": 0.2}), usual)
+    assert "WCAG" in warning_of(display_settings(photodiode={"patch": True, "size": 0.2}), usual)
     dense = PolarGrid(ranges_m=(2, 3, 4, 6, 8), bearings_deg=range(-60, 61, 15))
     paused = offer_of(paused_layout(dense), State.PAUSED)
-    assert not warning_of(DisplaySettings(), paused)
-    assert "WCAG" in warning_of(DisplaySettings(), paused, offer_of(layout(dense)))
+    assert not warning_of(display_settings(), paused)
+    assert "WCAG" in warning_of(display_settings(), paused, offer_of(layout(dense)))
 
 
 @pytest.mark.parametrize("size", [(500, 500), (300, 400), (1600, 900)])
 def test_any_picture_may_stand_in_for_the_face(tmp_path, size):
     Image.new("RGB", size, "white").save(path := tmp_path / "white.png")
-    settings = DisplaySettings(paradigm="drone", drone={"face": str(path)})
+    settings = display_settings(paradigm="drone", drone={"face": str(path)})
     for name in ("drone first stage", "drone angles", "drone distances"):
         assert 0.15 < worst_share(settings, SCREENS[name]) < LIMIT
 
 
 def test_no_steered_flash_is_larger_than_is_reckoned_with():
-    settings, offer = DisplaySettings(), SCREENS["wheelchair validating"]
-    paint, random = PAINTERS["wheelchair"](settings, offer), np.random.default_rng(0)
+    settings, offer = display_settings(), SCREENS["wheelchair validating"]
+    paint = partial(settings.chosen.screen(settings).picture, offer, elapsed_s=0)
+    random = np.random.default_rng(0)
     steering, dark, shares = Steering(offer, 0.18, random), paint(()), []
     for _ in range(40):
         chances = dict(zip(offer.offered, random.random(len(offer.offered)), strict=True))
@@ -182,7 +192,7 @@ def test_no_steered_flash_is_larger_than_is_reckoned_with():
 
 @pytest.mark.parametrize("colours", ["usual", "swapped"])
 def test_a_stoplight_changes_rarely_and_is_small(colours):
-    screen = RoadScreen(DisplaySettings(paradigm="stoplight", stoplight={"colours": colours}))
+    screen = RoadScreen(display_settings(paradigm="stoplight", stoplight={"colours": colours}))
     protocol = StoplightProtocol(StoplightSettings(), np.random.default_rng(0), 1)
     protocol.tick(0)
     since_s, changes_s, masks = 0.0, [], []
@@ -255,5 +265,5 @@ def test_the_patch_of_latency_flashes_rarely_and_is_small():
 
 
 def test_every_paradigm_that_flashes_in_sequences_is_measured():
-    flashing = {name for name, p in PARADIGMS.items() if not (p.audible or p.single_trial)}
-    assert flashing == set(PAINTERS) == {name.split()[0] for name in SCREENS}
+    flashing = {name for name, p in paradigms().items() if not (p.audible or p.single_trial)}
+    assert flashing == {name.split()[0] for name in SCREENS}

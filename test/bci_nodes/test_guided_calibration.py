@@ -3,15 +3,15 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from bci_nodes.decoding.live_training import LiveTraining, Training
 from bci_nodes.eeg.calibration_log import CalibrationLog
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.eeg.readers import read_recording
-from bci_nodes.paradigms.guided_calibration import Course, GuidedCalibration
-from bci_nodes.paradigms.offer import Flash, State
-from bci_nodes.paradigms.polar_grid import PolarGrid
-from bci_nodes.paradigms.schedule import RandomSchedule, Timing
-from bci_nodes.paradigms.t9_layout import FIRST_STAGE
+from bci_nodes.paradigms.drone.layout import FIRST_STAGE
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.reading import read_recording
+from bci_nodes.stimuli.guided_calibration import Course, GuidedCalibration
+from bci_nodes.stimuli.offer import Flash, State
+from bci_nodes.stimuli.schedule import RandomSchedule, Timing
+from bci_nodes.training import LiveTraining, Training
 from p300_core.errors import InputError
 from p300_sim.riders.synthetic import LABELS, RATE_HZ, SyntheticBrain
 from support import ROOT, write_mat
@@ -24,7 +24,7 @@ class Sitting:
 
     def __init__(self, path, amplifier=lambda frame: frame, attentive=True, **course):
         course = Course(**course)
-        guide = GuidedCalibration(course, PolarGrid(), np.random.default_rng(0), 0)
+        guide = GuidedCalibration(course, layout(PolarGrid()), np.random.default_rng(0), 0)
         schedule = RandomSchedule(Timing(), 60, np.random.default_rng(1))
         brain, trainer = (
             SyntheticBrain(np.random.default_rng(2), 0),

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bci_nodes.display.rider_screen import RiderScreen
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.paradigms.home_options import home_layout
-from bci_nodes.paradigms.offer import State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
-from bci_nodes.paradigms.wheelchair import DEAD_END as WARNING
-from bci_nodes.paradigms.wheelchair import NO_MOVE, ProtocolSettings, WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.home_options import home_layout
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.paradigms.wheelchair.machine import DEAD_END as WARNING
+from bci_nodes.paradigms.wheelchair.machine import NO_MOVE, WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.screen import RiderScreen
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
+from bci_nodes.stimuli.offer import State
 from p300_core.geometry import Pose
 from p300_core.grid import Grid
 from p300_core.reach import DEAD_END, DIRECT, REACHABLE, Reach
-from support import ROBOT, boxes, seen_from
+from support import ROBOT, boxes, display_settings, seen_from
 
 MAP, CHAIR = seen_from(boxes()), Pose(1, 2, math.pi / 2)
 
@@ -36,7 +36,7 @@ REACH = Reach(
 
 
 def ready(reach=REACH, **settings):
-    protocol = WheelchairProtocol(ProtocolSettings(**settings), ROBOT.footprint, 0)
+    protocol = WheelchairProtocol(WheelchairSettings(**settings), ROBOT.footprint, 0)
     protocol.observe(MAP, CHAIR, 0, reach)
     return protocol
 
@@ -155,7 +155,7 @@ def test_every_option_has_two_groups_and_a_place_on_the_screen_of_its_own(grid):
     assert len(crossings) == len(names)
     assert {len(crossing) for crossing in crossings} == {2}
     assert len(screen.groups) <= 12, "so that a speller's recording can play the rider"
-    centres = RiderScreen(DisplaySettings(), screen.options).centres
+    centres = RiderScreen(display_settings(), screen.options).centres
     spots = np.array([centres[name] for name in names])
     apart = np.linalg.norm(spots[:, None] - spots, axis=-1) + 1e3 * np.eye(len(names))
     assert apart.min() > 50, "a flash covers no neighbour"

@@ -3,20 +3,20 @@ from itertools import islice, pairwise
 import numpy as np
 import pytest
 
-from bci_nodes.display.settings import DisplaySettings, Sound
+from bci_nodes.display.settings import Sound
 from bci_nodes.display.sounds import DESCRIPTIONS, RATE_HZ, waveform
 from bci_nodes.display.speaker import Speaker
-from bci_nodes.paradigms.listening import AuditorySettings, OddballProtocol, YesNoProtocol
-from bci_nodes.paradigms.offer import State
-from bci_nodes.paradigms.schedule import RandomSchedule
+from bci_nodes.paradigms.listening.machine import OddballProtocol, YesNoProtocol
+from bci_nodes.paradigms.listening.settings import AuditorySettings
+from bci_nodes.stimuli.offer import State
+from bci_nodes.stimuli.schedule import RandomSchedule
 from p300_core.errors import InputError
+from support import timing_of
 
 
 def sounds(protocol, paradigm, duration_s):
     protocol.tick(0)
-    schedule = RandomSchedule(
-        DisplaySettings(paradigm=paradigm).timing, 60, np.random.default_rng(0)
-    )
+    schedule = RandomSchedule(timing_of(paradigm), 60, np.random.default_rng(0))
     frames = enumerate(islice(schedule.frames(protocol.offer), 60 * duration_s))
     return zip(*((at / 60, lit[0]) for at, (lit, begins) in frames if begins), strict=True)
 

@@ -5,15 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bci_nodes.display.maze_screen import MazeScreen, maze_headline
-from bci_nodes.display.maze_view import pose_at
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.paradigms.maze import MATRIX, MazeScene, Place, parse_maze
-from bci_nodes.paradigms.maze_course import LONG, load_course
-from bci_nodes.paradigms.maze_log import MazeLog, read_steps
-from bci_nodes.paradigms.maze_protocol import MazeProtocol, MazeSettings
-from bci_nodes.paradigms.offer import Offer, State
+from bci_nodes.paradigms.maze.course import LONG, load_course
+from bci_nodes.paradigms.maze.layout import MATRIX, MazeScene, Place, parse_maze
+from bci_nodes.paradigms.maze.log import MazeLog, read_steps
+from bci_nodes.paradigms.maze.machine import MazeProtocol
+from bci_nodes.paradigms.maze.screen import MazeScreen, maze_headline
+from bci_nodes.paradigms.maze.settings import MazeSettings
+from bci_nodes.paradigms.maze.view import pose_at
+from bci_nodes.stimuli.offer import Offer, State
 from p300_core.errors import InputError
+from support import display_settings
 
 ROOM = parse_maze("E.#\n.=.\n.^.\n...", "room", "room")
 
@@ -140,7 +141,7 @@ def test_a_halt_keeps_the_place():
 
 @pytest.mark.parametrize("size", [(1280, 720), (640, 360), (700, 2000)])
 def test_a_flash_lights_three_cells_and_the_exit_is_seen_ahead(size):
-    screen = MazeScreen(DisplaySettings(width_px=size[0], height_px=size[1]))
+    screen = MazeScreen(display_settings(width_px=size[0], height_px=size[1]))
     offer = walking(">.E").offer
     still = screen.picture(offer, (), 0)
     assert screen.picture(offer, (), 1) is still

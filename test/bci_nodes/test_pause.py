@@ -5,13 +5,14 @@ import numpy as np
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.forecast import forecast
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.home_options import home_layout
-from bci_nodes.paradigms.offer import Flash, State
-from bci_nodes.paradigms.polar_grid import PolarGrid
-from bci_nodes.paradigms.schedule import RandomSchedule, Timing
-from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.home_options import home_layout
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid
+from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
+from bci_nodes.stimuli.offer import Flash, State
+from bci_nodes.stimuli.schedule import RandomSchedule, Timing
 from p300_core.geometry import Pose
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
 from support import ROBOT, boxes, seen_from
@@ -21,7 +22,7 @@ GRID = seen_from(boxes())
 
 class Seat:
     def __init__(self, model):
-        self.protocol = WheelchairProtocol(ProtocolSettings(), ROBOT.footprint, 0)
+        self.protocol = WheelchairProtocol(WheelchairSettings(), ROBOT.footprint, 0)
         self.protocol.observe(GRID, Pose(), 0)
         self._decoder = OnlineDecoder(model, Stopping())
         self._brain = SyntheticBrain(np.random.default_rng(0), 0)

@@ -12,8 +12,9 @@ import pytest
 import pyxdf
 import scipy.io
 
-from bci_nodes.eeg.readers import ReadOptions, read_recording
+from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import join
+from bci_nodes.reading import read_recording
 from p300_core.errors import InputError
 from p300_tools.cli import main
 from support import data

@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from bci_nodes.eeg.readers import ReadOptions, read_recording
+from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import join
+from bci_nodes.reading import read_recording
 from p300_core.errors import InputError
 from support import data
 

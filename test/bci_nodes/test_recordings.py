@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bci_nodes.eeg.readers import ReadOptions, read_recording
+from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import join, refuse_overlap, split
+from bci_nodes.reading import read_recording
 from p300_core.errors import InputError
 from support import data, write_mat
 

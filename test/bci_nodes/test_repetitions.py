@@ -7,17 +7,16 @@ import pytest
 
 from bci_nodes.decoding.model_file import load_model, save_model
 from bci_nodes.decoding.papers.repetitions import calibrate_with_search, fewest_repetitions
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.paradigms.t9_layout import FIRST_STAGE
+from bci_nodes.paradigms.drone.layout import FIRST_STAGE
 from p300_core.errors import InputError
 from p300_sim.riders.cued_runs import cued_run
-from support import ROOT, with_samples
+from support import ROOT, timing_of, with_samples
 
 
 @pytest.fixture(scope="module")
 def recording():
     cues = ["up", "up", *(option.name for option in FIRST_STAGE.options)]
-    return cued_run("drone", 1, DisplaySettings(paradigm="drone").timing, cues, 14)
+    return cued_run("drone", 1, timing_of("drone"), cues, 14)
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,12 @@ import pytest
 from bci_nodes.decoding.artefacts import ArtefactGate
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Selector, Stopping
+from bci_nodes.decoding.selector import Selector
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
-from bci_nodes.paradigms.offer import Belief, Offer, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
-from bci_nodes.paradigms.schedule import RandomSchedule, Timing
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.stimuli.offer import Belief, Offer, State
+from bci_nodes.stimuli.schedule import RandomSchedule, Timing
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
 

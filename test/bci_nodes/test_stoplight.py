@@ -6,23 +6,19 @@ import pytest
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.display.road_screen import RoadScreen
-from bci_nodes.display.settings import DisplaySettings
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from bci_nodes.paradigms.guided_calibration import Course
-from bci_nodes.paradigms.offer import Flash, State
-from bci_nodes.paradigms.road import RoadScene
-from bci_nodes.paradigms.stoplight import (
-    LIGHTS,
-    RoadCalibration,
-    StoplightProtocol,
-    StoplightSettings,
-)
-from p300_sim.riders.cued_runs import road_run
+from bci_nodes.paradigms.stoplight.machine import LIGHTS, RoadCalibration, StoplightProtocol
+from bci_nodes.paradigms.stoplight.road import RoadScene
+from bci_nodes.paradigms.stoplight.screen import RoadScreen
+from bci_nodes.paradigms.stoplight.settings import StoplightSettings
+from bci_nodes.stimuli.guided_calibration import Course
+from bci_nodes.stimuli.offer import Flash, State
+from p300_sim.paradigms.contract import simulation_of
+from p300_sim.paradigms.stoplight.rider import road_run
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import RATE_HZ, SyntheticBrain
+from support import display_settings, timing_of
 
 
 @pytest.fixture(scope="module")
@@ -68,8 +64,8 @@ def test_a_false_p3_only_delays_the_drive():
 
 @pytest.mark.parametrize(("attends", "least", "most"), [("stop", 0.7, 1), (None, 0, 0.3)])
 def test_only_the_eeg_makes_a_stop_light_brake(model, attends, least, most):
-    brain = SyntheticBrain(np.random.default_rng(1), 0, "stoplight")
-    seat = Seat(brain, OnlineDecoder(model, Stopping()), PARADIGMS["stoplight"].timing, 0)
+    brain = SyntheticBrain(np.random.default_rng(1), 0, simulation_of("stoplight").physiology)
+    seat = Seat(brain, OnlineDecoder(model, Stopping()), timing_of("stoplight"), 0)
     taken = {"slow": [], "stop": []}
     for _, offer, _ in drive((), 50)[0]:
         if offer.flashing and offer.pending in taken:
@@ -113,6 +109,6 @@ def test_the_calibration_marks_stop_lights_as_targets_and_brakes_by_itself():
 )
 def test_the_stop_lamp_is_lit_in_its_colour_from_the_first_frame(colours, lamp):
     offer = next(o for _, o, _ in drive((), 9)[0] if o.pending == "stop")
-    screen = RoadScreen(DisplaySettings(stoplight={"colours": colours}))
+    screen = RoadScreen(display_settings(stoplight={"colours": colours}))
     assert (screen.picture(offer, (), 0) == lamp).all(axis=2).sum() > 300
     assert not (screen.picture(replace(offer, state=State.HALTED), (), 0) == lamp).all(axis=2).any()

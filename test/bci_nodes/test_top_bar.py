@@ -4,7 +4,7 @@ import pytest
 from bci_nodes.display.drawing import blank
 from bci_nodes.display.settings import Colours
 from bci_nodes.display.top_bar import BAR_HEIGHT, draw_top_bar
-from bci_nodes.paradigms.offer import Offer, State
+from bci_nodes.stimuli.offer import Offer, State
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (1280, 1024)])

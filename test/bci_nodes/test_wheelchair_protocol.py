@@ -4,9 +4,10 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from bci_nodes.paradigms.offer import State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout, possible
-from bci_nodes.paradigms.wheelchair import ProtocolSettings, WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout, possible
+from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
+from bci_nodes.stimuli.offer import State
 from p300_core.geometry import Pose
 from support import ROBOT, boxes, seen_from
 
@@ -16,7 +17,7 @@ OPTIONS = layout(PolarGrid()).options
 
 
 def ready(**settings):
-    protocol = WheelchairProtocol(ProtocolSettings(**settings), ROBOT.footprint, 0)
+    protocol = WheelchairProtocol(WheelchairSettings(**settings), ROBOT.footprint, 0)
     protocol.observe(OPEN, Pose(), 0)
     return protocol
 

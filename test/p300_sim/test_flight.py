@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from bci_nodes.eeg.readers import ReadOptions
-from bci_nodes.paradigms.drone import DroneProtocol, DroneSettings
-from bci_nodes.paradigms.t9_layout import FIRST_STAGE, first_choice
-from p300_sim.flight import FlightReferee, random_commands
+from bci_nodes.paradigms.drone.layout import FIRST_STAGE, first_choice
+from bci_nodes.paradigms.drone.machine import DroneProtocol
+from bci_nodes.paradigms.drone.settings import DroneSettings
+from bci_nodes.reading import read_labelled
+from p300_sim.paradigms.drone.referee import FlightReferee, random_commands
 from p300_sim.riders.recorded import RecordedBrain
-from p300_tools.recordings import read_labelled
 from support import data
 
 

@@ -6,18 +6,19 @@ import pytest
 from scipy import signal, stats
 
 from bci_nodes.decoding.evaluation import evaluate
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.eeg.readers import ReadOptions, read_recording
-from bci_nodes.paradigms.offer import Flash, Offer, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.eeg.readers import ReadOptions
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.reading import read_recording
+from bci_nodes.stimuli.offer import Flash, Offer, State
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.errors import InputError
 from p300_core.geometry import Pose
+from p300_sim.paradigms.wheelchair.intention import Intention
+from p300_sim.paradigms.wheelchair.referee import Referee
+from p300_sim.paradigms.wheelchair.route import Route
 from p300_sim.readers import load_circuit
-from p300_sim.referee import Referee
-from p300_sim.riders.intention import Intention
 from p300_sim.riders.recorded import RecordedBrain, usable_blocks
-from p300_sim.riders.route import Route
 from p300_sim.riders.synthetic import LABELS, SyntheticBrain, calibration_run
 from support import ROBOT, boxes, data
 

@@ -8,12 +8,12 @@ from scipy.stats import binom
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.stimuli.schedule import Timing
+from p300_sim.paradigms.wheelchair.ride import Ride
+from p300_sim.paradigms.wheelchair.route import Route
 from p300_sim.readers import load_circuit
-from p300_sim.ride import Ride
 from p300_sim.riders.recorded import RecordedBrain
-from p300_sim.riders.route import Route
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain
 from support import ROBOT

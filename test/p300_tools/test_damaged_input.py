@@ -12,15 +12,16 @@ import scipy.io
 from PIL import Image
 
 from bci_nodes.decoding.model_file import load_model
-from bci_nodes.eeg.readers import ReadOptions, read_recording
-from bci_nodes.paradigms.maze_course import load_course
+from bci_nodes.eeg.readers import ReadOptions
+from bci_nodes.paradigms.maze.course import load_course
+from bci_nodes.reading import read_recording
 from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.robot import load_robot
 from p300_sim.readers import load_world
 from p300_sim.readers.tracks import load_crowd
 from p300_tools.cli import main
-from p300_tools.parameters import Parameters
+from p300_tools.running.parameters import read_parameters
 from support import ROOT, data
 
 MUTATIONS = int(os.environ.get("P300_NAV_MUTATIONS", 40))
@@ -92,8 +93,8 @@ def header(path):
 
 
 PARSERS = {
-    "settings.yaml": (Parameters, file("config/example.yaml")),
-    "drone.yaml": (Parameters, file("config/drone.yaml")),
+    "settings.yaml": (read_parameters, file("config/example.yaml")),
+    "drone.yaml": (read_parameters, file("config/drone.yaml")),
     "robot.yaml": (by_name(load_robot), file("config/robots/wheelchair.yaml")),
     "world.sdf": (by_name(load_world), file("worlds/s-circuit.sdf")),
     "map.yaml": (by_name(load_world), lambda: MAP),

@@ -4,18 +4,22 @@ import json
 
 import pytest
 
-from bci_nodes.decoding.live_training import CalibratorSettings
 from bci_nodes.decoding.model_file import load_model, save_model
-from bci_nodes.decoding.online import DecoderSettings
-from bci_nodes.display.settings import DisplaySettings
-from bci_nodes.paradigms.t9_layout import FIRST_STAGE
+from bci_nodes.paradigms.drone.layout import FIRST_STAGE
+from bci_nodes.paradigms.settings import (
+    CalibratorSettings,
+    DecoderSettings,
+    DisplaySettings,
+    extended,
+)
+from bci_nodes.training import fit_to_model
 from drone_bridge.settings import BridgeSettings
 from p300_core.settings import from_parameters
 from p300_sim.riders.cued_runs import cued_run
-from p300_tools import presets
 from p300_tools.cli import main
-from p300_tools.parameters import Parameters
-from support import ROOT, write_mat
+from p300_tools.running.parameters import parameters_of
+from p300_tools.running.request import RunRequest
+from support import ROOT, timing_of, write_mat
 
 PAPER_MODEL = ROOT / "test/samples/format-1-repetitions.model"
 
@@ -25,10 +29,10 @@ def test_the_preset_lies_beneath_the_users_file_and_reaches_the_nodes(tmp_path):
         "display: {ros__parameters: {paradigm: wheelchair, timing.flash_s: 0.1}}\n"
         "calibrator: {ros__parameters: {course.sequences: 15}}"
     )
-    parameters = Parameters(tmp_path / "my.yaml")
-    parameters.set_everywhere(paradigm="drone")
-    presets.apply(parameters, "paper")
-    presets.fit_to_model(parameters, "paper", load_model(PAPER_MODEL), "m")
+    parameters = parameters_of(
+        RunRequest(params=tmp_path / "my.yaml", paradigm="drone", preset="paper")
+    )
+    fit_to_model(parameters, "paper", load_model(PAPER_MODEL), "m")
     written = json.loads(parameters.write(tmp_path).read_text())
 
     def read_by(node, model):
@@ -37,7 +41,7 @@ def test_the_preset_lies_beneath_the_users_file_and_reaches_the_nodes(tmp_path):
             model, {k: values[k] for k in values.keys() - {"use_sim_time"}}, node
         )
 
-    timing = read_by("display", DisplaySettings).timing
+    timing = read_by("display", extended(DisplaySettings)).timing
     assert (timing.flash_s, timing.gap_s, timing.pause_s) == (0.1, 0.09375, 3)
     stopping = read_by("decoder", DecoderSettings).stopping
     assert (stopping.rule, stopping.sequences) == ("fixed", 12)
@@ -61,7 +65,7 @@ def test_the_preset_lies_beneath_the_users_file_and_reaches_the_nodes(tmp_path):
         ("run --paradigm drone --model usual --preset paper", "usual: it was not made by"),
         (f"run --paradigm drone --model {PAPER_MODEL}", "needs that preset's fixed stopping"),
         ("calibrate -o m --paradigm drone --preset paper --earlier old.csv", "--earlier: "),
-        ("study corridor --rider-train a --rider-test b", "are not for a circuit"),
+        ("study corridor --rider-train a --rider-test b", "are not for study corridor"),
         ("study drone --rider-train a", "give both"),
     ],
 )
@@ -78,7 +82,7 @@ def test_flags_that_do_not_fit_are_refused(
 def test_calibrate_reports_the_search_or_the_drones_forecast(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     cues = ["up", "up", *(option.name for option in FIRST_STAGE.options)]
-    recording = cued_run("drone", 1, DisplaySettings(paradigm="drone").timing, cues, 14)
+    recording = cued_run("drone", 1, timing_of("drone"), cues, 14)
     write_mat(tmp_path / "run.mat", recording)
     words = ["calibrate", "run.mat", "--rate", "256", "--labels", ",".join(recording.labels)]
     words += ["--paradigm", "drone", "--json"]

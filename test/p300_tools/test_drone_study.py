@@ -3,12 +3,13 @@ import math
 
 import pytest
 
+from bci_nodes.paradigms.drone import figures as itr
+from p300_sim.paradigms.drone import runs
+from p300_sim.paradigms.drone.published import PARTICIPANTS
+from p300_sim.paradigms.drone.study import findings
 from p300_sim.referee import Score
+from p300_sim.studies.study import Request
 from p300_tools.cli import main
-from p300_tools.studies.drone import itr, runs
-from p300_tools.studies.drone.experiment import findings
-from p300_tools.studies.drone.published import PARTICIPANTS
-from p300_tools.studies.study import Request
 from support import data
 
 

@@ -36,7 +36,7 @@ def test_a_day_chains_errands_in_the_maps_beside_the_file(capsys, tmp_path):
 
 
 def test_a_chair_that_cannot_reverse_is_counted_as_stranded(capsys, monkeypatch):
-    monkeypatch.setattr("p300_tools.studies.wheelchair.errands._TIMEOUT_S", 60)
+    monkeypatch.setattr("p300_sim.paradigms.wheelchair.errands._TIMEOUT_S", 60)
     words = ("--world", "home", "--runs", 1, "--robot", "wheelchair-paper")
     result = study(capsys, "--errands", SAMPLE, *words)
     assert (result["success_rate"], result["stranded"], result["mean_time_s"]) == (0, 1, None)

@@ -9,14 +9,14 @@ import yaml
 
 from bci_nodes.decoding.model_file import save_model
 from p300_core.errors import InputError
-from p300_tools.launching.arguments import LAUNCH_FILES, arguments_of
 from p300_tools.launching.plan import make_plan
 from p300_tools.launching.request import read_request
 from p300_tools.launching.steps import Plan
-from support import ROOT, needs_gazebo
+from support import ROOT, launch_files, needs_gazebo
 
 SEAT = {"eeg", "display", "recorder"}
 BCI, NAVIGATION = SEAT | {"decoder", "protocol"}, {"navigator", "safety"}
+FILES = launch_files()
 HARMONIC = {"parameter_bridge", "robot_state_publisher"}
 
 
@@ -27,8 +27,8 @@ def plan(tmp_path, monkeypatch, synthetic_model):
 
     def plan(name, **given):
         usual = {"headless": "true", "model": "ann.model", "log": str(tmp_path)}
-        given = {key: usual[key] for key in usual.keys() & arguments_of(name)} | given
-        made = make_plan(name, read_request(name, given), tmp_path)[0]
+        given = {key: usual[key] for key in usual.keys() & FILES[name].arguments} | given
+        made = make_plan(read_request(FILES[name].values(given), given), tmp_path)[0]
         return Plan.from_json(made.to_json())
 
     return plan
@@ -56,6 +56,11 @@ def settings(plan):
         ("drone", {}, BCI | {"bridge"}, False),
         ("drone", {"model": ""}, BCI | {"bridge", "rider"}, False),
         ("calibration", {"paradigm": "drone"}, SEAT | {"calibrator"}, False),
+        ("paradigm", {"paradigm": "drone", "model": ""}, BCI | {"bridge", "rider"}, False),
+        ("paradigm", {"paradigm": "maze"}, BCI, False),
+        ("paradigm", {}, BCI | NAVIGATION, False),
+        ("paradigm", {"world": "corridor"}, BCI | NAVIGATION | {"chair"}, False),
+        ("paradigm", {"model": ""}, BCI | NAVIGATION | {"chair", "rider"}, False),
         ("navigation", {}, NAVIGATION, False),
         ("navigation", {"use_sim_time": "True"}, NAVIGATION, True),
         ("navigation", {"simulator": "builtin"}, NAVIGATION | {"chair"}, False),
@@ -90,12 +95,20 @@ def test_arguments_override_the_file_and_reach_every_node(plan):
     assert made.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "SUBNET"
 
 
+def test_the_one_file_for_all_passes_on_the_chosen_paradigms_own_flags(plan):
+    walk = settings(plan("paradigm", paradigm="maze", maze="long-1", no_brake="true"))["protocol"]
+    assert (walk["maze"]["mazes"], "brake" in walk) == (["long-1"], False)
+    assert settings(plan("paradigm", no_brake="true"))["protocol"]["brake"] is False
+    assert "brake" not in settings(plan("paradigm", no_brake="false"))["protocol"]
+
+
 def test_a_calibration_trains_on_its_recording_and_overwrites_none(plan, tmp_path):
     Path("bob.model.csv").write_text("earlier")
     made = plan("calibration", output="bob.model", decoder="lda")
     (then,) = (step.then for step in made.nodes if step.then)
     recording, model = (str(tmp_path / name) for name in ("bob.model.1.csv", "bob.model"))
-    assert then == ["calibrate", recording, "--output", model, "--decoder", "lda"]
+    usual = ["--paradigm", "wheelchair", "--preset", "default"]
+    assert then == ["calibrate", recording, "--output", model, "--decoder", "lda", *usual]
     assert settings(made)["calibrator"]["recording"] == recording
 
 
@@ -116,6 +129,10 @@ def test_harmonic_gets_a_scene_and_stays_on_this_machine(plan):
         ("simulation", {"stream": "cap"}, "stream: it is for a live rider"),
         ("simulation", {"world": "corridr"}, "corridr"),
         ("simulation", {"seed": "1.5"}, "seed: "),
+        ("paradigm", {"paradigm": "mase"}, "did you mean 'maze'"),
+        ("paradigm", {"paradigm": "maze", "world": "home"}, "not for the maze"),
+        ("paradigm", {"no_brake": "maybe"}, "expected true or false"),
+        ("drone", {"model": "", "port": "absent"}, "absent: no such serial port"),
         ("navigation", {"world": "corridor"}, "a real base has none"),
         ("navigation", {"namespace": "my chair"}, "'my chair' is not a ROS name"),
         ("navigation", {"remap": "scan=/front"}, "not of the form"),
@@ -127,12 +144,11 @@ def test_a_bad_argument_is_named(plan, name, given, cause):
         plan(name, **given)
 
 
-def test_each_file_describes_itself_and_the_manual_has_every_argument():
+def test_the_manual_has_every_file_and_argument():
     manual = (ROOT / "docs/launch.md").read_text()
-    for name in LAUNCH_FILES:
-        assert f'describe("{name}")' in (ROOT / f"launch/{name}.launch.py").read_text()
+    for name, file in FILES.items():
         assert f"| `{name}` |" in manual
-        for argument in arguments_of(name):
+        for argument in file.arguments:
             assert f"`{argument}`" in manual
 
 

@@ -13,18 +13,20 @@ from std_msgs.msg import String
 
 from bci_nodes.decoding.model_file import load_model
 from bci_nodes.eeg.frame import Frame
-from bci_nodes.eeg.readers import read_recording
+from bci_nodes.logged.ride import TOPICS, read_ride
 from bci_nodes.nodes.conversions import to_flash_msg, to_frame_msg, to_state_msg
-from bci_nodes.paradigms.maze import MATRIX
-from bci_nodes.paradigms.offer import Flash, Layout, Offer, Option, State
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
+from bci_nodes.paradigms.catalogue import paradigms
+from bci_nodes.paradigms.maze.layout import MATRIX
+from bci_nodes.paradigms.settings import paradigm_of
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.reading import read_recording
+from bci_nodes.stimuli.offer import Flash, Layout, Offer, Option, State
 from p300_core.logs.reader import read_log, stamp_s
 from p300_core.nodes.conversions import to_header
 from p300_nav.msg import Selection
 from p300_tools.cli import main
-from p300_tools.parameters import Parameters
-from p300_tools.reports.ride import TOPICS, read_ride
-from p300_tools.reports.ride_metrics import metrics_of
+from p300_tools.reports.ride_page import metrics_of
+from p300_tools.running.parameters import read_parameters
 from support import ROOT, with_rosbags, write_log
 
 SAMPLE, START_S = ROOT / "test/samples/format-1.mcap", 1.8e9
@@ -88,9 +90,12 @@ def test_format_1_opens_whole(run, tmp_path):
     for name, content in log.files.items():
         (tmp_path / name).write_bytes(content)
     assert load_model(tmp_path / "rider.model").labels
-    assert Parameters(tmp_path / "settings.yaml").paradigm == "wheelchair"
+    assert paradigm_of(read_parameters(tmp_path / "settings.yaml")).name == "wheelchair"
     # A turn of 90°, and then a place in the nearest row.
-    metrics = {row.name.partition(":")[0]: row.value for row in metrics_of(read_ride(log)).rows}
+    metrics = {
+        row.name.partition(":")[0]: row.value
+        for row in metrics_of(read_ride(log, paradigms())).rows
+    }
     named = ("Missions", "Selections a mission", "DA", "CA", "SA", "Errors")
     assert [metrics[name] for name in named] == [2, 2, 0, 0.5, 0, 0]
 
@@ -222,7 +227,7 @@ def test_a_live_ride_is_labelled_only_by_what_was_validated(tmp_path, caplog):
     targets = [block.targets.tolist() for block in read_recording(path).blocks]
     assert targets == [[False, True, False], [False, False, True]]
     assert "model-labelled" in caplog.text
-    assert read_ride(read_log(path, TOPICS)).summary()["accuracy"] is None
+    assert read_ride(read_log(path, TOPICS), paradigms()).summary()["accuracy"] is None
 
 
 def test_the_mazes_typed_keys_tell_its_errors(tmp_path):
@@ -231,6 +236,8 @@ def test_the_mazes_typed_keys_tell_its_errors(tmp_path):
         messages.append(offered(5 * trial, trial, State.WAITING_COMMAND, MATRIX))
         messages.append((START_S + 5 * trial + 1, "/bci/key", String(data=key)))
         messages.append(selected(5 * trial + 4, trial, option))
-    ride = read_ride(read_log(write_log(tmp_path / "m.mcap", messages, paradigm="maze"), TOPICS))
+    ride = read_ride(
+        read_log(write_log(tmp_path / "m.mcap", messages, paradigm="maze"), TOPICS), paradigms()
+    )
     assert [choice.right for choice in ride.choices] == [True, False, None]
     assert [row.value for row in metrics_of(ride).rows] == pytest.approx([0.5, 4, 0.67], abs=0.01)

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from bci_nodes.decoding.model_file import load_model, save_model
-from bci_nodes.paradigms.catalogue import PARADIGMS
-from p300_sim.riders.cued_runs import cued_run, road_run
+from p300_sim.paradigms.contract import simulation_of
+from p300_sim.paradigms.maze import study as maze
+from p300_sim.paradigms.stoplight.rider import road_run
+from p300_sim.paradigms.stoplight.study import one_to_two
+from p300_sim.riders.cued_runs import cued_run
 from p300_sim.riders.synthetic import SyntheticBrain
 from p300_tools.cli import main
-from p300_tools.studies import maze
-from p300_tools.studies.stoplight import one_to_two
-from support import ROOT, data, write_mat
+from support import ROOT, data, timing_of, write_mat
 
 
 @pytest.fixture
@@ -61,7 +62,9 @@ def test_the_real_auditory_oddball_is_scored_by_both_pipelines(run):
 def test_standing_adds_muscle_and_walking_the_rhythm_of_the_steps():
     power = {}
     for posture in ("sitting", "standing", "walking"):
-        eeg = SyntheticBrain(np.random.default_rng(0), 0, "auditory", posture).until(100)[1]
+        eeg = SyntheticBrain(
+            np.random.default_rng(0), 0, simulation_of("auditory").physiology, posture
+        ).until(100)[1]
         spectrum = np.mean(np.abs(np.fft.rfft(eeg, axis=0)) ** 2, axis=1)
         power[posture] = np.array([spectrum[170:190].sum(), spectrum[6000:10000].sum()])
     steps, muscle = power["standing"] / power["sitting"]
@@ -80,7 +83,7 @@ def test_a_stoplight_model_of_one_day_is_judged_on_the_next(run, tmp_path):
 
 
 def test_only_a_model_of_the_yes_no_task_may_answer(run, tmp_path, synthetic_model, capsys):
-    recording = cued_run("yes-no", 0, PARADIGMS["yes-no"].timing, 10)
+    recording = cued_run("yes-no", 0, timing_of("yes-no"), 10)
     how = ("--rate", 256, "--labels", ",".join(recording.labels), "--paradigm", "yes-no")
     run("calibrate", write_mat(tmp_path / "heard.mat", recording), *how, "-o", "heard")
     assert load_model(tmp_path / "heard").paradigm == "yes-no"

@@ -1,11 +1,11 @@
 import pytest
 
-from bci_nodes.display.settings import DisplaySettings, PanelSettings
-from bci_nodes.paradigms.wheelchair import ProtocolSettings
+from bci_nodes.paradigms.settings import DisplaySettings, PanelSettings
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from navigation.control.safety import SafetySettings
 from p300_core.errors import InputError
 from p300_core.settings import leaves
-from p300_tools.parameters import NODES, Parameters
+from p300_tools.running.parameters import all_nodes, read_parameters
 from support import ROOT
 
 
@@ -17,7 +17,7 @@ def section(node, body):
 def read(tmp_path):
     def read(text, encoding="utf-8"):
         (tmp_path / "my.yaml").write_text(text, encoding)
-        return Parameters(tmp_path / "my.yaml")
+        return read_parameters(tmp_path / "my.yaml")
 
     return read
 
@@ -31,7 +31,7 @@ def test_a_setting_can_be_spelt_as_ros_allows(read, encoding, node, body):
 
 
 def test_the_example_file_is_valid():
-    assert Parameters(ROOT / "config/example.yaml").get(ProtocolSettings).grid.ranges_m == (
+    assert read_parameters(ROOT / "config/example.yaml").get(WheelchairSettings).grid.ranges_m == (
         1.5,
         3,
         6,
@@ -39,7 +39,9 @@ def test_the_example_file_is_valid():
 
 
 def test_the_drones_example_file_is_valid():
-    assert Parameters(ROOT / "config/drone.yaml").get(DisplaySettings).timing.flash_s == 0.03125
+    assert (
+        read_parameters(ROOT / "config/drone.yaml").get(DisplaySettings).timing.flash_s == 0.03125
+    )
 
 
 def test_a_robot_named_for_one_node_holds_for_all(read):
@@ -93,7 +95,7 @@ def test_every_setting_is_in_the_manual_with_its_default_and_meaning():
         return f"{value:g}" if isinstance(value, float) else repr(value).lower()
 
     manual = (ROOT / "docs/settings.md").read_text()
-    for node, model in NODES.items():
+    for node, model in all_nodes().items():
         rows = [f"| `{n}` | `{shown(f.default)}` | {f.description} |\n" for n, f in leaves(model)]
         table = f"### {node}\n\n| Setting | Default | Meaning |\n| --- | --- | --- |\n"
         assert table + "".join(rows) + "\n" in manual + "\n"

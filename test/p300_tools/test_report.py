@@ -9,9 +9,10 @@ from scipy import stats
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.forecast import forecast
-from bci_nodes.decoding.selector import Stopping
-from bci_nodes.paradigms.polar_grid import PolarGrid, layout
-from bci_nodes.paradigms.schedule import Timing
+from bci_nodes.decoding.stopping import Stopping
+from bci_nodes.paradigms.wheelchair import WHEELCHAIR
+from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.stimuli.schedule import Timing
 from p300_tools.reports.calibration import calibration_report
 from p300_tools.reports.plots import r_squared
 
@@ -47,7 +48,9 @@ def test_the_report_stands_alone_and_users_text_stays_text(
     labels = (*short_recording.labels[:-1], "<b>$\\oops$")
     recording = replace(short_recording, source="<script>.mat", labels=labels)
     calibration = calibrate(recording, "fusion", shuffle_seed=shuffle_seed)
-    page = calibration_report(calibration, predicted(calibration), recording, None, tmp_path / "m")
+    page = calibration_report(
+        calibration, predicted(calibration), recording, None, tmp_path / "m", WHEELCHAIR
+    )
     assert verdict in page
     assert f"{calibration.model.auc:.3f}" in page
     assert "&lt;script&gt;.mat" in page

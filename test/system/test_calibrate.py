@@ -8,7 +8,7 @@ import numpy as np
 from std_msgs.msg import String
 
 from bci_nodes.decoding.model_file import load_model
-from bci_nodes.eeg.readers import read_recording
+from bci_nodes.reading import read_recording
 from p300_core.nodes import qos
 from p300_nav.msg import ProtocolState
 from support import ROOT, data

@@ -6,25 +6,24 @@ import subprocess
 from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import DescribeParameters
 
-from p300_tools.executables import MODULES
-from p300_tools.launching.arguments import LAUNCH_FILES
 from p300_tools.launching.steps import Plan
-from support import PREFIX
+from p300_tools.running.executables import MODULES
+from support import PREFIX, launch_files
 
 
 def test_ros2_run_and_ros2_launch_find_everything():
-    assert {file.name for file in (PREFIX / "lib/p300_nav").iterdir()} == set(MODULES)
+    assert {file.name for file in (PREFIX / "lib/p300_nav").iterdir()} == {*MODULES, "bridge"}
     assert (PREFIX / "share/ament_index/resource_index/packages/p300_nav").exists()
     share = PREFIX / "share/p300_nav"
-    launch_files = {file.name for file in share.glob("launch/*.py")}
-    assert launch_files == {f"{name}.launch.py" for name in LAUNCH_FILES}
+    installed = {file.name for file in share.glob("launch/*.py")}
+    assert installed == {f"{name}.launch.py" for name in launch_files()}
     for name in ("config/p300_nav.rviz", "worlds/chair/wheelchair.urdf", "msg/Command.msg"):
         assert (share / name).is_file()
 
 
 def test_a_node_starts_as_a_launch_file_plans_it(lab):
     arguments = {"namespace": "ward", "remap": "cmd_vel:=wheels"}
-    question = {"launch_file": "navigation", "arguments": arguments}
+    question = {"arguments": launch_files()["navigation"].values(arguments), "others": {}}
     question |= {"namespace": "", "remappings": []}
     (lab.folder / "question.json").write_text(json.dumps(question))
     subprocess.run([PREFIX / "bin/p300-nav-plan", lab.folder], check=True, cwd=lab.folder)

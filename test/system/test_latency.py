@@ -2,8 +2,8 @@
 
 import sys
 
-from bci_nodes.display.settings import DisplaySettings
-from p300_tools.parameters import Parameters
+from bci_nodes.paradigms.settings import DisplaySettings
+from p300_tools.running.parameters import read_parameters
 
 PHOTODIODE = """
 import time, numpy as np, pylsl
@@ -27,6 +27,6 @@ def test_the_delay_is_measured_and_stored_beside_the_users_settings(lab):
     result = lab.p300_nav("latency", *words).result()
     assert result["seen"] >= 8
     assert 0.07 < result["delay_s"] < 0.25, "the virtual screen has a delay of its own"
-    stored = Parameters(lab.folder / "screen.yaml").get(DisplaySettings)
+    stored = read_parameters(lab.folder / "screen.yaml").get(DisplaySettings)
     assert (stored.screen_delay_s, stored.width_px) == (result["delay_s"], 640)
     assert (lab.folder / "screen.1.yaml").read_text() == settings

@@ -11,8 +11,8 @@ import yaml
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 
-from p300_tools.launching.arguments import LAUNCH_FILES, arguments_of
-from support import needs_gazebo
+from p300_nav.msg import Command
+from support import launch_files, needs_gazebo
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("ros2") and importlib.util.find_spec("launch_ros")),
@@ -53,11 +53,11 @@ def assert_a_command_moves_the_chair(lab, *launched, command="/bci/command", odo
         assert "Traceback" not in program.out + program.err
 
 
-@pytest.mark.parametrize("name", LAUNCH_FILES)
+@pytest.mark.parametrize("name", launch_files())
 def test_it_describes_its_arguments(lab, name):
     shown = launch(lab, name, "--show-args")
     assert shown.process.wait(60) == 0, shown.err
-    for argument, about in arguments_of(name).items():
+    for argument, about in launch_files()[name].arguments.items():
         assert f"'{argument}':\n        {about.description}" in shown.out
 
 
@@ -80,6 +80,16 @@ def test_drone(lab):
     flight.process.send_signal(signal.SIGINT)
     assert flight.process.wait(60) == 0
     assert "Traceback" not in flight.out + flight.err
+
+
+def test_the_one_file_for_all_starts_a_plug_in(lab, plug_in, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(plug_in), prepend=os.pathsep)
+    commands = lab.record(Command, "/bci/command")
+    ride = launch(lab, "paradigm", "paradigm:=lights", "headless:=true")
+    lab.until(lambda: ride.ended or commands, 300)
+    assert [(command.paradigm, command.verb) for command in commands[:1]] == [
+        ("lights", "switch_on")
+    ], ride.out
 
 
 def test_the_two_halves(lab):

@@ -10,11 +10,11 @@ import pylsl
 import pytest
 
 from bci_nodes.decoding.online import OnlineDecoder
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.inlet import EegInlet, EegSettings
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.signal_watch import SignalWatch
-from bci_nodes.paradigms.offer import Flash, Offer, Option, State
+from bci_nodes.stimuli.offer import Flash, Offer, Option, State
 from p300_core.errors import InputError
 from p300_sim.riders.synthetic import LABELS, SyntheticBrain
 

@@ -12,11 +12,11 @@ from scipy.stats import binomtest
 from bci_nodes.decoding.calibration import Calibration, calibrate
 from bci_nodes.decoding.evaluation import outcomes, screen_of
 from bci_nodes.decoding.labelled_epochs import replay
-from bci_nodes.decoding.selector import Stopping
+from bci_nodes.decoding.papers import FIRST_REPETITIONS, MOST_REPETITIONS, TRAINING_TRIALS
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.recording import Recording
 from p300_core.errors import InputError
 
-TRAINING_TRIALS, FIRST_REPETITIONS, MOST_REPETITIONS = 2, 10, 20
 WANTED_ACCURACY, LEAST_USABLE_ACCURACY = 0.9, 0.7
 _FEWEST_TRIALS, _BY_CHANCE = 5, 0.01
 

@@ -6,18 +6,16 @@ import numpy as np
 
 from bci_nodes.eeg.readers.assembly import assemble
 from bci_nodes.eeg.readers.failures import reading
-from bci_nodes.eeg.readers.formats import identify
+from bci_nodes.eeg.readers.formats import Format, identify
 from bci_nodes.eeg.readers.options import ReadOptions
 from bci_nodes.eeg.recording import Recording
 
-__all__ = ["ReadOptions", "read_recording"]
-
-_AS_THE_FILE_SAYS = ReadOptions()
+__all__ = ["Format", "ReadOptions", "read_file"]
 
 
-def read_recording(path: Path, options: ReadOptions = _AS_THE_FILE_SAYS) -> Recording:
+def read_file(path: Path, options: ReadOptions, *more: Format) -> Recording:
     """Reads any supported format, or raises an InputError that names the file and the cause."""
-    path, found = identify(path)
+    path, found = identify(path, more)
     # A damaged file can hold numbers that overflow; they become NaN, which is reported.
     with reading(path, found.name), np.errstate(all="ignore"):
         return assemble(path, found.read(path, options), options)

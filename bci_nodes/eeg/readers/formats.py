@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from bci_nodes.eeg.readers import bci2000, brainvision, edf, eeglab, fif, log, matlab, text, xdf
+from bci_nodes.eeg.readers import bci2000, brainvision, edf, eeglab, fif, matlab, text, xdf
 from bci_nodes.eeg.readers.capture import Capture
 from bci_nodes.eeg.readers.options import ReadOptions
 from p300_core import limits
@@ -37,7 +37,6 @@ _BINARY = (
     Format("EDF", rb"0 {7}[^\r\n]{176}[\d ]{8}", (".edf",), edf.read_edf),
     Format("BDF", rb"\xffBIOSEMI", (".bdf",), edf.read_bdf),
     Format("GDF", rb"GDF \d\.\d", (".gdf",), edf.read_gdf),
-    Format("log", rb"\x89MCAP0\r\n", (".mcap",), log.read),
     Format("FIF", rb"\0\0\0\x64\0\0\0\x1f", (".fif",), fif.read),
 )
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
@@ -50,11 +49,11 @@ _WRAPPERS = {
 }
 
 
-def identify(path: Path) -> tuple[Path, Format]:
+def identify(path: Path, more: tuple[Format, ...] = ()) -> tuple[Path, Format]:
     """The format, and the file to open: the header, if `path` is one of its companions."""
     head, suffix = read_bytes(path, limit=4096), path.suffix.lower()
     check_size(path, limits.RECORDING_BYTES)
-    for known in _BINARY:
+    for known in (*_BINARY, *more):
         if re.match(known.signature, head):
             return path, known
     if brainvision.is_header(head):
@@ -68,7 +67,7 @@ def identify(path: Path) -> tuple[Path, Format]:
     for signature, what in _WRAPPERS.items():
         if head.startswith(signature):
             raise InputError(f"{path}: this is {what}")
-    named = next((known for known in (*_BINARY, _BRAINVISION) if suffix in known.suffixes), _TEXT)
+    named = next((f for f in (*_BINARY, *more, _BRAINVISION) if suffix in f.suffixes), _TEXT)
     is_table = head.count(b"\n") > 3 and not re.search(rb"[\x01-\x08]", head)
     if named is _TEXT or (is_table and named is not _BRAINVISION):
         return path, _TEXT

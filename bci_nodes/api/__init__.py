@@ -1,0 +1,1 @@
+"""What `from bci_nodes import ...` offers to scripts and notebooks."""

@@ -1,0 +1,15 @@
+"""The oddball's own settings."""
+
+from pydantic import Field
+
+from bci_nodes.paradigms.settings import ProtocolSettings
+from p300_core.settings import Settings
+
+
+class AuditorySettings(Settings):
+    runs: int = Field(1, ge=1, le=1000, description="Of 150 sounds each.")
+    rest_s: float = Field(20.0, ge=1, le=3600, description="Between two runs.")
+
+
+class WithAuditory(ProtocolSettings):
+    auditory: AuditorySettings = AuditorySettings()

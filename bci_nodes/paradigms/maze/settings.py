@@ -1,0 +1,20 @@
+"""The maze's own settings."""
+
+from pydantic import Field
+
+from bci_nodes.paradigms.settings import ProtocolSettings
+from p300_core.settings import Settings
+
+
+class MazeSettings(Settings):
+    mazes: tuple[str, ...] = Field(
+        (), description="Built-in names or files, in turn; none for the paper's phases 2 and 3."
+    )
+    look_s: float = Field(
+        1.5, ge=0.2, le=30, description="Time to watch an action, and to look at a new maze."
+    )
+    log: str = Field("", description="A new file for the selections and typed intentions.")
+
+
+class WithMaze(ProtocolSettings):
+    maze: MazeSettings = MazeSettings()

@@ -1,0 +1,6 @@
+"""Any paradigm, ours or a plug-in's, as `paradigm:=NAME`."""
+
+from p300_tools.launching.arguments import paradigm_file
+
+FILE = paradigm_file("paradigm", "preset", "world", "robot")
+generate_launch_description = FILE.describe

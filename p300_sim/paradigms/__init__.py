@@ -1,0 +1,1 @@
+"""One folder for each paradigm's simulated rider and studies."""

@@ -1,0 +1,1 @@
+"""The one road to running nodes: `request`, `parameters`, `settings`, `graph`, `processes`."""

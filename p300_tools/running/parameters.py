@@ -1,0 +1,97 @@
+"""A request's settings: its flags over its parameter file, and that over the preset."""
+
+from pathlib import Path
+from pkgutil import resolve_name
+
+from bci_nodes.decoding.decoders import DEFAULT_DECODER
+from bci_nodes.eeg.inlet import EegSettings
+from bci_nodes.paradigms.catalogue import paradigms
+from bci_nodes.paradigms.contract import Paradigm
+from bci_nodes.paradigms.settings import ProtocolSettings, node_settings, paradigm_of
+from bci_nodes.training import Training
+from navigation.control.safety import SafetySettings
+from navigation.settings import NavigatorSettings
+from p300_core.errors import InputError
+from p300_core.logs.settings import RecorderSettings
+from p300_core.parameters import Parameters
+from p300_core.settings import Settings, nested
+from p300_sim.chair import ChairSettings
+from p300_sim.riders.settings import RiderSettings
+from p300_tools.running.executables import MODULES
+from p300_tools.running.request import RunRequest
+
+_EVERYWHERE = {"paradigm", "world", "robot", "seed", "start", "goal"}
+
+
+def all_nodes() -> dict[str, type[Settings]]:
+    nodes: dict[str, type[Settings]] = {"eeg": EegSettings, **node_settings()}
+    nodes |= {
+        "recorder": RecorderSettings,
+        "navigator": NavigatorSettings,
+        "safety": SafetySettings,
+    }
+    for name, paradigm in list(paradigms().items()):
+        with paradigms().trying(name):
+            for taken in MODULES.keys() & {node.name for node in paradigm.nodes}:
+                raise ValueError(f"the node name {taken} is taken")
+            nodes |= {node.name: resolve_name(node.settings) for node in paradigm.nodes}
+    return nodes | {"chair": ChairSettings, "rider": RiderSettings}
+
+
+def read_parameters(path: Path | None) -> Parameters:
+    return Parameters(all_nodes(), path)
+
+
+def parameters_of(request: RunRequest) -> Parameters:
+    parameters = read_parameters(request.params)
+    parameters.set_everywhere(**request.model_dump(include=_EVERYWHERE))
+    paradigm = paradigm_of(parameters)
+    _refuse_misfits(request, paradigm)
+    for flag in paradigm.flags:
+        if flag.name in request.flags:
+            node, _, name = flag.setting.partition(".")
+            if node in (extra.name for extra in paradigm.nodes) and not request.has_vehicle:
+                raise InputError(f"{flag.name}: --part bci starts no {node}")
+            parameters.set(node, **nested({name: request.flags[flag.name]}, flag.name))
+    parameters.suggest(**paradigm.preset(request.preset).settings)
+    logged = False if request.no_log else bool(request.log) or None
+    parameters.set("recorder", log=request.log, enabled=logged)
+    parameters.set("decoder", sound_model=request.sound_model)
+    if request.sound_model and not paradigm.also_listens(parameters.get(ProtocolSettings)):
+        raise InputError("--sound-model: give --validate-by sound too")
+    parameters.set("safety", stamped_cmd_vel=request.stamped_cmd_vel)
+    if request.simulator and request.has_vehicle and paradigm.navigates:
+        parameters.use_sim_time = request.simulator != "builtin"
+    elif request.use_sim_time is not None:
+        parameters.use_sim_time = request.use_sim_time
+    return parameters
+
+
+def _refuse_misfits(request: RunRequest, paradigm: Paradigm) -> None:
+    on_floor = {
+        **{f"--{name}": getattr(request, name) for name in ("world", "robot", "start", "goal")},
+        "--simulator": request.simulator not in (None, "builtin"),
+        "--part navigation": not request.has_bci,
+    }
+    misfits = [flag for flag, given in on_floor.items() if given and not paradigm.navigates]
+    for flag in (*misfits, *sorted(request.flags.keys() - {flag.name for flag in paradigm.flags})):
+        raise InputError(f"{flag}: it is not for the {paradigm.name} paradigm")
+    if request.log and request.no_log:
+        raise InputError("--log and --no-log: give only one")
+    if request.log and not request.has_bci:
+        raise InputError("--log: the log is kept by the half that has the BCI")
+    if request.earlier and paradigm.preset(request.preset).by_repetitions:
+        raise InputError("--earlier: --preset paper trains on the first two trials alone")
+
+
+def training_of(request: RunRequest, parameters: Parameters) -> Training:
+    protocol = parameters.get(ProtocolSettings)
+    return Training(
+        decoder=request.decoder
+        or protocol.chosen.preset(request.preset).decoder
+        or DEFAULT_DECODER,
+        stand_ins=request.stand_ins,
+        earlier=request.earlier,
+        read_options=request.read_options,
+        protocol=protocol.model_dump(mode="json", exclude_unset=True),
+    )

@@ -1,0 +1,73 @@
+"""Makes a request's settings final, and refuses bad input before any node starts."""
+
+from pathlib import Path
+from pkgutil import resolve_name
+
+from bci_nodes.decoding.model_file import check_destination
+from bci_nodes.eeg.recording import join
+from bci_nodes.paradigms.settings import DecoderSettings, paradigm_of
+from bci_nodes.reading import read_recording, read_rider
+from navigation.settings import NavigatorSettings
+from p300_core.parameters import Parameters
+from p300_core.robot import load_robot
+from p300_core.saving import unused_name
+from p300_sim.base import require_room
+from p300_sim.chair import ChairSettings
+from p300_sim.gazebo.install import plugin_for, require_gzserver
+from p300_sim.gazebo.scene import scene
+from p300_sim.readers import load_world
+from p300_tools.running.models import train_simulated_rider, use_model_file
+from p300_tools.running.parameters import parameters_of, training_of
+from p300_tools.running.request import RunRequest
+from p300_tools.running.seating import seat_live_rider, seat_simulated_rider
+
+
+def settle(request: RunRequest, folder: Path) -> Parameters:
+    """A simulated rider's models are written into `folder`."""
+    parameters = parameters_of(request)
+    paradigm, riding = paradigm_of(parameters), not request.output
+    paradigm.prepare(parameters, riding and not request.simulated_rider)
+    if riding and paradigm.navigates:
+        _check_base(parameters, request.simulator if request.has_vehicle else None)
+    for node in paradigm.nodes:
+        if node.check and request.has_vehicle:
+            resolve_name(node.check)(parameters.get(resolve_name(node.settings)))
+    if not request.has_bci:
+        return parameters
+
+    named = not request.demo and (request.model or parameters.get(DecoderSettings).model)
+    trains = riding and request.simulated_rider and not named
+    if request.output:
+        _ready_calibrator(request, request.output, parameters)
+    elif not trains:
+        use_model_file(request, parameters)
+    train, test = read_rider(request.rider_train, request.rider_test, request.read_options)
+    if request.simulated_rider:
+        seat_simulated_rider(request, parameters, test)
+    else:
+        seat_live_rider(request, parameters)
+    if trains:
+        train_simulated_rider(request, parameters, train, folder)
+    return parameters
+
+
+def _ready_calibrator(request: RunRequest, output: Path, parameters: Parameters) -> None:
+    check_destination(output)
+    if request.earlier:  # A bad file should not wait to be noticed until the rider is ready.
+        join([read_recording(file, request.read_options) for file in request.earlier])
+    path = unused_name(output.with_name(f"{output.name}.csv")).resolve()
+    training = training_of(request, parameters).model_dump_json()
+    parameters.set("calibrator", recording=str(path), training=training)
+
+
+def _check_base(parameters: Parameters, simulator: str | None) -> None:
+    """`simulator` is None for a real base, or for one on another computer."""
+    robot = load_robot(parameters.get(NavigatorSettings).robot)
+    chair = parameters.get(ChairSettings)
+    if simulator == "builtin":
+        world = load_world(chair.world)
+        require_room(robot, world, chair.start_in(world))
+    elif simulator:
+        scene(robot, chair, None, harmonic=simulator == "harmonic")
+    if simulator == "gazebo":
+        plugin_for(require_gzserver())

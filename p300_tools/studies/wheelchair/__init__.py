@@ -1,1 +1,0 @@
-"""The two circuits of Iturrate et al., section VI."""
