@@ -13,6 +13,8 @@ from p300_core.scan import Scan
 _APART_M, _CHANGED, _BETTER = 0.3, 0.3, 2.5
 _NEAR_M = 0.9
 """Someone who crosses nearer than this can mirror much of the view in one step."""
+_ASIDE_M, _FAR_BETTER = 0.3, 6.0
+"""What is near but so far aside, as a wall may be, counts if the mirror fits it so much better."""
 _STEP_M, _STEP_RAD = 0.2, 0.03
 """A turn across a room's axis mirrors the view as well, so the chair must have kept its heading."""
 _LEAST_FACTOR, _ALIKE, _MOST, _WIDE_RAD = 1.4, 0.06, 0.8, 0.7
@@ -47,9 +49,15 @@ class Relabelling:
 
 def _mirrors(scan: Scan, before_m: Floats) -> bool:
     ranges_m, before_m = np.minimum([scan.ranges_m, before_m], scan.max_range_m)
-    near = np.minimum(ranges_m, before_m) < _NEAR_M
-    changed = _changed(np.where(near, before_m, ranges_m), before_m)
-    return changed > _CHANGED and _BETTER * _changed(ranges_m[::-1], before_m) < changed
+    nearer_m, unexplained = np.minimum(ranges_m, before_m), _changed(ranges_m[::-1], before_m)
+    if not unexplained < 1 / _BETTER:
+        return False
+    aside_m = nearer_m * np.abs(np.sin(np.linspace(-0.5, 0.5, len(nearer_m)) * scan.field_rad))
+    near = nearer_m < _NEAR_M
+    return any(
+        _changed(np.where(excused, before_m, ranges_m), before_m) > max(_CHANGED, by * unexplained)
+        for excused, by in ((near, _BETTER), (near & (aside_m < _ASIDE_M), _FAR_BETTER))
+    )
 
 
 def _changed(one_m: Floats, other_m: Floats) -> float:

@@ -221,6 +221,13 @@ def test_a_scan_that_is_relabelled_at_rest_is_refused_until_that_is_undone(lie, 
     assert outcome(vehicle) == "arrived"
 
 
+def test_a_scan_that_is_mirrored_beside_a_wall_is_refused():
+    vehicle = vehicle_in(room(-2, -0.42, 8, 4))
+    vehicle.chair.lies["scan"].append(faults.mirrored(0, None))
+    wait(vehicle, 1)
+    assert "left and right have swapped" in vehicle.safety.sensors.fault(vehicle.clock_s)
+
+
 def test_someone_who_steps_across_right_before_the_laser_is_no_mirroring():
     relabelling = Relabelling()
     for step, y in enumerate((-0.15, 0.15)):
