@@ -25,6 +25,7 @@ from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.nodes.conversions import to_flash_msg, to_state_msg
+from bci_nodes.reading import read_labelled
 from bci_nodes.stimuli.offer import GO_TO, Flash, Offer, Option, State
 from p300_core.nodes import qos
 from p300_core.terminal import log
@@ -102,8 +103,8 @@ def main() -> int:
     recordings.add_arguments(parser)
     arguments = parser.parse_args()
     options = recordings.read_options(arguments)
-    train = recordings.read_labelled([arguments.train], options)
-    test = recordings.read_labelled([arguments.test], options, like=train)
+    train = read_labelled([arguments.train], options)
+    test = read_labelled([arguments.test], options, like=train)
     test = replace(test, blocks=test.blocks[: arguments.blocks])
     if not (screen := screen_of(test)):
         sys.exit(f"{arguments.test}: its flash codes do not tell the options")
