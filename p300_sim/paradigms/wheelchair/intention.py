@@ -1,5 +1,6 @@
 """What a simulated rider wants next."""
 
+from bci_nodes.paradigms.wheelchair.home_options import BACK_OUT
 from bci_nodes.paradigms.wheelchair.layout import on_grid
 from bci_nodes.paradigms.wheelchair.machine import STOPPED
 from bci_nodes.stimuli.offer import ERASE, TURN, VALIDATE, WAKE, Offer, Option, State
@@ -71,4 +72,6 @@ class Intention:
         elif isinstance(self._route, Trip):
             self.aim = self._route.best_move(chair, screen, moves).name
         else:
-            self.aim = best_move(self._route, chair, screen, moves, not offer.command_sequence).name
+            # Only a chair that sees all round offers to back out.
+            blinkered = not (offer.command_sequence or BACK_OUT in offer.offered)
+            self.aim = best_move(self._route, chair, screen, moves, blinkered).name
