@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from p300_core.geometry import Pose
 
 _NUMBERS = ("start_x", "start_y", "start_yaw", "goal_x", "goal_y")
 _COLUMNS = ("map", *_NUMBERS)
+_HEADER = re.compile(r"(^|[,;\t])[ \"]*start[_ ]yaw[ \"]*([,;\t]|\s*$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,7 @@ class Errand:
 
 def read_errands(path: Path, world: str | None) -> list[Errand]:
     """The rows whose map is the stem of `world`; or else all, with their maps beside the file."""
-    text = read_text(path, limits.WORLD_BYTES)
-    header = text.lstrip().partition("\n")[0]
-    lines = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=header.count))
-    try:
-        rows = [(lines.line_num, [cell.strip() for cell in row]) for row in lines]
-    except csv.Error as error:
-        raise InputError(f"{path}: line {lines.line_num}: {error}") from None
-    (_, names), *rows = [(line, row) for line, row in rows if any(row)] or [(0, [])]
-    names = [name.lower() for name in names]
+    names, rows = _table(path)
     for column in _COLUMNS:
         if names.count(column) != 1:
             raise InputError(f"{path}: it needs one column {column} (found: {', '.join(names)})")
@@ -53,6 +47,20 @@ def read_errands(path: Path, world: str | None) -> list[Errand]:
             f"{path}: it has no errand" + f" in '{Path(world or '').stem}'" * bool(world)
         )
     return errands
+
+
+def _table(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """The columns' names, and each row with its line. A title or notes may stand above them."""
+    lines = io.StringIO(read_text(path, limits.WORLD_BYTES), newline="").readlines()
+    above = next((n for n, line in enumerate(lines) if _HEADER.search(line)), 0)
+    delimiter = max(",;\t", key=lines[above].count) if lines else ","
+    reader = csv.reader(lines[above:], delimiter=delimiter)
+    try:
+        rows = [(above + reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise InputError(f"{path}: line {above + reader.line_num}: {error}") from None
+    (_, names), *rows = [(line, row) for line, row in rows if any(row)] or [(0, [])]
+    return ["_".join(name.lower().split()) for name in names], rows
 
 
 def _number(word: str, column: str, source: str) -> float:

@@ -52,6 +52,17 @@ def test_a_spreadsheets_semicolons_commas_and_order_are_read(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "above", ["sep=;\n", "Errands, as of May;;;;;\n\n", "# start_yaw is in rad\n"]
+)
+def test_what_stands_above_the_header_is_passed_over(tmp_path, above):
+    text = f"{above}Map;Start X;Start Y;Start yaw;Goal X;Goal Y\nflat;1;2;3;4,5;5\n"
+    (file := tmp_path / "e.csv").write_text(text)
+    (errand,) = read_errands(file, None)
+    assert (errand.start, errand.goal) == (Pose(1, 2, 3), Pose(4.5, 5))
+    assert errand.source.endswith(f"line {len(text.splitlines())}")
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("x,y\n", "needs one column map"),
