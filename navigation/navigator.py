@@ -112,11 +112,14 @@ class Navigator:
 
     def survey(self, now_s: float) -> Reach | None:
         """Call it after `cycle`. Once the chair has settled, this keeps its Reach up to date."""
-        still = self.mission.settling if self.mission else self.sensors.odometry.velocity.at_rest
-        if not (still and self.grid) or self.sensors.fault(now_s):
+        if not self.grid or self.sensors.fault(now_s) or not self._settled:
             self._surveyor.forget()
             return None
         return self._surveyor.step(self._scene(now_s, self._surveyor.sight_m), now_s)
+
+    @property
+    def _settled(self) -> bool:
+        return self.mission.settling if self.mission else self.sensors.odometry.velocity.at_rest
 
     def _scene(self, now_s: float, reach_m: float) -> Scene:
         scene = self._model.scene(self.sensors.pose_at(now_s), now_s, reach_m)

@@ -90,7 +90,7 @@ class Sensors:
     def add_odometry(self, new: Odometry, now_s: float | None = None) -> None:
         now_s = new.stamp_s if now_s is None else now_s
         if not self._log.usable(new):
-            self._pulse.refuse("the odometry is not a number, or out of order", now_s, urgent=False)
+            self._pulse.refuse("the odometry is senseless, or out of order", now_s, urgent=False)
             return
         self._pulse.accept(new.stamp_s, now_s)
         before = self._log.latest

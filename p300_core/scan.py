@@ -16,7 +16,7 @@ _AT_THE_LIMIT = 0.997
 """A reading of this share of range_max is that limit, rounded: the way some say "no return"."""
 _VARIETY = 10
 """Readings outside the limits are codes. With so many different values, they are ranges."""
-_LONGEST_SWEEP_S, _SLOPPY_RAD = 1.0, 0.1
+_LONGEST_SWEEP_S, _SLOPPY_RAD, _FINEST_RAD = 1.0, 0.1, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +77,9 @@ class Scan:
     @property
     def mislabelled(self) -> str:
         """Why its beams cannot be placed; empty if they can."""
-        if not (self.step_rad > 0 and math.isfinite(self.first_angle_rad + self.step_rad)):
+        if not (self.step_rad > _FINEST_RAD and abs(self.first_angle_rad) < 10 * math.tau):
             return "its scans have no angles"
-        if self.field_rad > 1.05 * math.tau:
+        if not self.field_rad <= 1.05 * math.tau:
             return "its angles span more than a circle"
         return "its beams do not end at angle_max" * self.askew
 

@@ -21,6 +21,7 @@ _FLOOR_M, _FLOOR_SLOPE = 0.06, 0.02
 _STEP_RAD = math.radians(2)
 _LEAST_SHARE = 0.15
 _SAME_M, _NEAR_LASER_M = 0.04, 0.1
+_SENSELESS_M = 1000.0
 _KEPT_M, _VOXEL_M = 10.0, np.array([0.04, 0.04, 0.2])
 _NONE, _GRAIN_M = 2**63 - 1, 2.0**-16
 
@@ -161,7 +162,7 @@ def _tile(
     for index in range(len(points)):
         a, b, c = points[index, 0], points[index, 1], points[index, 2]
         depth_m = ahead_a * a + ahead_b * b + ahead_c * c
-        if not 0.01 < depth_m < 0.997 * lens[3]:
+        if not (0.01 < depth_m < 0.997 * lens[3] and abs(a) + abs(b) + abs(c) < _SENSELESS_M):
             continue
         near, key = 1 / depth_m, int(depth_m / _GRAIN_M) << 32 | index
         row = _place((high_b * b + high_c * c) * near, tiles[0])

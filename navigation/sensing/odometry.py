@@ -10,6 +10,8 @@ from p300_core.robot import Limits
 _JUMP_M, _JUMP_RAD = 0.3, 0.3
 _OUT_OF_ORDER_S = 0.1
 _LONGEST_GUESS_S = 0.6
+_FARTHEST_M, _FASTEST = 1e8, 1e3
+"""Beyond any place on earth, and any m/s or rad/s."""
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,10 @@ class OdometryLog:
         return self._history[-1] if self._history else None
 
     def usable(self, new: Odometry) -> bool:
-        numbers = (new.stamp_s, *vars(new.pose).values(), *vars(new.velocity).values())
+        placed = all(abs(each) < _FARTHEST_M for each in vars(new.pose).values())
+        paced = all(abs(each) < _FASTEST for each in vars(new.velocity).values())
         overtaken = self.latest and 0 < self.latest.stamp_s - new.stamp_s < _OUT_OF_ORDER_S
-        return all(map(math.isfinite, numbers)) and not overtaken
+        return math.isfinite(new.stamp_s) and placed and paced and not overtaken
 
     def add(self, new: Odometry) -> bool:
         """Whether it jumped: further than the chair can have gone."""

@@ -1,4 +1,4 @@
-"""A base of the other message type, and a missing clock. All at once, as starting is what costs."""
+"""A base that comes late or takes the other message type, and a missing clock."""
 
 import sys
 
@@ -7,10 +7,15 @@ from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
+from p300_core.nodes import qos
+from p300_nav.msg import Reach
+
 SAFETY, CHAIR = "navigation.nodes.safety", "p300_sim.nodes.chair"
 
 
 def test_a_stamped_base_is_named_or_driven_and_a_missing_clock_is_reported(lab):
+    """All at once, as starting is what costs."""
+
     def start(module, namespace, *parameters):
         words = [word for parameter in parameters for word in ("-p", parameter)]
         return lab.start(
@@ -49,3 +54,16 @@ def test_a_stamped_base_is_named_or_driven_and_a_missing_clock_is_reported(lab):
     lab.until(lambda: "use_sim_time" not in status("/wrong/safety").message)
     assert wrong.err.count("no /clock") == wrong.err.count("stamped_cmd_vel") == 1
     assert not chair.ended
+
+
+def test_the_navigator_waits_for_a_base_that_is_switched_on_after_it(lab):
+    reports, reach = (
+        lab.record(DiagnosticArray, "/diagnostics"),
+        lab.record(Reach, "reach", qos.LATCHED),
+    )
+    navigator = lab.run_node("navigator")
+    lab.until(lambda: navigator.ended or len(reports) > 2)
+    assert "has arrived" in reports[-1].status[0].message, navigator.err
+    lab.run_node("chair")
+    lab.until(lambda: navigator.ended or reach)
+    assert not navigator.ended, navigator.err
