@@ -3,6 +3,7 @@
 Each takes a size from 0 to 1, and gives a function that alters every message from then on.
 """
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable
@@ -82,6 +83,31 @@ def sector_blind(size: float, random: Random) -> LaserLie:
 def dropouts(size: float, random: Random) -> LaserLie:
     code = random.choice([np.nan, 0, np.inf])
     return lambda s: s.with_ranges(random.random(len(s.ranges)) < 0.3 + 0.69 * size, code)
+
+
+def fading(size: float, random: Random) -> LaserLie:
+    """More returns are lost with each scan, until after 15 to 50 there is none."""
+    shares = itertools.count(0, 1 / (15 + 35 * size))
+    return lambda s: s.with_ranges(random.random(len(s.ranges)) < next(shares), np.inf)
+
+
+def flickering(size: float, _: Random) -> LaserLie:
+    """Blind for one to three scans, and then sound for one."""
+    blind = itertools.cycle([True] * int(_pick(size, 1, 2, 3)) + [False])
+    return lambda s: s.with_ranges(next(blind), np.inf)
+
+
+def cropped(size: float, random: Random) -> LaserLie:
+    """Only the first or the last beams are sent, and the angles say so."""
+    from_the_left = random.random() < 0.5
+
+    def lie(sweep: Sweep) -> Sweep:
+        count = round((0.2 + 0.3 * size) * len(sweep.ranges))
+        kept = slice(-count, None) if from_the_left else slice(count)
+        first_rad, last_rad = sweep.angles[kept][[0, -1]].tolist()
+        return replace(sweep, angle_min=first_rad, angle_max=last_rad, ranges=sweep.ranges[kept])
+
+    return lie
 
 
 def _held(change: Callable[[Sweep, Floats], Sweep]) -> LaserLie:
@@ -181,6 +207,11 @@ def wrong_scale(size: float, _: Random) -> OdometryLie:
     return _reckoned(lambda v: v.scaled(_pick(size, -1, 0.2, 0.5, 1.6, 2, 4)))
 
 
+def wrong_twist(size: float, _: Random) -> OdometryLie:
+    """The pose stays true."""
+    return lambda true: replace(true, velocity=true.velocity.scaled(_pick(size, -1, 0, 0.5, 2, 5)))
+
+
 def one_wheel_stuck(size: float, _: Random) -> OdometryLie:
     """Its encoder counts nothing."""
     arm_m = _pick(size, -0.33, 0.33)
@@ -211,10 +242,10 @@ def jump(size: float, random: Random) -> OdometryLie:
 LASER_LIES: tuple[Callable[[float, Random], LaserLie], ...] = (
     *(covered, sector_invalid, sector_blind, dropouts, frozen, frozen_with_noise, sector_frozen),
     *(stale_with_fresh_stamps, garbage, wrong_unit, wrong_range_max, wrong_range_min),
-    *(wrong_increment, turned, mirrored, wrong_stamps, silent),
+    *(wrong_increment, turned, mirrored, wrong_stamps, silent, fading, flickering, cropped),
 )
 ODOMETRY_LIES: tuple[Callable[[float, Random], OdometryLie], ...] = (
-    *(pose_frozen, wrong_scale, one_wheel_stuck, runaway, jump, silent),
+    *(pose_frozen, wrong_scale, one_wheel_stuck, runaway, jump, silent, wrong_twist),
 )
 
 

@@ -27,6 +27,7 @@ _PIERCED_SHARE, _PIERCED_RAD = 0.8, 1.5
 _LEANING_M = 0.3
 """Someone so near a laser fills its view, and clears it with one step."""
 _STUCK_BEAMS, _STUCK_M = 16, 0.02
+_PATCHY_SHARE, _PATCHES = 0.5, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class Beams:
     """Whether each beam gave no return, when last there was nothing close in its way."""
     vanished: int = 0
     """How many beams should have hit something still, and gave no return."""
+    patchy: bool = False
+    """Whether most of those gave none, in many places at once, as through a dirty window."""
     pierced: bool = False
     """Whether most of the beams that should have hit something still went well beyond it."""
     gone: Floats = field(default_factory=lambda: np.empty((0, 2)))
@@ -120,9 +123,18 @@ def _compared(now: Beams, before: Beams, hides: Mask) -> Beams:
             now.open & (states == _BELIEVED),
         ),
         vanished=int(np.count_nonzero(lost)),
+        patchy=_patchy(stood & (expected_m < _SURE_REACH * raw.max_range_m), hit, misses),
         pierced=bool(beyond > most),
         gone=expected_m[gone, None] * raw.directions[gone],
     )
+
+
+def _patchy(due: Mask, hit: Mask, misses: Counts) -> bool:
+    """No gap need be wide, so returns could fade away unnoticed, a few at a time."""
+    lost = due & ~hit
+    if len(misses) < _PATCHES or np.count_nonzero(lost) <= _PATCHY_SHARE * np.count_nonzero(due):
+        return False
+    return int(np.count_nonzero(np.logical_or.reduceat(lost, misses[:, 0]))) >= _PATCHES
 
 
 def would_change(scan: Scan, mount: Pose, step: Pose) -> bool:

@@ -26,6 +26,7 @@ _LEAST_SHARE, _COLLAPSE, _LEARNING = 0.1, 0.45, 0.2
 _FEWEST_VANISHED = 3
 _STRIKES = 2
 _SLIDE_RAD, _RESTART_S = 0.15, 1.5
+_AHEAD_RAD = 0.2
 _AVOIDED_S = 10.0
 """The place of what may be a person who has left, or a bin that a covered laser has lost."""
 
@@ -70,7 +71,7 @@ class LaserFeed(Feed):
 
     def add(self, scan: Scan, now_s: float) -> None:
         """Takes it as the driver gives it."""
-        if why := scan.mislabelled or self._slid(scan, now_s):
+        if why := scan.mislabelled or self._slid(scan, now_s) or self._averted(scan):
             self.pulse.refuse(f"the {self.name} is mislabelled: {why}", now_s)
             return
         stamp_s, raw = scan.stamp_s, self._upright(scan, now_s)
@@ -123,6 +124,17 @@ class LaserFeed(Feed):
         self._view = (middle_rad, half_rad)
         return ""
 
+    def _averted(self, scan: Scan) -> str:
+        """Any view will do, as long as it holds the way ahead that the robot file counts on."""
+        ahead_rad = wrap(self.mount.yaw) * (1 if self._laser.upside_down else -1)
+        covered = abs(ahead_rad) + _AHEAD_RAD <= math.radians(self._laser.field_deg) / 2
+        if not covered or self._laser.topic != SCAN:
+            return ""
+        half_rad = scan.field_rad / 2
+        off_rad = abs(wrap(scan.first_angle_rad + half_rad - ahead_rad))
+        blinkered = half_rad < min(off_rad + _AHEAD_RAD, math.pi - _SLIDE_RAD)
+        return "its angles leave out the way ahead" if blinkered else ""
+
     def _upright(self, scan: Scan, now_s: float) -> Scan:
         sweep_s = abs(scan.sweep_s)
         if (stamp_s := self._taken_s(scan.stamp_s + sweep_s, now_s) - sweep_s) < scan.stamp_s:
@@ -138,7 +150,7 @@ class LaserFeed(Feed):
             return "has gone blind: it sees nothing, where something just was"
         read = int(np.count_nonzero(~np.isnan(beams.scan.ranges_m)))
         share = read / max(len(beams.own), 1)
-        if read < 2 or share < max(_LEAST_SHARE, _COLLAPSE * self._usual_share):
+        if read < 2 or beams.patchy or share < max(_LEAST_SHARE, _COLLAPSE * self._usual_share):
             return "is frozen" if 2 * beams.stuck > hits else "gives too few valid readings"
         self._usual_share += _LEARNING * (share - self._usual_share)
         return ""

@@ -9,13 +9,15 @@ from p300_core.robot import Limits
 
 FROZEN = "the odometry is frozen, or the wheels do not turn"
 RUNAWAY = "the odometry shows motion that was not commanded"
+AT_ODDS = "the odometry's twist contradicts its pose"
 
 _LAG_S = 0.5
 """A base may follow its commands so late."""
 _LEAST_SHARE, _MOST_SHARE = 0.35, 1.4
 """Of the commanded motion. A chair's own speed dial may well halve it."""
 _COMMAND_LASTS_S, _WATCH_S, _LONGEST_STEP_S = 0.3, 1.0, 0.7
-_TWIST_SHARE = 0.15
+_FROZEN_SHARE, _TWIST_SHARE = 0.15, 0.3
+"""Of the motion that the twist claims."""
 
 
 class _Axis:
@@ -43,11 +45,14 @@ class _Axis:
         while now_s - self._told[0][0] > _LAG_S + 2 * _LONGEST_STEP_S:
             self._told.popleft()
 
-    def frozen_by_twist(self, moved: float, twists: tuple[float, float], step_s: float) -> bool:
+    def judge_twist(self, moved: float, twists: tuple[float, float], step_s: float) -> str:
         claimed = min(map(abs, twists)) * step_s * (twists[0] * twists[1] > 0)
-        still = abs(moved) < _TWIST_SHARE * claimed and claimed > self._most_missing * step_s
-        self._unmoved = self._unmoved + min(claimed, self._most_missing) if still else 0.0
-        return self._unmoved > 2.5 * self._most_missing
+        short = moved * math.copysign(1, twists[0]) < _TWIST_SHARE * claimed
+        short = short and claimed > self._most_missing * step_s
+        self._unmoved = self._unmoved + min(claimed, self._most_missing) if short else 0.0
+        if self._unmoved <= 2.5 * self._most_missing:
+            return ""
+        return FROZEN if abs(moved) < _FROZEN_SHARE * claimed else AT_ODDS
 
     def judge(self, moved: float, stamp_s: float, step_s: float, slack: float) -> str:
         """`slack` is the rate that the motion on the other axis may cause on this one."""
@@ -102,11 +107,10 @@ class Obedience:
         if not 0 < step_s <= _LONGEST_STEP_S:
             return ""
         one, two = before.velocity, after.velocity
-        frozen = (
-            self._speed.frozen_by_twist(step.x, (one.speed_m_s, two.speed_m_s), step_s),
-            self._turn.frozen_by_twist(step.yaw, (one.turn_rad_s, two.turn_rad_s), step_s),
-        )
-        verdicts = [FROZEN * any(frozen)]
+        verdicts = [
+            self._speed.judge_twist(step.x, (one.speed_m_s, two.speed_m_s), step_s),
+            self._turn.judge_twist(step.yaw, (one.turn_rad_s, two.turn_rad_s), step_s),
+        ]
         if abs(after.stamp_s - self._driven_s) <= _WATCH_S:
             speed, turn = abs(step.x) / step_s, abs(step.yaw) / step_s
             verdicts += [

@@ -21,16 +21,22 @@ class Pulse:
         self.heard_s: float | None = None
         self._stamp_s = self._good_s = -math.inf
         self._refusal, self._urgent = "", False
+        self._spoilt_s, self._spoilt_by = 0.0, ""
+        """Grows with each wrong reading, and shrinks half as fast with each good one."""
 
     def accept(self, stamp_s: float, now_s: float) -> None:
         if stamp_s == self._stamp_s:
             self.refuse(f"the clock of the {self._name} has stopped", now_s, urgent=False)
             return
+        self._tally(-0.5, now_s)
         self.heard_s, self._good_s, self._stamp_s = now_s, now_s, stamp_s
         self._refusal, self._urgent = "", False
 
     def refuse(self, why: str, now_s: float, urgent: bool = True) -> None:
         """Unless `urgent`, the reading counts only as lost."""
+        if urgent:
+            self._tally(1.0, now_s)
+            self._spoilt_by = why
         self.heard_s, self._refusal, self._urgent = now_s, why, urgent
 
     def restart(self) -> None:
@@ -43,7 +49,15 @@ class Pulse:
         return self._trouble(now_s, self._pause_s) or self._refusal * self._urgent
 
     def fault(self, now_s: float) -> str:
-        return self._trouble(now_s, self._pause_s + _GRACE_S)
+        """Also for one that is wrong on and off, with which the chair would only ever stutter."""
+        limit_s = self._pause_s + _GRACE_S
+        stutter = self._spoilt_by if self._spoilt_s > limit_s else ""
+        return self._trouble(now_s, limit_s) or stutter
+
+    def _tally(self, weight: float, now_s: float) -> None:
+        since_s = 0.0 if self.heard_s is None else min(abs(now_s - self.heard_s), self._pause_s)
+        most_s = self._pause_s + 2 * _GRACE_S
+        self._spoilt_s = min(max(self._spoilt_s + weight * since_s, 0), most_s)
 
     def _trouble(self, now_s: float, limit_s: float) -> str:
         if self.heard_s is None:

@@ -55,6 +55,8 @@ def test_no_lie_takes_it_into_a_box_that_was_just_put_down(part, lie, size):
         (faults.wrong_increment, "mislabelled"),
         (faults.wrong_stamps, "clock of the laser"),
         (lambda _, random: faults.dropouts(0.8, random), "too few valid"),
+        (lambda _, random: faults.flickering(0, random), "gone blind"),
+        (faults.cropped, "leave out the way ahead"),
         (lambda _, r: lambda s: s.with_ranges(abs(s.angles) < 0.4, np.inf), "cannot read the way"),
     ],
 )
@@ -63,6 +65,21 @@ def test_a_lie_is_named_within_a_stride(lie, cause):
     after(vehicle, 0.3, lambda: vehicle.chair.lies["scan"].append(lie))
     assert cause in outcome(vehicle)
     assert vehicle.chair.path_length_m < 0.9
+
+
+def test_returns_that_fade_away_a_few_at_a_time_are_missed_before_all_are_gone():
+    vehicle = vehicle_in(ROOM, habits=[faults.fading(1, np.random.default_rng(1))])
+    assert "too few valid" in outcome(vehicle)
+    assert vehicle.now_s < 8
+
+
+@pytest.mark.parametrize("size", [0, 1], ids=["reversed", "fivefold"])
+def test_a_twist_that_contradicts_the_pose_is_named(size):
+    vehicle = vehicle_in(ROOM)
+    lie = faults.wrong_twist(size, None)
+    after(vehicle, 0.3, lambda: setattr(vehicle.chair, "odometry_lie", lie))
+    assert outcome(vehicle) == "the odometry's twist contradicts its pose"
+    assert vehicle.chair.path_length_m < 0.6
 
 
 @pytest.mark.parametrize("noise_m", [0, 0.01])
