@@ -1,8 +1,8 @@
 """The BCI alone: amplifier, screen, decoder and protocol."""
 
-from p300_tools.launching.arguments import ANY, RIDER, LaunchFile
+from p300_tools.launching.arguments import ANY, HOME, RIDER, LaunchFile
 
 FILE = LaunchFile(
-    "model", *RIDER, "world", "seed", "robot", *ANY, part="bci", paradigm="wheelchair"
+    "model", *RIDER, "world", "seed", "robot", *HOME, *ANY, part="bci", paradigm="wheelchair"
 )
 generate_launch_description = FILE.describe

@@ -26,3 +26,4 @@ float64 magnitude
 bool has_goal
 geometry_msgs/PoseStamped goal  # where the command ends, if has_goal
 float64 confidence              # the lowest probability among the selections that made it
+string place                    # the name of the place that a go_to is for; or empty

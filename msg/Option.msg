@@ -2,7 +2,9 @@
 
 string name          # unique within the paradigm
 string verb          # what it does: a Command verb, "validate", "erase", "pause", "wake", "nothing",
+                     # "show" for another page,
                      # the drone's "direction" and "repeat", or "stimulus" in single trials
 float64 magnitude    # as in Command
 float64 bearing_rad  # of a destination: counter-clockwise from straight ahead
 bool offered         # whether it can be selected in this trial
+float64 prior 1.0    # how likely it is beforehand, against an ordinary option

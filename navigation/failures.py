@@ -16,6 +16,7 @@ class Failure(Enum):
     CANCELLED = auto()
     PREEMPTED = auto()
     LINK_LOST = auto()
+    NOT_LOCALISED = auto()
 
 
 class NavigationError(Exception):

@@ -7,6 +7,7 @@ import numpy as np
 
 from navigation.control.braking import braking_s, can_stop
 from navigation.control.comfort import Comfort, response_s
+from navigation.control.margins import within_limits
 from navigation.control.shape_corrector import keeps_clear, slowed_to_safe
 from navigation.control.yielding import seconds_to_meeting
 from navigation.failures import Failure, NavigationError
@@ -29,6 +30,8 @@ _TURNING_ROOM_M = 0.06
 _COURTESY = 0.8
 """The share of a wait for passers-by that does not count against the patience."""
 _SETTLING_M_S = 0.1
+_JUMP_M = 0.04
+"""A goal moves when the chair's pose on a saved map is corrected."""
 _CREEP_M_S, _CREEP_AHEAD_M = 0.1, 0.2
 """The speed of the fastest corner over unseen floor, and how far before that it begins."""
 
@@ -39,6 +42,10 @@ class Goal:
     any_heading: bool = False
     in_odom: bool = False
     """Whether it is fixed in the odometry's frame, and not in the map's."""
+    in_base: bool = False
+    """Whether it is given from where the chair stands, and so needs no pose on a saved map."""
+    precise: bool = False
+    """Whether to get as near as sitting at a table needs, if there is room."""
 
 
 class Mission:
@@ -52,7 +59,7 @@ class Mission:
         self._pilot = Pilot(robot, settings, costs)
         self._comfort = Comfort(robot)
         self._progress = Progress(settings.patience_s, chair, now_s)
-        self._in_place = False
+        self._in_place, self._reached = False, Pose()
         self._no_way_since_s = math.inf
         self._forgettings = 0
         self.path: Floats = np.empty((0, 2))
@@ -71,10 +78,15 @@ class Mission:
         points = chair.to_local(np.vstack([scene.fixed, scene.shadows, scene.moving]))
         error_rad = 0.0 if math.isnan(goal.yaw) else wrap(goal.yaw - chair.yaw)
         askew = abs(error_rad) > math.radians(self._settings.heading_tolerance_deg)
-        there = not self._in_place and chair.distance_to(goal) <= self._settings.goal_tolerance_m
+        within = chair.distance_to(goal) <= self._settings.goal_tolerance_m
+        if self._in_place and not within and goal.distance_to(self._reached) > _JUMP_M:
+            self._in_place = False
+            self._progress = Progress(self._settings.patience_s, chair, now_s)
+        there = within and not self._in_place
         turn = (0.0, 0.0, 0.0, 0.0, error_rad * askew, _TURNING_ROOM_M)
         if there and sweeps_clear(self._robot.footprint.box, *turn, points):
             self._in_place, self.path, self.remaining_m = True, np.empty((0, 2)), 0.0
+            self._reached = goal
             self._progress = Progress(self._settings.patience_s, chair, now_s)
 
         if not self._in_place:
@@ -94,6 +106,7 @@ class Mission:
 
     def _with_care(self, wanted: Velocity, scene: Scene) -> Velocity:
         robot, unseen = self._robot, scene.chair.to_local(scene.unseen)
+        wanted = within_limits(robot, wanted, scene.pace) if scene.pace < 1 else wanted
         rim_m_s = robot.footprint.rim_m_s(wanted)
         self.creeping = bool(rim_m_s and len(unseen)) and not can_stop(
             robot, wanted, unseen, max(response_s(robot), _CREEP_AHEAD_M / rim_m_s), 0.0

@@ -16,6 +16,7 @@ from navigation.sensing.sight import LOST, SEEN, sights, way
 from navigation.sensing.suspicion import Suspicion
 from p300_core.cloud import Cloud
 from p300_core.geometry import Floats, Pose, Velocity
+from p300_core.home import HomeSettings
 from p300_core.robot import SCAN, DepthCamera, Laser, Robot, RobotSettings
 from p300_core.scan import Scan
 
@@ -24,7 +25,7 @@ _BACK_S, _FORWARD_S = 0.1, 1.5
 """Steps of the clock between two looks at it, beyond which it has not simply run."""
 
 
-class SensingSettings(RobotSettings):
+class SensingSettings(RobotSettings, HomeSettings):
     use_tf: bool = Field(
         True, description="Take each sensor's mount from TF when it is there, not from the robot."
     )

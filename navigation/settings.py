@@ -28,7 +28,7 @@ class NavigatorSettings(SensingSettings):
         0.3, ge=0.15, le=2, description="The rider's mission ends when the BCI is silent so long."
     )
     publish_tf: bool = Field(
-        True, description="Publish `map` to `odom` on TF. Turn it off beside SLAM or AMCL."
+        True, description="Publish `map` to `odom` on TF. False takes it from SLAM or AMCL instead."
     )
 
     @model_validator(mode="after")

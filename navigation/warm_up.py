@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+from navigation.localisation.chart import Chart
+from navigation.localisation.fitting import View
+from navigation.localisation.localiser import Localiser
 from navigation.mission import Goal
 from navigation.navigator import Navigator
 from navigation.planning.dstar_lite import DStarLite
@@ -11,6 +14,8 @@ from navigation.sensing.warm_up import warm_up_senses
 from navigation.sensors import Odometry
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Pose, Velocity
+from p300_core.grid import OCCUPIED
+from p300_core.placed_grid import PlacedGrid
 from p300_core.robot import load_robot
 from p300_core.scan import Scan
 
@@ -31,5 +36,12 @@ def warm_up() -> None:
     navigator.mission = None
     for _ in range(10):
         navigator.survey(now_s)
+    saved = PlacedGrid(
+        np.pad(np.zeros((40, 40), np.int8), 1, constant_values=OCCUPIED), 0.1, Pose()
+    )
+    localiser = Localiser(Chart(saved), 1.0)
+    assert navigator.sensors.scan is not None
+    localiser.add(View.of(Pose(), [(navigator.sensors.scan, Pose())]))
+    localiser.think()
     weights, terminal = np.ones((3, 3), np.float32), np.zeros((3, 3))
     DStarLite(weights, terminal, (1, 1)).scroll((1, 0), weights, terminal)

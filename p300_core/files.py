@@ -1,6 +1,7 @@
 """Reading what users saved, and finding what the package ships."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -104,9 +105,15 @@ def share_folder() -> Path:
     raise InputError("share/p300_nav is missing from this installation; install it again")
 
 
+def data_folder() -> Path:
+    """Where the user's logs and notes go."""
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share", "p300_nav")
+
+
 def built_in_or_path(name: str, folder: str, suffix: str) -> Path:
     """Resolves the name of a built-in world or robot; anything else must be a file."""
-    built_in = {file.stem: file for file in (share_folder() / folder).glob(f"*{suffix}")}
+    files = (share_folder() / folder).glob(f"*{suffix}")
+    built_in = {file.stem: file for file in files if "." not in file.stem}
     if name in built_in:
         return built_in[name]
     if not Path(name).exists():

@@ -8,10 +8,11 @@ from typing import Any, cast
 import yaml
 
 from p300_core.errors import InputError
+from p300_core.home import HomeSettings
 from p300_core.settings import S, Settings, dotted, leaves, nested, unknown, validate
 from p300_core.yaml_files import read_yaml
 
-_SHARED = ("robot", "world", "paradigm")
+_SHARED = ("robot", "world", "paradigm", *HomeSettings.model_fields)
 """Nodes that disagreed on these would steer one vehicle by the shape of another."""
 _ON_SIM_TIME = ("navigator", "safety", "chair")
 """The others keep real time, as the brain and the screen do."""

@@ -2,19 +2,18 @@
 
 import math
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from p300_core.files import built_in_or_path
 from p300_core.geometry import Floats, Pose, Velocity
-from p300_core.settings import Settings, validate
+from p300_core.settings import Settings, Versioned, validate
 from p300_core.yaml_files import read_yaml
 
 SCAN = "scan"
 """The topic of the main laser, by which the chair keeps its pose."""
-_VERSION = 2
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
 
@@ -164,23 +163,14 @@ _OfItsType = Annotated[
 ]
 
 
-class Robot(Settings):
-    version: int = Field(1, ge=1)
+class Robot(Versioned):
+    newest = 2
     footprint: Footprint
     limits: Limits
     laser: Laser
     sensors: tuple[_OfItsType, ...] = Field((), max_length=8)
     """Beside `laser`."""
     control_rate_hz: float = Field(ge=3, le=100)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _check_version(cls, values: Any) -> Any:
-        """Before the keys, which a later version may well add to."""
-        version = values.get("version") if isinstance(values, dict) else None
-        if isinstance(version, int) and version > _VERSION:
-            raise ValueError(f"version {version} needs a newer p300_nav, as this reads {_VERSION}")
-        return values
 
     @model_validator(mode="after")
     def _check_topics(self) -> "Robot":

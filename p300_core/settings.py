@@ -3,11 +3,12 @@
 import difflib
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Field,
     ValidationError,
     ValidationInfo,
     field_validator,
@@ -41,6 +42,24 @@ class Settings(BaseModel):
         ):
             raise ValueError("expected a number, not true or false")
         return value
+
+
+class Versioned(Settings):
+    """The content of a file whose format may change."""
+
+    newest: ClassVar[int] = 1
+    version: int = Field(1, ge=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_version(cls, values: Any) -> Any:
+        """Before the keys, which a later version may well add to."""
+        version = values.get("version") if isinstance(values, dict) else None
+        if isinstance(version, int) and version > cls.newest:
+            raise ValueError(
+                f"version {version} needs a newer p300_nav, as this reads {cls.newest}"
+            )
+        return values
 
 
 S = TypeVar("S", bound=Settings)

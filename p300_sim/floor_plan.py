@@ -7,18 +7,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from p300_core.geometry import Floats, Pose
+from p300_core.geometry import Floats
 from p300_core.grid import FREE, OCCUPIED
+from p300_core.placed_grid import PlacedGrid
 
 
 @dataclass(frozen=True, eq=False)
-class FloorPlan:
-    cells: NDArray[np.int8]
-    """Of shape (row, column), where rows run along the origin's y axis."""
-    resolution_m: float
-    origin: Pose
-    """The outer corner of cell (0, 0)."""
-
+class FloorPlan(PlacedGrid):
     @cached_property
     def outline(self) -> shapely.Polygon:
         rows, columns = self.cells.shape
@@ -26,14 +21,14 @@ class FloorPlan:
 
     def solid(self, points: Floats) -> NDArray[np.bool_]:
         """Whether points of shape (n, 2) lie in anything but a free cell."""
-        index = np.clip(np.floor(self._in_cells(points)), -1, self.cells.shape[::-1]).astype(int)
+        index = np.clip(np.floor(self.in_cells(points)), -1, self.cells.shape[::-1]).astype(int)
         return self._walled[index[:, 1] + 1, index[:, 0] + 1]
 
     def touching(self, shape: shapely.Geometry) -> tuple[str, shapely.Polygon] | None:
         """What kind of solid `shape` touches, if any, and where that is."""
         if not self.outline.contains_properly(shape):
             return "the space outside the map", self.outline
-        local = shapely.transform(shape, self._in_cells)
+        local = shapely.transform(shape, self.in_cells)
         left, bottom, right, top = (max(int(bound), 0) for bound in local.bounds)
         rows, columns = np.nonzero(self.cells[bottom : top + 1, left : right + 1] != FREE)
         rows, columns = rows + bottom, columns + left
@@ -54,11 +49,8 @@ class FloorPlan:
         """The solid cells, with one more all round for the outside."""
         return np.pad(self.cells != FREE, 1, constant_values=True)
 
-    def _in_cells(self, points: Floats) -> Floats:
-        return self.origin.to_local(points) / self.resolution_m
-
     def _placed(self, shape: shapely.Polygon) -> shapely.Polygon:
-        return shapely.transform(shape, lambda xy: self.origin.to_outer(xy * self.resolution_m))
+        return shapely.transform(shape, self.from_cells)
 
 
 def _runs(walled: NDArray[np.bool_]) -> NDArray[np.int64]:

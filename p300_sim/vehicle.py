@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from navigation.control.safety import SafetyMonitor, SafetySettings
 from navigation.failures import Failure, NavigationError
+from navigation.home import Home
 from navigation.mission import Goal
 from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
@@ -14,14 +15,19 @@ from p300_sim.base import Base
 from p300_sim.periods import Periods
 
 _ODOMETRY_HZ = 20.0
-_LONGEST_SURVEY_S = 30.0
+_LONGEST_SURVEY_S = _LONGEST_SEARCH_S = 30.0
 
 
 class Vehicle:
     """Joins the cores as the topics join their nodes: only what it senses leaves the chair."""
 
     def __init__(
-        self, robot: Robot, chair: Base, navigator: NavigatorSettings, safety: SafetySettings
+        self,
+        robot: Robot,
+        chair: Base,
+        navigator: NavigatorSettings,
+        safety: SafetySettings,
+        home: Home | None = None,
     ) -> None:
         self.safety = SafetyMonitor(robot, safety)
         self.now_s = chair.odometry.stamp_s
@@ -38,7 +44,7 @@ class Vehicle:
         self.on_tick: Callable[[], None] | None = None
         """For whoever wants to follow the ride, of which nothing is kept here."""
         self.chair = chair
-        self.navigator = Navigator(robot, navigator)
+        self.navigator = Navigator(robot, navigator, home)
         self.tick()
 
     def drive(self, goal: Goal, timeout_s: float) -> bool:
@@ -56,6 +62,13 @@ class Vehicle:
             self.safety.request(Velocity(), self.clock_s)
             while not self.chair.velocity.at_rest:
                 self.tick()
+
+    def find_itself(self) -> bool:
+        """Stands until the navigator is sure of its pose on a saved map, or for long enough."""
+        deadline_s = self.now_s + _LONGEST_SEARCH_S
+        while self.navigator.home.saved and not self.navigator.on_map and self.now_s < deadline_s:
+            self.tick()
+        return self.navigator.on_map is not None
 
     def survey(self) -> Reach | None:
         """Stands until the navigator has found where the chair can go; None if a fault lasts."""
@@ -91,9 +104,10 @@ class Vehicle:
         if self._cycles.take(self.now_s):
             driving = bool(self.navigator.mission)
             self.safety.request(self.navigator.cycle(clock_s), clock_s)
+            self.safety.locate(self.navigator.on_map and self.navigator.odom_in_map, clock_s)
             if driving:
                 self.navigator.survey(clock_s)
         chair.command(self.safety.verdict(clock_s).velocity, self.now_s)
-        self._fault = self.safety.sensors.fault(clock_s)
+        self._fault = self.safety.fault(clock_s)
         if self.on_tick:
             self.on_tick()

@@ -6,7 +6,7 @@ The base owns /clock and waits for the nodes, so a busy machine changes no dista
 import math
 import sys
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, KeyValue
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rcl_interfaces.srv import GetParameters
@@ -35,9 +35,10 @@ TICK_S, START_S = 0.05, 100.0
 class Rig:
     """`robot` is the nodes'. The base has the first `sensors` of it, changed as `laser` says."""
 
-    def __init__(self, lab, world, robot="wheelchair", sensors=1, laser=None):
+    def __init__(self, lab, world, robot="wheelchair", sensors=1, laser=None, **settings):
         self.lab, node = lab, lab.node
         words = ("--ros-args", "-p", "use_sim_time:=true", "-p", f"robot:={robot}")
+        words += tuple(w for name, value in settings.items() for w in ("-p", f"{name}:={value}"))
         self.navigator = lab.start(sys.executable, "-m", "navigation.nodes.navigator", *words)
         stamped = ("-p", "stamped_cmd_vel:=true")
         self.safety = lab.start(sys.executable, "-m", "navigation.nodes.safety", *words, *stamped)
@@ -67,11 +68,15 @@ class Rig:
             lambda: self._client.server_is_ready() and self._stick.get_subscription_count()
         )
         self.lab.until(self._question.service_is_ready)
-        while not (self._wheels and self._poses):
+        linked = KeyValue(key="safety node", value="heard")  # That may come seconds after the rest.
+        while not (self._wheels and self._poses and linked in self._values()):
             self._publish()
             self.lab.listen(TICK_S)
         self.run(2.0)
         return self
+
+    def _values(self):
+        return [value for report in self._reports for s in report.status for value in s.values]
 
     @property
     def now_s(self):

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from p300_core.geometry import Floats
 
+_PRIORS = (0.2, 5.0)
+
 
 class Evidence:
     """A posterior over the options on offer, and the hypothesis that the rider is idle.
@@ -16,8 +18,10 @@ class Evidence:
     Page's cumulative sum). Time at rest therefore builds up nothing that a wish must overcome.
     """
 
-    def __init__(self, offered: Sequence[str]) -> None:
+    def __init__(self, offered: Sequence[str], priors: Sequence[float] = ()) -> None:
+        """`priors` should average 1, so that an option with 1 keeps its usual share."""
         self.offered = tuple(offered)
+        self._log_priors = np.log(np.clip(np.nan_to_num(priors or 1.0, nan=1.0), *_PRIORS))
         self._log_ratios = np.zeros(len(offered))
 
     def add(self, lit: NDArray[np.bool_], log_ratio: float, floors: Floats | float = 0.0) -> None:
@@ -30,6 +34,6 @@ class Evidence:
 
     def posterior(self) -> Floats:
         """The probability of each option on offer, and last that of idling."""
-        log_weights = np.append(self._log_ratios, np.log(len(self.offered)))
+        log_weights = np.append(self._log_ratios + self._log_priors, np.log(len(self.offered)))
         weights = np.exp(log_weights - log_weights.max())
         return weights / weights.sum()

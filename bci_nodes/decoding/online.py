@@ -99,8 +99,10 @@ class OnlineDecoder:
         elif offer.state is State.MOVING:
             self.selector = Brake(self._model, self._stopping, offer.groups)
         else:
+            each = {o.name: o.prior for o in offer.options if o.verb not in _WEIGHTY}
+            priors = [each.get(name, 1.0) for name in offer.offered]
             self.selector = Selector(
-                self._model, self._stopping, offer.offered, offer.groups, weighty
+                self._model, self._stopping, offer.offered, offer.groups, weighty, priors
             )
         self._cutter.forget_flashes()
         self._judged.clear()

@@ -26,6 +26,7 @@ class Selector:
         offered: The options that can be selected.
         groups: What the flashes of one sequence light.
         weighty: The options that need `validation_confidence`.
+        priors: Of each option on offer, as for Evidence.
     """
 
     def __init__(
@@ -35,8 +36,9 @@ class Selector:
         offered: Sequence[str],
         groups: Sequence[Collection[str]],
         weighty: Collection[str] = (),
+        priors: Sequence[float] = (),
     ) -> None:
-        self._model, self._stopping = model, stopping
+        self._model, self._stopping, self._priors = model, stopping, priors
         self._averaged = recipe(model.decoder).averaged
         self._planned = stopping.sequences * np.array(
             [sum(o in g for g in groups) for o in offered]
@@ -73,7 +75,7 @@ class Selector:
         return Decision(self.evidence.offered[best], probability, self.flashes)
 
     def _begin(self, offered: Sequence[str]) -> None:
-        self.evidence = Evidence(offered)
+        self.evidence = Evidence(offered, self._priors)
         self._shown, self._weighed = np.zeros((2, len(offered)))
         self._sums: Floats | float = 0.0
         """For each option, of its scores, or of its epochs if the decoder averages those."""

@@ -55,7 +55,8 @@ class Dashboard:
     def without_vehicle(self, now_s: float) -> Image:
         """VEHICLE_ROWS are left for the paradigm to fill."""
         image = blank(WIDTH, HEIGHT, _GROUND)
-        text(image, self._headline(self.offer) if self.offer else "Starting", (14, 18), 20, _INK)
+        headline = self._headline(self.offer) if self.offer else "Starting"
+        text(image, headline, (14, 18), fitting_size(headline, 20, WIDTH - 28), _INK)
         warning = self.warning.removeprefix(ATTENDED).lstrip("; ")
         trouble = self.absence or (remark(self.offer) if self.offer else "") or warning
         size = fitting_size(trouble, 15, WIDTH - 30)
@@ -117,7 +118,8 @@ class Dashboard:
         left, right = 156, WIDTH - 64
         for number, (name, probability) in enumerate(ranked):
             row = 32 + 20 * number
-            text(image, names.get(name, "Not attending"), (14, row), 14, _INK)
+            words = names.get(name, "Not attending")
+            text(image, words, (14, row), fitting_size(words, 14, left - 20), _INK)
             cv2.rectangle(image, (left, row - 6), (right, row + 6), mix(_GROUND, _FLOOR, 0.6), -1)
             end = round(left + probability * (right - left))
             cv2.rectangle(image, (left, row - 6), (end, row + 6), _GOOD if name else _FAINT, -1)

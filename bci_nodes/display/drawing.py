@@ -4,12 +4,16 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from bci_nodes.display.lettering import rendered, runs
+
 Image = NDArray[np.uint8]
 Bgr = tuple[float, float, float]
 
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 _SHIFT = 4  # Coordinates carry four binary places, so shapes sit between pixels.
 _LEAST_SIZE = 6
+_EM = 0.95
+"""The size of a system font that matches ours."""
 
 
 def bgr(colour: str) -> Bgr:
@@ -47,12 +51,18 @@ def text(
     image: Image, words: str, at: tuple[float, float], size: float, colour: Bgr, align: float = 0
 ) -> None:
     """Writes capitals `size` high, centred on `at`'s row. `align` is 0 for left, 1 for right."""
-    origin = (round(at[0] - align * text_width(words, size)), round(at[1] + size / 2))
-    cv2.putText(image, words, origin, _FONT, _scale(size), colour, 1, cv2.LINE_AA)
+    x, y = round(at[0] - align * text_width(words, size)), round(at[1] + size / 2)
+    for number, run in enumerate(runs(words)):
+        if number % 2:
+            ink, left, top, _ = rendered(run, round(_EM * size))
+            _paint(image, ink, x + left, y + top, colour)
+        else:
+            cv2.putText(image, run, (x, y), _FONT, _scale(size), colour, 1, cv2.LINE_AA)
+        x += _width(run, number, size)
 
 
 def text_width(words: str, size: float) -> int:
-    return cv2.getTextSize(words, _FONT, _scale(size), 1)[0][0]
+    return sum(_width(run, number, size) for number, run in enumerate(runs(words)))
 
 
 def fitting_size(words: str, size: float, room: float) -> float:
@@ -60,6 +70,18 @@ def fitting_size(words: str, size: float, room: float) -> float:
     while size > _LEAST_SIZE and text_width(words, size) > room:
         size *= 0.95
     return size
+
+
+def _width(run: str, number: int, size: float) -> int:
+    if number % 2:
+        return round(rendered(run, round(_EM * size))[3])
+    return cv2.getTextSize(run, _FONT, _scale(size), 1)[0][0] if run else 0
+
+
+def _paint(image: Image, ink: NDArray[np.float64], left: int, top: int, colour: Bgr) -> None:
+    ink = ink[max(-top, 0) :, max(-left, 0) :, None]
+    part = image[max(top, 0) :, max(left, 0) :][: len(ink), : ink.shape[1]]
+    part[:] = part + ink[: len(part), : part.shape[1]] * (np.array(colour) - part)
 
 
 def _scale(size: float) -> float:

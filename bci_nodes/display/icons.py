@@ -9,6 +9,7 @@ from bci_nodes.stimuli.offer import (
     GO_TO,
     HELP,
     PAUSE,
+    SHOW,
     STOP,
     TURN,
     VALIDATE,
@@ -66,6 +67,18 @@ def draw_icon(
         )
         for y, size in ((0.74, 0.17), (-0.8, 0.12)):
             circle(image, placed([0, y]), size * radius, colour)
+    elif option.verb == SHOW and option.name.startswith("more"):
+        for x in (-0.65, 0.05):
+            polyline(image, placed([[x, -0.6], [x + 0.6, 0], [x, 0.6]]), colour, 0.24 * radius)
+    elif option.verb == SHOW and option.name == "places":  # A house.
+        half = np.array([[0, -0.9], [0.95, 0], [0.65, 0], [0.65, 0.8], [0.2, 0.8], [0.2, 0.25]])
+        polygon(image, placed([*half, *half[::-1] * (-1, 1)]), colour)
+    elif option.verb == SHOW:  # A fan of destinations.
+        for reach in (0.85, 1.5):
+            for angle in (-0.6, 0, 0.6):
+                at = placed([reach * np.sin(angle), 0.8 - reach * np.cos(angle)])
+                circle(image, at, 0.17 * radius, colour)
+        polygon(image, placed([[0, 0.35], [0.3, 0.9], [-0.3, 0.9]]), colour)
     elif option.verb == VALIDATE:
         circle(image, centre, 0.95 * radius, colour)
         polyline(image, placed([[-0.45, 0.03], [-0.12, 0.36], [0.46, -0.3]]), ground, 0.17 * radius)

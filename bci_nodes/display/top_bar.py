@@ -14,7 +14,7 @@ def draw_top_bar(image: Image, words: str, asking: bool, offer: Offer, colours: 
     """`asking` marks words that the rider is to act on. A calibration also gets its progress."""
     height, width, _ = image.shape
     row, margin = BAR_HEIGHT * height / 2, 0.035 * height
-    size = 0.042 * height
+    size = fitting_size(words, 0.042 * height, (0.75 if offer.reason else 1) * width - 2 * margin)
     text(image, words, (margin, row), size, bgr(colours.pending if asking else colours.text))
     room = width - 3 * margin - text_width(words, size)
     lines, size = _fitted(remark(offer), 0.032 * height, room)

@@ -81,6 +81,11 @@ class Window:
         """The names of the keys that went down before the latest `present`."""
         self.held: set[str] = set()
         """Of those that are still down. SDL lets them all go when the window loses the keyboard."""
+        self.typed = ""
+        """Along with `pressed`, in any language."""
+        self.drags: list[tuple[tuple[int, int], tuple[int, int]]] = []
+        """Likewise: where the mouse's first button went down and came up, in pixels."""
+        self._grasped: tuple[int, int] | None = None
 
     @property
     def refresh_hz(self) -> float:
@@ -110,7 +115,12 @@ class Window:
         happened = pygame.event.get()
         events = {event.type for event in happened}
         self.pressed = [pygame.key.name(e.key) for e in happened if e.type == pygame.KEYDOWN]
+        self.typed, self.drags = "".join(e.text for e in happened if e.type == pygame.TEXTINPUT), []
         for event in happened:
+            if event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+                self._grasped = event.pos
+            elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
+                self.drags.append((self._grasped or event.pos, event.pos))
             if event.type in (pygame.KEYDOWN, pygame.KEYUP):
                 change = self.held.add if event.type == pygame.KEYDOWN else self.held.discard
                 change(pygame.key.name(event.key))

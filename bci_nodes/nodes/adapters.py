@@ -1,8 +1,8 @@
 """What the protocol, display and panel nodes ask of a paradigm, and the usual answers."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from bci_nodes.display.dashboard import VEHICLE_ROWS, Dashboard
 from bci_nodes.display.drawing import Image, bgr, blank
@@ -15,6 +15,9 @@ from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.runtime import StackNode
 from p300_nav.msg import Selection
+
+if TYPE_CHECKING:  # The protocol node needs no pygame.
+    from bci_nodes.display.window import Window
 
 
 class Task(Protocol):
@@ -111,8 +114,9 @@ class Adapters:
     task: Callable[[StackNode, Announcer], Task] = run_machine
     scene: Callable[[StackNode], Scene] = Animation
     overview: Callable[[StackNode], Overview] = PlainOverview
-    held_keys: Callable[[StackNode], Callable[[Collection[str]], None]] | None = None
-    """Is told which of the panel's keys are down, many times a second."""
+    controls: Callable[[StackNode, Any], Callable[["Window"], bool]] | None = None
+    """Also gets the overview. It looks at the panel's keys and mouse many times a second, and says
+    whether the operator is typing."""
 
 
 USUAL = Adapters()

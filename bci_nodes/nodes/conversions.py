@@ -65,6 +65,7 @@ def to_command_msg(command: Command, paradigm: str, now_s: float) -> msg.Command
         verb=command.option.verb,
         magnitude=command.option.magnitude,
         confidence=command.confidence,
+        place=command.place,
     )
     if command.goal:
         message.has_goal, message.goal = True, to_pose_stamped(command.goal, now_s)

@@ -9,6 +9,7 @@ from bci_nodes.nodes.conversions import from_frame_msg
 from bci_nodes.nodes.keys import Keys
 from bci_nodes.paradigms.settings import PanelSettings
 from bci_nodes.stimuli.offer import offer_from
+from p300_core.keys import STOP_KEY
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
 from p300_core.nodes.runtime import StackNode, run_node, waiting_messages
@@ -22,7 +23,7 @@ class PanelNode(StackNode[PanelSettings]):
         super().__init__("panel", PanelSettings)
         adapters: Adapters = resolve_name(self.settings.chosen.adapters)
         self._overview = adapters.overview(self)
-        self._hold = adapters.held_keys(self) if adapters.held_keys else None
+        self._controls = adapters.controls and adapters.controls(self, self._overview)
         self._panel = panel = self._overview.dashboard
         self._window = Window("p300_nav operator", (WIDTH, HEIGHT), self.settings.screen, 1)
         if self._window.only_monitor and not self.settings.beside_rider:
@@ -66,9 +67,10 @@ class PanelNode(StackNode[PanelSettings]):
         self._obey()
 
     def _obey(self) -> None:
-        self._keys.report(self._window.pressed)
-        if self._hold:
-            self._hold({*self._window.pressed, *self._window.held})
+        pressed = self._window.pressed
+        self._keys.report(key for key in pressed if key == STOP_KEY)
+        if not (self._controls and self._controls(self._window)):  # A typed R releases nothing.
+            self._keys.report(key for key in pressed if key != STOP_KEY)
         self.ending = self._window.closed
 
 

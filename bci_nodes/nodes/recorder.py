@@ -50,6 +50,7 @@ _TOPICS = {
     "odom": _Topic(Odometry, qos.SENSOR),
     "map": _Topic(OccupancyGrid, qos.LATCHED, 2.0),
     "pose": _Topic(PoseStamped),
+    "localisation": _Topic(msg.Localisation),
     "plan": _Topic(Path, period_s=0.5),
     "cmd_vel_nav": _Topic(Twist),
     "cmd_vel_attendant": _Topic(Twist, qos.SENSOR),

@@ -12,6 +12,7 @@ from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM, paradigms
 from bci_nodes.paradigms.contract import Paradigm
 from bci_nodes.stimuli.guided_calibration import Course
 from p300_core.errors import InputError
+from p300_core.home import HomeSettings
 from p300_core.parameters import Parameters
 from p300_core.robot import RobotSettings
 from p300_core.settings import S, Settings
@@ -41,7 +42,7 @@ class DisplaySettings(Appearance, RobotSettings, ParadigmSettings):
     pass
 
 
-class PanelSettings(RobotSettings, ParadigmSettings):
+class PanelSettings(RobotSettings, HomeSettings, ParadigmSettings):
     screen: int = Field(
         -1, ge=-1, description="Which monitor; -1 for the last. Keep it out of the rider's view."
     )

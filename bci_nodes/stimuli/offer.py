@@ -8,7 +8,7 @@ from typing import Any
 from p300_core.geometry import Pose
 
 GO_TO, TURN, STOP, VALIDATE, ERASE = "go_to", "turn", "stop", "validate", "erase"
-PAUSE, WAKE, NOTHING, HELP = "pause", "wake", "nothing", "help"
+PAUSE, WAKE, NOTHING, HELP, SHOW = "pause", "wake", "nothing", "help", "show"
 DIRECTION, REPEAT, STIMULUS, BACKWARD = "direction", "repeat", "stimulus", "backward"
 HELP_CALLED = "help has been called"
 ENDED = "the protocol has ended"
@@ -34,6 +34,8 @@ class Option:
     magnitude: float = 0.0
     """Metres for a destination, radians for a turn."""
     bearing_rad: float = 0.0
+    prior: float = 1.0
+    """How likely it is to be wanted, against an ordinary option."""
 
     def end_pose(self, chair: Pose) -> Pose:
         """Where the chair ends up, if this option moves it."""
@@ -99,7 +101,10 @@ def offer_from(message: Any) -> Offer:
     """From a ProtocolState, whether ROS or the reader of a log made it."""
     return Offer(
         state=State(message.state),
-        options=tuple(Option(o.name, o.verb, o.magnitude, o.bearing_rad) for o in message.options),
+        options=tuple(
+            Option(o.name, o.verb, o.magnitude, o.bearing_rad, getattr(o, "prior", 1.0))
+            for o in message.options
+        ),
         groups=tuple(tuple(group.options) for group in message.groups),
         offered=tuple(option.name for option in message.options if option.offered),
         electrodes=tuple(Electrode(e.label, e.fault) for e in message.electrodes),
@@ -128,3 +133,4 @@ class Command:
     option: Option
     goal: Pose | None
     confidence: float
+    place: str = ""

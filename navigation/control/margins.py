@@ -14,6 +14,14 @@ _CRAWL_M_S, _WALK_M_S = 0.08, 0.2
 """Of the fastest corner."""
 
 
+def within_limits(robot: Robot, wanted: Velocity, pace: float) -> Velocity:
+    """`pace` is the share of the top speeds that is allowed."""
+    limits = robot.limits
+    top_m_s = limits.speed_m_s * (1 if wanted.speed_m_s > 0 else -REVERSE_SHARE)
+    excess = max(wanted.speed_m_s / top_m_s, abs(wanted.turn_rad_s) / limits.turn_rate_rad_s)
+    return wanted.scaled(1 / max(excess / pace, 1))
+
+
 def margin_m(robot: Robot, velocity: Velocity, least_m: float, most_m: float) -> float:
     rim_m_s = robot.footprint.rim_m_s(velocity)
     share = min(max((rim_m_s - _CRAWL_M_S) / (_WALK_M_S - _CRAWL_M_S), 0), 1)

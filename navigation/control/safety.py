@@ -1,4 +1,4 @@
-"""The last stage before the wheels. It knows neither map nor plan."""
+"""The last stage before the wheels. It knows no plan, and of the map only its zones."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from navigation.control.braking import can_stop
+from navigation.control.braking import can_stop, stopping_s
 from navigation.control.drivers import Driver
-from navigation.control.margins import REVERSE_SHARE, margin_m
+from navigation.control.margins import margin_m, within_limits
 from navigation.sensing.flanks import Flanks
 from navigation.sensors import SensingSettings, Sensors
-from p300_core.geometry import Floats, Velocity
+from navigation.zones import Zones
+from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.keys import ESTOPPED
 from p300_core.robot import Robot
 
@@ -20,6 +21,8 @@ _HAND_BACK_S = 1.5
 """The attendant keeps the chair so long after letting go, since they drive in nudges."""
 _MARGIN_M = 0.03
 """The least, unless the navigator is crawling through a narrow place."""
+_LOCATED_S = 1.0
+"""A pose on the map that is not renewed for so long is unknown."""
 _SLOWED = "slowed for an obstacle"
 
 
@@ -55,12 +58,17 @@ class SafetyMonitor:
         self._settings = settings
         self._navigator, self._attendant = (Driver(settings.command_timeout_s) for _ in range(2))
         self.estopped = False
+        self._zones = Zones(settings, robot.footprint)
+        self._located: tuple[Pose, float, int] | None = None
         self.refit(robot)
 
     def refit(self, robot: Robot) -> Sensors:
         """Begins again with the sensors where `robot` has them."""
         self._robot, self.sensors = robot, Sensors(robot)
         self._flanks = Flanks(robot.footprint, self.sensors)
+        top = Velocity(robot.limits.speed_m_s, robot.limits.turn_rate_rad_s)
+        braking_m = top.speed_m_s * stopping_s(robot.limits, top, _REACTION_S)
+        self._sight_m = robot.footprint.swing_m + braking_m + self._settings.margin_m + _MARGIN_M
         return self.sensors
 
     def request(self, velocity: Velocity, now_s: float) -> None:
@@ -69,6 +77,14 @@ class SafetyMonitor:
     def attend(self, velocity: Velocity, now_s: float) -> None:
         """Zero takes nothing over, since many a joystick sends it all the while."""
         self._attendant.ask(velocity, now_s)
+
+    def locate(self, odom_on_map: Pose | None, now_s: float) -> None:
+        """None while that is unsure."""
+        self._located = (odom_on_map, now_s, self.sensors.jumps) if odom_on_map else None
+
+    def fault(self, now_s: float) -> str:
+        """Why no mission may run; empty if one may."""
+        return self.sensors.fault(now_s) or self._zones.fault(self._on_map(now_s))
 
     def attended(self, now_s: float) -> bool:
         return self._attendant.moved_within(_HAND_BACK_S, now_s)
@@ -85,7 +101,7 @@ class SafetyMonitor:
         if attended or sensors.suspect(now_s):
             self._navigator.dismiss(now_s)
         # Without the main laser, an attendant can still back away by the others.
-        fault = sensors.base_fault(now_s) if attended else sensors.fault(now_s)
+        fault = sensors.base_fault(now_s) if attended else self.fault(now_s)
         if fault := ESTOPPED if self.estopped else fault:
             self._navigator.drop()  # So that nothing resumes when the fault clears.
             self._attendant.dismiss(now_s)
@@ -95,23 +111,25 @@ class SafetyMonitor:
         wanted = (self._attendant if attended else self._navigator).wanted(now_s)
         if not math.isfinite(wanted.speed_m_s + wanted.turn_rad_s):
             return Verdict(Velocity(), "the requested velocity is not a number")
-        wanted = self._within_limits(wanted)
+        on_map = self._on_map(now_s)
+        wanted = within_limits(self._robot, wanted, self._zones.pace(on_map))
         if unread := sensors.unread(wanted, now_s):
             if sensors.fault(now_s):
                 self._attendant.dismiss(now_s)
             return Verdict(Velocity(), unread, unread=True)
         if wanted == Velocity():
             return Verdict(wanted, sensors.laser.pause(now_s))
-        points = sensors.points(now_s)
+        points = np.vstack([sensors.points(now_s), self._zones.barrier(on_map, self._sight_m)])
         if attended:
             points = np.vstack([points, self._flanks.points(sensors.pose_at(now_s))])
         return self._clear_of(points, wanted, max(self._settings.margin_m, _MARGIN_M * attended))
 
-    def _within_limits(self, wanted: Velocity) -> Velocity:
-        limits = self._robot.limits
-        top_m_s = limits.speed_m_s * (1 if wanted.speed_m_s > 0 else -REVERSE_SHARE)
-        excess = max(wanted.speed_m_s / top_m_s, abs(wanted.turn_rad_s) / limits.turn_rate_rad_s, 1)
-        return wanted.scaled(1 / excess)
+    def _on_map(self, now_s: float) -> Pose | None:
+        if self._located is None or self.sensors.base_fault(now_s):
+            return None
+        frame, heard_s, jumps = self._located
+        fresh = 0 <= now_s - heard_s <= _LOCATED_S and jumps == self.sensors.jumps
+        return frame.compose(self.sensors.pose_at(now_s)) if fresh else None
 
     def _clear_of(self, points: Floats, wanted: Velocity, least_m: float) -> Verdict:
         def clear(velocity: Velocity, reaction_s: float) -> bool:

@@ -40,6 +40,8 @@ class Scene:
     movers: tuple[Mover, ...]
     sees_behind: bool = False
     """Whether a live sensor would see the floor that reversing covers."""
+    pace: float = 1.0
+    """The share of the top speeds that is allowed here."""
 
 
 class ModelBuilder:
@@ -56,7 +58,7 @@ class ModelBuilder:
         """By the mount of the laser that hit it, as is `_close`."""
         self._close: dict[Pose, Floats] = {}
         self._presumed = self._overlaid = np.empty((0, 2))
-        self._by_laser: Grid | None = None
+        self.by_laser: Grid | None = None
         self.grid: Grid | None = None
 
     def to_map(self, in_odom: Pose) -> Pose:
@@ -86,10 +88,13 @@ class ModelBuilder:
         self._moving.pop(mount, None)
         self._close.pop(mount, None)
 
+    def forget_beyond(self, reach_m: float) -> None:
+        self._rolling.forget_beyond(self._pose.xy, reach_m)
+
     def overlay(self, points: Floats, odometry: Pose) -> None:
         """Lays points in base_link over the map. No scan clears them: it may pass beneath."""
-        assert self._by_laser is not None
-        grid, points = self._by_laser, self.to_map(odometry).to_outer(points)
+        assert self.by_laser is not None
+        grid, points = self.by_laser, self.to_map(odometry).to_outer(points)
         self._overlaid = points[grid.holds(points)]
         self.grid = replace(grid, cells=grid.cells.copy()) if len(points) else grid
         self.grid.cells[tuple(grid.index(self._overlaid).T)] = OCCUPIED
@@ -111,7 +116,7 @@ class ModelBuilder:
         laser = chair.compose(mount)
         moving, ends = self._track(scan, laser), scan.ends(laser)
         self._free_under(chair)
-        self.grid = self._by_laser = self._rolling.update(scan, chair, mount, moving)
+        self.grid = self.by_laser = self._rolling.update(scan, chair, mount, moving)
         self._moving[mount] = ends[moving]
         close = self._robot.footprint.distance_m(chair.to_local(ends)) < _CLOSE_M
         self._close[mount] = ends[~moving & close]
@@ -126,7 +131,7 @@ class ModelBuilder:
 
     def _track(self, scan: Scan, laser: Pose) -> Mask:
         """For each beam, whether it hit something that moves."""
-        beams, grid = np.zeros(len(scan.ranges_m), bool), self._by_laser
+        beams, grid = np.zeros(len(scan.ranges_m), bool), self.by_laser
         detections = detect(scan, laser, self._rolling, grid) if grid else []
         moving, trails = self._tracker.update(detections, laser.xy, scan.stamp_s)
         for detection in moving:

@@ -98,6 +98,10 @@ class RollingGrid:
         index = index[np.all((index >= 0) & (index < self._side), axis=1)]
         self._cells[index[:, 1], index[:, 0]] = FREE
 
+    def forget_beyond(self, centre: Floats, reach_m: float) -> None:
+        (x, y), (rows, columns) = self._in_cells(centre), np.ogrid[: self._side, : self._side]
+        self._cells[np.hypot(columns - x, rows - y) > reach_m / self._resolution_m] = UNKNOWN
+
     def _in_cells(self, points: Floats) -> Floats:
         return points / self._resolution_m - self._corner
 

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.action import ActionServer, CancelResponse
@@ -14,12 +15,14 @@ from unique_identifier_msgs.msg import UUID
 
 from navigation.failures import Failure, NavigationError
 from navigation.heartbeat import Heartbeat
-from navigation.mission import Goal, Mission
+from navigation.mission import Goal
 from navigation.navigator import REVERSING, STALLED, Navigator
+from navigation.nodes.map_frame import MapFrame
 from navigation.nodes.sensor_topics import SensorTopics
 from navigation.sensors import Sensors
 from navigation.settings import NavigatorSettings
 from navigation.warm_up import warm_up
+from navigation.zones import BARRED_UNSURE, INSIDE
 from p300_core.geometry import Pose
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import (
@@ -35,18 +38,18 @@ from p300_core.nodes.conversions import (
 )
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
 from p300_core.nodes.safety_state import SafetyState
-from p300_core.nodes.transforms import TransformWriter
 from p300_core.reach import Reach
 from p300_core.robot import Robot, load_robot
 from p300_nav import msg
 from p300_nav.action import Navigate
 
 _MAP_PERIOD_S = 0.35
+_DENSE, _SPARSE = 400, 8
+"""After so many points of a plan, only one in so many is sent."""
 _WATCH_S, _SAFETY_SILENCE_S = 0.02, 0.9
 _SUSPENDED_S = 2.0
 """In real time. A simulator's may run slowly, but that of a node that wakes is out of date."""
-_TF_VALID_S = 0.5
-"""The correction is dated ahead, as AMCL's is, so that newer odometry can be looked up in it."""
+_MAP_TAKEN = "another node publishes on the topic map too; remap ours, as in map:=local_map"
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._navigator = Navigator(self._robot, self.settings)
         self._client: _Client | None = None
         self._awake_s, self._noticed = time.monotonic(), ""
-        self._complaint = Complaint(self)
+        self._complaint, self._rivalry = Complaint(self), Complaint(self)
         self._safety: Heartbeat | None = None
         self._map_sent_s = 0.0
 
@@ -79,8 +82,9 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._reach_sent: Reach | None = None
         self._notice = self.create_publisher(String, "navigator/notice", qos.LATCHED)
         self._notice.publish(String())
-        self._tf = TransformWriter(self, self.settings.publish_tf)
-        self._topics = SensorTopics(self, self._robot, self._navigator.sensors, self._remount)
+        self._frame = MapFrame(self, self._navigator.home)
+        sensors = self._navigator.sensors
+        self._topics = SensorTopics(self, self._frame.tf, self._robot, sensors, self._remount)
         # Best effort, so that a link that comes back delivers no old beat.
         self.create_subscription(UUID, "navigate_heartbeat", self._on_heartbeat, qos.SENSOR)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, qos.NEWEST)
@@ -97,10 +101,15 @@ class NavigatorNode(StackNode[NavigatorSettings]):
 
     def health(self) -> Health:
         warning = "" if self._noticed == REVERSING else self._noticed
-        return Health(self._navigator.sensors.fault(self.now_s), warning)
+        taken = _MAP_TAKEN if self.count_publishers(self._map.topic_name) > 1 else ""
+        self._rivalry.update(rivalry := "; ".join(filter(None, (self._frame.conflict, taken))), 0)
+        linked = bool(self._safety and self._velocity.get_subscription_count())
+        error = self._navigator.sensors.fault(self.now_s) or rivalry
+        return Health(error, warning, {"safety node": "heard" if linked else "not heard"})
 
     def close(self) -> None:
         self._velocity.publish(Twist())
+        self._frame.close()
 
     async def _execute(self, handle: ServerGoalHandle) -> Navigate.Result:
         heartbeat = None
@@ -146,7 +155,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
     def _remount(self, robot: Robot) -> Sensors:
         if self._navigator.mission:
             self._end(NavigationError(Failure.SENSOR_FAULT, "a sensor's mount has changed"))
-        self._navigator = Navigator(robot, self.settings)
+        self._navigator = Navigator(robot, self.settings, self._navigator.home)
         return self._navigator.sensors
 
     def _on_safety(self) -> None:
@@ -160,6 +169,8 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         if state.estopped:
             return NavigationError(Failure.EMERGENCY_STOP, state.reason)
         failure = Failure.PREEMPTED if state.attended else Failure.SENSOR_FAULT
+        if state.reason in (BARRED_UNSURE, INSIDE):
+            failure = Failure.NOT_LOCALISED
         return NavigationError(failure, state.reason) if state.reason else None
 
     def _start(self, request: Navigate.Goal, client: _Client | None) -> None:
@@ -175,22 +186,23 @@ class NavigatorNode(StackNode[NavigatorSettings]):
     def _goal(self, request: Navigate.Goal) -> Goal:
         frame, pose = request.pose.header.frame_id, from_pose_msg(request.pose.pose)
         self._topics.catch_up()
+        self._frame.listen(self._topics.odom_frame, self.now_s)
         if refusal := self._refusal():
             raise refusal
         if request.behavior_tree:
             raise NavigationError(Failure.INVALID_GOAL, "behaviour trees are not supported")
         if frame not in (MAP, ODOM, BASE):
-            origin = self._topics.in_odom(frame)
+            fixed = MAP if self._navigator.on_map else self._topics.odom_frame
+            origin = self._frame.tf.pose(fixed, frame) if frame else None
             if origin is None:
                 raise NavigationError(
                     Failure.INVALID_GOAL,
                     f"the goal's frame is '{frame}', not {MAP}, {ODOM}, {BASE} or one known to TF",
                 )
-            frame, pose = ODOM, origin.compose(pose)
-        if frame == BASE:
-            self._navigator.require_sensors(self.now_s)
-            pose = self._navigator.pose.compose(pose)
-        return Goal(pose, request.any_heading, in_odom=frame == ODOM)
+            frame, pose = MAP if fixed == MAP else ODOM, origin.compose(pose)
+        if frame == MAP and self._navigator.home.whereabouts.disputed:
+            raise NavigationError(Failure.NOT_LOCALISED, self._frame.conflict)
+        return Goal(pose, request.any_heading, frame == ODOM, frame == BASE, request.precise)
 
     def _cycle(self) -> None:
         self._watch_self()
@@ -198,6 +210,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         navigator, now_s = self._navigator, self.now_s
         if self._client and self._client.handle.is_cancel_requested:
             self._end(NavigationError(Failure.CANCELLED, "cancelled"))
+        self._frame.listen(self._topics.odom_frame, now_s)
         under_way = navigator.mission is not None
         try:
             velocity = navigator.cycle(now_s)
@@ -211,20 +224,24 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         if navigator.mission:
             waiting = self._client and self._client.heartbeat and not self._client.heartbeat.heard
             self._velocity.publish(Twist() if waiting else to_twist(velocity))
-            self._report_progress(navigator.mission, now_s)
-        if navigator.grid and not navigator.sensors.fault(now_s):
+            self._report_progress(now_s)
+        if navigator.mapping and not navigator.sensors.fault(now_s):
             self._pose.publish(to_pose_stamped(navigator.pose, now_s))
-            self._tf.send(MAP, self._topics.odom_frame, navigator.odom_in_map, now_s + _TF_VALID_S)
-            if abs(now_s - self._map_sent_s) >= _MAP_PERIOD_S:
+            self._frame.tell(navigator, now_s)
+            if abs(now_s - self._map_sent_s) >= _MAP_PERIOD_S and (grid := navigator.grid):
                 self._map_sent_s = now_s
-                self._map.publish(to_grid_msg(navigator.grid, now_s))
+                self._map.publish(to_grid_msg(grid, now_s))
         if arrived:
             self._end(None)
         elif self._reach.get_subscription_count():
             self._survey(now_s)
 
     def _survey(self, now_s: float) -> None:
-        if (reach := self._navigator.survey(now_s)) and reach is not self._reach_sent:
+        reach, sent = self._navigator.survey(now_s), self._reach_sent
+        # The same reach moves on a saved map, as the pose is corrected.
+        if reach and not (
+            sent and reach.places is sent.places and sent.chair.near(reach.chair, 0.03, 0.02)
+        ):
             self._reach_sent = reach
             self._reach.publish(to_reach_msg(reach, now_s))
 
@@ -236,16 +253,18 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             self._notice.publish(String(data=notice))
             self.report()
 
-    def _report_progress(self, mission: Mission, now_s: float) -> None:
-        poses = [to_pose_stamped(Pose(x, y), now_s) for x, y in mission.path]
+    def _report_progress(self, now_s: float) -> None:
+        path, remaining_m = self._navigator.path
+        path = np.vstack([path[:_DENSE], path[_DENSE:][::-_SPARSE][::-1]])
+        poses = [to_pose_stamped(Pose(x, y), now_s) for x, y in path]
         self._plan.publish(Path(header=to_header(now_s, MAP), poses=poses))
         if self._client:
-            remaining_s = mission.remaining_m / self._robot.limits.speed_m_s
+            remaining_s = remaining_m / self._robot.limits.speed_m_s
             feedback = Navigate.Feedback(
                 current_pose=to_pose_stamped(self._navigator.pose, now_s),
                 navigation_time=Duration(seconds=now_s - self._client.started_s).to_msg(),
                 estimated_time_remaining=Duration(seconds=remaining_s).to_msg(),
-                distance_remaining=mission.remaining_m,
+                distance_remaining=remaining_m,
             )
             self._client.handle.publish_feedback(feedback)
 

@@ -1,5 +1,6 @@
 """The only publisher of cmd_vel."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -12,10 +13,12 @@ from navigation.sensing.warm_up import warm_up_senses
 from p300_core.geometry import Velocity
 from p300_core.keys import ATTENDED
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import from_twist, to_header, to_twist
+from p300_core.nodes.conversions import from_pose_msg, from_twist, to_header, to_twist
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
+from p300_core.nodes.transforms import TransformReader
 from p300_core.robot import load_robot
+from p300_nav.msg import Localisation
 
 _PERIOD_S, _HEARTBEAT_S = 0.05, 0.2
 _CLOCK_STOPPED_S = 0.5
@@ -40,7 +43,9 @@ class SafetyNode(StackNode[SafetySettings]):
         self._fault = self.create_publisher(String, "safety/fault", qos.LATCHED)
         self._told: tuple[bool, str, str] | None = None
         self._has_been_well = False
-        self._topics = SensorTopics(self, robot, self._monitor.sensors, self._monitor.refit)
+        tf = TransformReader(self, self.settings.use_tf)
+        self._topics = SensorTopics(self, tf, robot, self._monitor.sensors, self._monitor.refit)
+        self.create_subscription(Localisation, "localisation", self._on_localisation, qos.SENSOR)
         self.create_subscription(Twist, "cmd_vel_attendant", self._on_attendant, qos.SENSOR)
         self.create_subscription(Twist, "cmd_vel_nav", self._on_request, qos.NEWEST)
         self._estop = EmergencyStop(self, self._on_estop)
@@ -57,7 +62,7 @@ class SafetyNode(StackNode[SafetySettings]):
         return replace(self._health(), values={**each})
 
     def _health(self) -> Health:
-        fault, mismatch = self._monitor.sensors.fault(self.now_s), self._type_mismatch()
+        fault, mismatch = self._monitor.fault(self.now_s), self._type_mismatch()
         unheard = mismatch
         if not (mismatch or self._heard()):
             unheard = f"nothing subscribes to cmd_vel as {self._wheels.msg_type.__name__}"
@@ -106,6 +111,11 @@ class SafetyNode(StackNode[SafetySettings]):
         self._monitor.attend(from_twist(message), self.now_s)
         self._publish()
 
+    def _on_localisation(self, message: Localisation) -> None:
+        frame = from_pose_msg(message.odom)
+        sure = message.sure and math.isfinite(frame.x + frame.y + frame.yaw)
+        self._monitor.locate(frame if sure else None, self.now_s)
+
     def _on_estop(self) -> None:
         self._monitor.estopped = self._estop.holds
         self._publish()
@@ -136,7 +146,7 @@ class SafetyNode(StackNode[SafetySettings]):
 
     def _tell_of_changes(self, now_s: float) -> None:
         attended, sensors = self._monitor.attended(now_s), self._monitor.sensors
-        fault = sensors.fault(now_s)
+        fault = self._monitor.fault(now_s)
         troubles = self._verdict.reason if self._verdict.unread else sensors.troubles(now_s)
         if (attended, fault, troubles) == self._told:
             return

@@ -9,7 +9,6 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 from navigation.nodes.conversions import from_cloud_msg, from_odometry_msg, from_scan_msg
 from navigation.sensors import Sensors
 from p300_core.cloud import Cloud
-from p300_core.geometry import Pose
 from p300_core.mount import describe_mount, same_mount
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import BASE, ODOM, message_type
@@ -23,10 +22,15 @@ class SensorTopics:
     """`remount` gets the robot as TF has it, and gives the Sensors to feed from then on."""
 
     def __init__(
-        self, node: StackNode, robot: Robot, sensors: Sensors, remount: Callable[[Robot], Sensors]
+        self,
+        node: StackNode,
+        tf: TransformReader,
+        robot: Robot,
+        sensors: Sensors,
+        remount: Callable[[Robot], Sensors],
     ) -> None:
         self._node, self._robot, self._sensors, self._remount = node, robot, sensors, remount
-        self._tf = TransformReader(node, node.settings.use_tf)
+        self._tf = tf if node.settings.use_tf else TransformReader(node, wanted=False)
         self.odom_frame, self.base_frame = ODOM, BASE
         """As the odometry names them."""
         self._subscriptions = [
@@ -40,9 +44,6 @@ class SensorTopics:
         cameras = any(isinstance(sensor, DepthCamera) for sensor in robot.sensors)
         if cameras and (advice := widen_receive_buffers()):
             node.get_logger().warning(advice)
-
-    def in_odom(self, frame: str) -> Pose | None:
-        return self._tf.pose(self.odom_frame, frame) if frame else None
 
     def catch_up(self) -> None:
         """ROS runs timers ahead of messages, so a busy node would find its sensors mute.

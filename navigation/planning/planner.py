@@ -39,6 +39,8 @@ class Planner:
     def plan(self, grid: Grid, chair: Floats, goal: Floats) -> Route | None:
         """None while a long repair is still under way."""
         changed = self._map.update(grid, chair)
+        if self._search is None and not self._map.ready:
+            return None
         start, shift = self._start(chair), self._map.corner - self._corner
         goal_moved = np.linalg.norm(goal - self._goal) > self._map.cell_m / 2
         if self._search is None:

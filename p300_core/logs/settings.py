@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from pydantic import Field
 
 from p300_core.errors import InputError
-from p300_core.files import share_folder
+from p300_core.files import data_folder, share_folder
 from p300_core.saving import check_writable, unused_name
 from p300_core.settings import Settings
 
@@ -37,8 +37,7 @@ class Contents(Settings):
 
 def new_log(wanted: str, kind: str) -> Path:
     """A name that is free, in a folder that can be written to."""
-    data = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share"
-    path = Path(wanted or Path(data, "p300_nav/logs")).absolute()
+    path = Path(wanted or data_folder() / "logs").absolute()
     try:
         if not wanted or wanted.endswith("/"):
             path.mkdir(0o700, parents=True, exist_ok=True)

@@ -13,6 +13,7 @@ from std_msgs.msg import Header
 
 from p300_core.geometry import Pose, Velocity
 from p300_core.grid import Grid
+from p300_core.placed_grid import PlacedGrid
 from p300_core.reach import Reach
 from p300_core.robot import Laser, RangeSensor
 from p300_nav import msg
@@ -63,11 +64,11 @@ def from_twist(message: Twist) -> Velocity:
     return Velocity(message.linear.x, message.angular.z)
 
 
-def to_grid_msg(grid: Grid, time_s: float) -> OccupancyGrid:
+def to_grid_msg(grid: Grid | PlacedGrid, time_s: float) -> OccupancyGrid:
     message = OccupancyGrid(header=to_header(time_s, MAP))
     message.info.resolution = grid.resolution_m
     message.info.height, message.info.width = grid.cells.shape
-    message.info.origin = to_pose_msg(Pose(*grid.origin))
+    message.info.origin = to_pose_msg(Pose(*grid.origin) if isinstance(grid, Grid) else grid.origin)
     message.data = array.array("b", grid.cells.tobytes())
     return message
 

@@ -1,14 +1,14 @@
 """TF, where tf2 is installed. Without it nothing is sent, and nothing is found."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from geometry_msgs.msg import Transform, TransformStamped
+from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from rclpy.time import Time
 
 from p300_core.geometry import Floats, Pose
 from p300_core.mount import aimed, mounted
-from p300_core.nodes.conversions import to_header, to_pose_msg, yaw_of
+from p300_core.nodes.conversions import stamp_s, to_header, to_pose_msg, yaw_of
 from p300_core.robot import DepthCamera, Laser
 
 try:
@@ -19,15 +19,33 @@ except ModuleNotFoundError:
 HAS_TF = tf2_ros is not None
 
 
-def _numbers(transform: Transform) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    at, turn = transform.translation, transform.rotation
+def _numbers(found: TransformStamped) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    at, turn = found.transform.translation, found.transform.rotation
     return (at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w)
 
 
 class TransformReader:
-    def __init__(self, node: Node, wanted: bool = True) -> None:
-        self._buffer = tf2_ros.Buffer() if HAS_TF and wanted else None
-        self._listener = self._buffer and tf2_ros.TransformListener(self._buffer, node)
+    """`heard` is told of each transform, and whether it is static."""
+
+    def __init__(
+        self,
+        node: Node,
+        wanted: bool = True,
+        heard: Callable[[TransformStamped, bool], None] = lambda transform, static: None,
+    ) -> None:
+        self._buffer, self._heard = tf2_ros.Buffer() if HAS_TF and wanted else None, heard
+        # A buffer does not tell who sent what, so this stands before it.
+        self._listener = self._buffer and tf2_ros.TransformListener(self, node)
+
+    def set_transform(self, transform: TransformStamped, authority: str) -> None:
+        assert self._buffer is not None
+        self._heard(transform, False)
+        self._buffer.set_transform(transform, authority)
+
+    def set_transform_static(self, transform: TransformStamped, authority: str) -> None:
+        assert self._buffer is not None
+        self._heard(transform, True)
+        self._buffer.set_transform_static(transform, authority)
 
     def laser(self, laser: Laser, base_frame: str, scan_frame: str) -> Laser | None:
         """`laser` as TF has it mounted, if it has. Raises ValueError for an unusable mount."""
@@ -42,14 +60,21 @@ class TransformReader:
         return found and aimed(camera, axes, *_numbers(found))
 
     def pose(self, parent: str, child: str) -> Pose | None:
-        found = self._latest(parent, child)
-        return found and Pose(found.translation.x, found.translation.y, yaw_of(found.rotation))
+        found = self.dated_pose(parent, child)
+        return found[0] if found else None
 
-    def _latest(self, parent: str, child: str) -> Transform | None:
+    def dated_pose(self, parent: str, child: str) -> tuple[Pose, float] | None:
+        """The date of a static one is 0."""
+        if not (found := self._latest(parent, child)):
+            return None
+        at, turn = found.transform.translation, found.transform.rotation
+        return Pose(at.x, at.y, yaw_of(turn)), stamp_s(found.header)
+
+    def _latest(self, parent: str, child: str) -> TransformStamped | None:
         if self._buffer is None:
             return None
         try:
-            return self._buffer.lookup_transform(parent, child, Time()).transform
+            return self._buffer.lookup_transform(parent, child, Time())
         except tf2_ros.TransformException:
             return None
 

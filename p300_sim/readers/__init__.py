@@ -6,20 +6,18 @@ from dataclasses import replace
 from p300_core.errors import InputError
 from p300_core.files import built_in_or_path
 from p300_core.geometry import Pose
-from p300_sim.readers.map_server import read_map
+from p300_core.map_server import read_map, refuse_image
+from p300_sim.floor_plan import FloorPlan
 from p300_sim.readers.sdf import read_sdf
 from p300_sim.world import World
-
-_IMAGES = (".pgm", ".ppm", ".png", ".bmp", ".jpg", ".jpeg")
 
 
 def load_world(name: str) -> World:
     """Loads a built-in world by name, a map_server YAML file, or an SDF file."""
     path = built_in_or_path(name, "worlds", ".sdf")
     if path.suffix.lower() in (".yaml", ".yml"):
-        return World((), plan=read_map(path))
-    if path.suffix.lower() in _IMAGES:
-        raise InputError(f"{path}: an image has no scale; give the map's YAML file instead")
+        return World((), plan=FloorPlan(**vars(read_map(path))))
+    refuse_image(path)
     return read_sdf(path)
 
 

@@ -3,11 +3,12 @@
 from pydantic import Field, field_validator
 
 from bci_nodes.paradigms.settings import ParadigmSettings
+from p300_core.home import HomeSettings
 from p300_sim.chair import Coordinate, StartSettings
 from p300_sim.riders.movement import Posture
 
 
-class RiderSettings(StartSettings, ParadigmSettings):
+class RiderSettings(StartSettings, HomeSettings, ParadigmSettings):
     world: str = Field("s-circuit", description="The circuit; the same as the chair's.")
     goal: tuple[Coordinate, ...] = Field((), description="x and y; none for the world's own.")
     seed: int = Field(0, ge=0, lt=2**32, description="Of the EEG, or of the relabelling.")

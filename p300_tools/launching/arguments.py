@@ -24,6 +24,11 @@ ARGUMENTS = {
     "world": Argument("", "To simulate: s-circuit, corridor, home or a file; empty for s-circuit."),
     "seed": Argument("", "Of all simulated noise; empty for the defaults."),
     "robot": Argument("", "A built-in robot or a YAML file; empty for the default one."),
+    "map": Argument("", "The home's map, as a map_server YAML file; empty for none."),
+    "places": Argument("", "Its named places; empty for NAME.places.yaml beside the map."),
+    "keep_out": Argument("", "A Nav2 keep-out mask's YAML file; empty for none."),
+    "slow_zones": Argument("", "A Nav2 speed mask's YAML file; empty for none."),
+    "save_map": Argument("", "The YAML file in which to save what was seen; empty for none."),
     "stamped_cmd_vel": Argument("", "Whether the base wants TwistStamped; empty for false."),
     "use_sim_time": Argument("", "Whether navigation follows /clock; empty for false."),
     "headless": Argument("false", "Whether to open no window."),
@@ -37,8 +42,9 @@ ARGUMENTS = {
 
 ANY = ("params", "namespace", "remap", "allow_network")
 RIDER = ("stream", "simulated_rider", "headless", "log")
-BASE = ("robot", "stamped_cmd_vel", "use_sim_time", "rviz")
-SIMULATION = ("world", "seed", "robot", "model", *RIDER, "rviz", *ANY)
+HOME = ("map", "places", "keep_out", "slow_zones", "save_map")
+BASE = ("robot", *HOME, "stamped_cmd_vel", "use_sim_time", "rviz")
+SIMULATION = ("world", "seed", "robot", *HOME, "model", *RIDER, "rviz", *ANY)
 SIMULATED = Argument("true", ARGUMENTS["simulated_rider"].description)
 AS_NEEDED = "as needed"
 """As the simulator: the rider and the base are simulated, unless something real is named."""

@@ -12,6 +12,7 @@ from bci_nodes.training import Training
 from navigation.control.safety import SafetySettings
 from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
+from p300_core.home import HomeSettings
 from p300_core.logs.settings import RecorderSettings
 from p300_core.parameters import Parameters
 from p300_core.settings import Settings, nested
@@ -20,7 +21,8 @@ from p300_sim.riders.settings import RiderSettings
 from p300_tools.running.executables import MODULES
 from p300_tools.running.request import RunRequest
 
-_EVERYWHERE = {"paradigm", "world", "robot", "seed", "start", "goal"}
+_ON_FLOOR = ("world", "robot", "start", "goal", *HomeSettings.model_fields)
+_EVERYWHERE = {"paradigm", "seed", *_ON_FLOOR}
 
 
 def all_nodes() -> dict[str, type[Settings]]:
@@ -69,7 +71,7 @@ def parameters_of(request: RunRequest) -> Parameters:
 
 def _refuse_misfits(request: RunRequest, paradigm: Paradigm) -> None:
     on_floor = {
-        **{f"--{name}": getattr(request, name) for name in ("world", "robot", "start", "goal")},
+        **{f"--{name.replace('_', '-')}": getattr(request, name) for name in _ON_FLOOR},
         "--simulator": request.simulator not in (None, "builtin"),
         "--part navigation": not request.has_bci,
     }

@@ -30,6 +30,11 @@ class RunRequest(Settings):
     start: tuple[float, ...] | None = None
     goal: tuple[float, ...] | None = None
     seed: int | None = None
+    map: str | None = None
+    places: str | None = None
+    keep_out: str | None = None
+    slow_zones: str | None = None
+    save_map: str | None = None
     stamped_cmd_vel: bool | None = None
     use_sim_time: bool | None = None
 

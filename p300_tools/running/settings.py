@@ -7,8 +7,11 @@ from bci_nodes.decoding.model_file import check_destination
 from bci_nodes.eeg.recording import join
 from bci_nodes.paradigms.settings import DecoderSettings, paradigm_of
 from bci_nodes.reading import read_recording, read_rider
+from navigation.home import read_home
 from navigation.settings import NavigatorSettings
+from p300_core.errors import InputError
 from p300_core.parameters import Parameters
+from p300_core.places import read_places
 from p300_core.robot import load_robot
 from p300_core.saving import unused_name
 from p300_sim.base import require_room
@@ -29,6 +32,7 @@ def settle(request: RunRequest, folder: Path) -> Parameters:
     paradigm.prepare(parameters, riding and not request.simulated_rider)
     if riding and paradigm.navigates:
         _check_base(parameters, request.simulator if request.has_vehicle else None)
+        _check_home(parameters.get(NavigatorSettings), request.has_vehicle)
     for node in paradigm.nodes:
         if node.check and request.has_vehicle:
             resolve_name(node.check)(parameters.get(resolve_name(node.settings)))
@@ -58,6 +62,15 @@ def _ready_calibrator(request: RunRequest, output: Path, parameters: Parameters)
     path = unused_name(output.with_name(f"{output.name}.csv")).resolve()
     training = training_of(request, parameters).model_dump_json()
     parameters.set("calibrator", recording=str(path), training=training)
+
+
+def _check_home(settings: NavigatorSettings, navigates: bool) -> None:
+    if file := settings.places_file:
+        if not (file.exists() or not settings.places or settings.save_map):
+            raise InputError(f"{file}: no such file; to begin one, write 'places:' in it")
+        read_places(file)
+    if navigates:
+        read_home(settings, load_robot(settings.robot))
 
 
 def _check_base(parameters: Parameters, simulator: str | None) -> None:

@@ -71,6 +71,16 @@ def add_robot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", metavar="R", help=f"{ROBOTS}, or a YAML file")
 
 
+def add_home(parser: argparse.ArgumentParser, places: bool = True) -> None:
+    add = parser.add_argument_group("a remembered home").add_argument
+    add("--map", metavar="FILE", help="home, or a map_server map's YAML file, to find its way by")
+    if places:
+        add("--places", metavar="FILE", help="named places; default: NAME.places.yaml beside it")
+    add("--keep-out", metavar="FILE", help="a Nav2 keep-out mask's YAML file")
+    add("--slow-zones", metavar="FILE", help="a Nav2 speed mask's YAML file")
+    add("--save-map", metavar="FILE", help="at the end, save what was seen as this YAML file")
+
+
 def add_errand(parser: argparse.ArgumentParser, required: bool) -> None:
     for flag, names, unit in (
         ("--start", ("X", "Y", "YAW"), "m, rad"),
@@ -124,6 +134,7 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
     add_live(parser)
     add_robot(parser)
     add_params(parser)
+    add_home(parser)
     add_declared(parser, ((n, f"--paradigm {n}", p.flags) for n, p in paradigms().items()))
 
 

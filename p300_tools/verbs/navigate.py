@@ -10,6 +10,7 @@ from navigation.mission import Goal
 from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.geometry import Pose
+from p300_core.home import HomeSettings
 from p300_core.robot import load_robot
 from p300_core.saving import check_writable, write_keeping_earlier
 from p300_core.terminal import log
@@ -46,6 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_robot(parser)
     shared.add_seed(parser)
     shared.add_params(parser)
+    shared.add_home(parser, places=False)
+    kind, names = shared.number(-3000, 3000), ("X", "Y", "YAW")
+    add("--initial-pose", type=kind, nargs=3, metavar=names, help="roughly, on --map; m, rad")
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
@@ -53,6 +57,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         _check_picture(arguments.picture)
     parameters = read_parameters(arguments.params)
     parameters.set_everywhere(world=arguments.world, robot=arguments.robot, seed=arguments.seed)
+    parameters.set_everywhere(**{n: getattr(arguments, n, None) for n in HomeSettings.model_fields})
     parameters.set("navigator", goal_tolerance_m=arguments.tolerance)
     parameters.set(
         "chair", pedestrians=arguments.pedestrians, pedestrians_from_s=arguments.pedestrians_from
@@ -63,6 +68,8 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     robot, world = load_robot(settings.robot), load_world(arguments.world)
     goal = Pose(*arguments.goal)
     world.require_goal(goal)
+    if arguments.initial_pose and not settings.map:
+        raise InputError("--initial-pose: it is a pose on a map; give --map too")
 
     with ExitStack() as stack:
         chair: Base
@@ -72,7 +79,11 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         else:
             chair = Chair(robot, world, Pose(*arguments.start), chair_settings, 0.0)
         vehicle = Vehicle(robot, chair, settings, parameters.get(SafetySettings))
-        trace = Trace(chair)
+        home, trace = vehicle.navigator.home, Trace(chair)
+        if arguments.initial_pose:
+            home.whereabouts.expect(Pose(*arguments.initial_pose), told=True)
+        if home.saved and not vehicle.find_itself():
+            log("The chair cannot tell where it is on the map; --initial-pose would tell it.")
         if arguments.picture:
             vehicle.on_tick = trace.record
         failure = _drive(vehicle, goal, settings.goal_tolerance_m, arguments.timeout)
@@ -84,6 +95,9 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         "path_length_m": round(chair.path_length_m, 2),
         "goal_error_m": round(chair.pose.distance_to(goal), 2),
     }
+    if home.sketch:
+        home.sketch.save(Path(settings.save_map))
+        result["map"] = settings.save_map
     if chair.crowd:
         kinds = [contact.kind for contact in chair.contacts]
         result["contacts"] = {kind.name.lower(): kinds.count(kind) for kind in ContactKind}

@@ -30,7 +30,7 @@ Result = Navigate.Result
 def under_way(lab, world=ROOM, **base):
     rig = Rig(lab, world, **base).start()
     rig.go(GOAL)
-    assert rig.run(10, lambda: rig.chair.path_length_m >= 0.3)
+    assert rig.run(10, lambda: rig.chair.path_length_m >= 0.3), rig.ended and rig.result
     return rig
 
 

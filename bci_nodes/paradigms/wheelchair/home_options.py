@@ -16,6 +16,7 @@ from bci_nodes.stimuli.offer import (
     GO_TO,
     HELP,
     NOTHING,
+    SHOW,
     TURN,
     WAKE,
     Layout,
@@ -27,7 +28,7 @@ from p300_core.reach import MOST_WAYS, Reach
 BACK_OUT, GO_BACK, TURN_ROUND = "back_out", "go_back", "turn_round"
 DOORWAY, PLACE = "doorway", "place"
 _NEAR_M = 1.0
-_HELP = Option(HELP, HELP)
+CALL, PLACES = Option(HELP, HELP), Option("places", SHOW)
 
 
 def with_near_row(grid: PolarGrid) -> PolarGrid:
@@ -64,15 +65,21 @@ def _towards(name: str, end: Pose) -> Option:
     return Option(name, verb, math.hypot(end.x, end.y), math.atan2(end.y, end.x))
 
 
-def home_layout(grid: PolarGrid, found: Iterable[Option] = (), second_icon: str = ERASE) -> Layout:
-    """With the default grid it is six by six, as a speller is. The icons are in screen order."""
+def home_layout(
+    grid: PolarGrid, found: Iterable[Option] = (), second_icon: str = ERASE, places: bool = False
+) -> Layout:
+    """With the default grid it is six by six, as a speller is. The icons are in screen order.
+
+    Args:
+        places: Whether the way to the named places stands in for stop.
+    """
     *ways, back_out, go_back = found or found_options(None, None)
     left, second, validate, stop, right = icon_row(grid, second_icon)
     half_rad, half = left.magnitude / 2, f"{grid.turn_deg / 2:g}"
     others = [
         *ways,
         *(left, Option(f"turn_left{half}", TURN, half_rad), Option(TURN_ROUND, TURN, math.pi)),
-        *(back_out, second, validate, stop, go_back, _HELP),
+        *(back_out, second, validate, PLACES if places else stop, go_back, CALL),
         *(Option(f"turn_right{half}", TURN, -half_rad), right),
     ]
     rows = place_rows(with_near_row(grid))
@@ -89,4 +96,4 @@ def with_help(grid: PolarGrid, can_wake: bool) -> Layout:
     """The icons of a pause, and help. A halt has nothing to wake from."""
     icons: Sequence[Option] = paused_layout(grid).options
     icons = [o if can_wake or o.verb != WAKE else Option(f"{NOTHING}_4", NOTHING) for o in icons]
-    return arrange([*([] for _ in grid.ranges_m), [*icons, _HELP]], len(icons) + 1)
+    return arrange([*([] for _ in grid.ranges_m), [*icons, CALL]], len(icons) + 1)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
-from bci_nodes.paradigms.wheelchair.home_options import home_layout, with_help
+from bci_nodes.paradigms.wheelchair.destinations import Destinations, place_name
+from bci_nodes.paradigms.wheelchair.home_options import PLACES, home_layout, with_help
 from bci_nodes.paradigms.wheelchair.layout import (
     layout,
     listening_layout,
@@ -20,6 +21,7 @@ from bci_nodes.stimuli.offer import (
     HELP_CALLED,
     NOTHING,
     PAUSE,
+    SHOW,
     STOP,
     TURN,
     VALIDATE,
@@ -32,6 +34,7 @@ from bci_nodes.stimuli.offer import (
 )
 from p300_core.geometry import Pose
 from p300_core.grid import Grid
+from p300_core.places import Place
 from p300_core.reach import Reach
 from p300_core.robot import Footprint
 
@@ -77,6 +80,9 @@ class WheelchairProtocol:
         """How and when the mission ended, while the screen has yet to say so."""
         self._stopping = self._paused = False
         self._halted_for = "starting"
+        self.destinations = Destinations()
+        self._listed: tuple[Place, ...] = ()
+        self._listing = self._sure = False
         first = self._usual(ERASE)
         self.offer = Offer(
             first_trial, State.HALTED, first.options, first.groups, reason="starting"
@@ -99,6 +105,12 @@ class WheelchairProtocol:
                 self._rest(State.HALTED, None)
             else:
                 self._enter(State.HALTED, self._usual(ERASE), (), reason=reason)
+
+    def locate(self, sure: bool, places: tuple[Place, ...]) -> None:
+        """`sure` is of the chair's pose on the places' map. Call it before `observe`."""
+        if sure != self._sure:
+            self._sure, self._began_at = sure, None
+        self.destinations.places = places if sure and not self._settings.grid_only else ()
 
     def observe(self, grid: Grid, chair: Pose, now_s: float, reach: Reach | None = None) -> None:
         """Keeps the offer true to the map. Call it only while all that a ride needs is present."""
@@ -133,6 +145,11 @@ class WheelchairProtocol:
         if option.verb == PAUSE:
             self._paused = True
             self._rest(State.PAUSED, None)
+        elif option.verb == SHOW:
+            self.destinations.turn(option)
+            self._wait(None)
+        elif place := self.destinations.goal(option):
+            self._wait(_Choice(option, place, probability, now_s))
         elif option.verb in (HELP, WAKE) or name in self._shown.goals:
             goal = self._shown.goals.get(name, self._chair)
             show(_Choice(option, goal, probability, now_s))
@@ -150,6 +167,8 @@ class WheelchairProtocol:
         choice, latest, offer = self._choice, self._latest, self.offer
         # The ways keep their numbers while one of them awaits validation.
         same = self._holds(choice) if choice else latest.much_like(self._shown)
+        if self._listing and not choice:
+            same = bool(latest.goals) == bool(self._shown.goals)
         self._differs_since_s = math.inf if same else min(self._differs_since_s, now_s)
         late = choice and not 0 <= now_s - choice.chosen_s <= self._settings.validation_timeout_s
         if self._paused:
@@ -161,6 +180,8 @@ class WheelchairProtocol:
             self._wait(None, "the choice was not validated in time")
         elif choice and choice.option.verb == HELP:
             return
+        elif self._listed != self.destinations.places:
+            self._wait(choice if self._chair.near(self._offered_at, _MOVED_M, _MOVED_RAD) else None)
         elif not (
             self._shown_surveying or self._chair.near(self._offered_at, _MOVED_M, _MOVED_RAD)
         ):
@@ -169,6 +190,8 @@ class WheelchairProtocol:
             self._wait(choice, offer.reason.replace(NO_MOVE, "").rstrip("; "))
 
     def _holds(self, choice: _Choice) -> bool:
+        if place_name(choice.option):
+            return self.destinations.goal(choice.option) == choice.goal
         return choice.option.verb == HELP or self._latest.allows(choice.option, choice.goal)
 
     def _validate(
@@ -188,10 +211,11 @@ class WheelchairProtocol:
             return Command(sequence, option, None, probability)
         self._stopping = False
         self._began_at = self._began_at if option.verb == TURN else self._chair
-        screen, brake = self._usual(ERASE), self._settings.brake
-        screen = moving_layout(self._settings.grid, option, screen) if brake else screen
+        screen, brake, place = self._usual(ERASE), self._settings.brake, place_name(option)
+        screen = moving_layout(self._settings.grid, option, screen) if brake or place else screen
+        self.destinations.uses.update([place] if place else [])
         self._enter(State.MOVING, screen, sum(screen.groups, ()) if brake else (STOP,), reason="")
-        return Command(sequence, option, choice.goal, probability)
+        return Command(sequence, option, choice.goal, probability, place)
 
     def _brake(self, option: Option, probability: float) -> Command | None:
         if option.verb != STOP:
@@ -216,17 +240,26 @@ class WheelchairProtocol:
 
     def _wait(self, choice: _Choice | None, reason: str = "") -> None:
         if choice and not self._holds(choice):
-            choice, reason = None, "that way is no longer free"
+            reason = "" if place_name(choice.option) else "that way is no longer free"
+            choice = None
         if not choice:
             self._shown, self._shown_surveying = self._latest, self._surveying
             self._offered_at = self._chair
-        elif choice.option.verb != HELP and self._shown.is_dead_end(choice.option):
+        elif choice.option.name in self._shown.goals and self._shown.is_dead_end(choice.option):
             reason = DEAD_END
         if not (self._shown.goals or self._shown_surveying):
             reason = f"{reason}; {NO_MOVE}" if reason == HELP_CALLED else NO_MOVE
         self._choice, self._differs_since_s = choice, math.inf
-        screen = self._usual(ERASE if choice else PAUSE)
-        offered = {*self._shown.goals, HELP, *((VALIDATE, ERASE, STOP) if choice else (PAUSE,))}
+        second_icon, self._listed = ERASE if choice else PAUSE, self.destinations.places
+        self._listing = bool(self._listed) and (
+            self._listing if choice else self.destinations.wanted
+        )
+        if self._listing:
+            screen, offered = self.destinations.page(self._chair, second_icon, not choice)
+        else:
+            screen = self._usual(second_icon, bool(self._listed) and not choice)
+            offered = {*self._shown.goals, PLACES.name}
+        offered |= {HELP, *((VALIDATE, ERASE, STOP) if choice else (PAUSE,))}
         by_sound = bool(choice) and self._settings.validate_by == "sound"
         if by_sound:
             screen = listening_layout(self._settings.grid, screen)
@@ -234,10 +267,10 @@ class WheelchairProtocol:
         state = State.WAITING_VALIDATION if choice else State.WAITING_COMMAND
         self._enter(state, screen, offered, by_sound, reason=reason)
 
-    def _usual(self, second_icon: str) -> Layout:
+    def _usual(self, second_icon: str, places: bool = False) -> Layout:
         if self._settings.grid_only:
             return layout(self._settings.grid, second_icon)
-        return home_layout(self._settings.grid, self._shown.found, second_icon)
+        return home_layout(self._settings.grid, self._shown.found, second_icon, places)
 
     def _enter(
         self,

@@ -26,6 +26,10 @@ class PlanView:
         height, width, _ = self._image.shape
         return (width / 2, height / 2) - self._scale * self._middle.to_local(points)[..., ::-1]
 
+    def points(self, pixels: Floats) -> Floats:
+        height, width, _ = self._image.shape
+        return self._middle.to_outer(((width / 2, height / 2) - pixels)[..., ::-1] / self._scale)
+
     def draw_map(self, grid: Grid) -> None:
         colours, ground = self._colours, bgr(self._colours.background)
         cells, block = (

@@ -22,9 +22,11 @@ from bci_nodes.display.screen import Still
 from bci_nodes.display.sounds import DISTRACTORS
 from bci_nodes.display.top_bar import BAR_HEIGHT, draw_top_bar
 from bci_nodes.paradigms.wheelchair.captions import caption, headline
+from bci_nodes.paradigms.wheelchair.destinations import NEARBY
 from bci_nodes.paradigms.wheelchair.eye_view import EyeView
 from bci_nodes.paradigms.wheelchair.home_options import way_number
 from bci_nodes.paradigms.wheelchair.layout import on_grid
+from bci_nodes.paradigms.wheelchair.place_tiles import PlaceTiles
 from bci_nodes.paradigms.wheelchair.settings import WheelchairLook
 from bci_nodes.paradigms.wheelchair.way_pane import WayPane
 from bci_nodes.stimuli.offer import (
@@ -71,6 +73,8 @@ class RiderScreen:
         if any(map(way_number, options)):
             self._pane = WayPane(settings, self._view_rows, options)
             self.centres |= self._pane.centres
+        self._tiles = PlaceTiles(settings, self._view_rows, options) if NEARBY in options else None
+        self.centres |= self._tiles.centres if self._tiles else {}
         if places:
             widest_rad = np.abs(self._bearings_rad).max()
             width = self._pane.left if self._pane else 0
@@ -114,7 +118,7 @@ class RiderScreen:
         """The screen between flashes."""
         image, settings, height = room.copy(), self._settings, self._height
         colours = settings.colours
-        if offer.state in (State.CHECKING, State.FINISHED):
+        if self._tiles or offer.state in (State.CHECKING, State.FINISHED):
             image = blank(settings.width_px, height, self._ground)
         draw_top_bar(image, headline(offer), bool(offer.pending or offer.cue), offer, colours)
         if offer.state is State.CHECKING:
@@ -129,8 +133,8 @@ class RiderScreen:
         for edge in (self._view_rows.start, self._view_rows.stop):
             polyline(image, [(0, edge), (settings.width_px, edge)], bgr(colours.floor))
 
-        if self._pane:
-            self._pane.draw_offer(image, offer)
+        if part := self._pane or self._tiles:
+            part.draw_offer(image, offer)
         for option in self.options:
             if option in self._icons:
                 lively = offer.flashing or offer.state is not State.MOVING

@@ -6,9 +6,10 @@ from pydantic import Field
 
 from bci_nodes.paradigms.settings import DisplaySettings, ProtocolSettings
 from bci_nodes.paradigms.wheelchair.layout import PolarGrid
+from p300_core.home import HomeSettings
 
 
-class WheelchairSettings(ProtocolSettings):
+class WheelchairSettings(ProtocolSettings, HomeSettings):
     grid: PolarGrid = PolarGrid()
     grid_only: bool = Field(
         False, description="The paper's screen: no near places, ways, further turns or help."

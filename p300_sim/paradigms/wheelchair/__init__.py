@@ -35,9 +35,11 @@ def _calibration(parameters: Parameters) -> Recording:
 
 _CIRCUIT = Study(f"{__name__}.circuit:study", takes_recordings=False)
 _COLUMNS = "map, start_x, start_y, start_yaw, goal_x, goal_y; by default each row is run once"
+_MAP = "give the chair this map, and named places; without MAP, each home's own plan"
 _FLAGS = (
     Flag("--errands", {"type": Path, "metavar": "CSV", "help": _COLUMNS}),
     Flag("--world", {"metavar": "MAP", "help": "only its errands; default: all, beside the CSV"}),
+    Flag("--map", {"nargs": "?", "const": "", "metavar": "MAP", "help": _MAP}),
     Flag("--day", {"type": number(1, 1000, int), "metavar": "N", "help": "errands in each run"}),
     Flag("--robot", {"metavar": "R", "help": "a built-in robot, or a YAML file"}),
 )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -11,7 +12,7 @@ from skimage.graph import MCP_Geometric
 
 from bci_nodes.stimuli.offer import GO_TO, TURN, Option
 from navigation.planning.pose_search import PoseSearch
-from navigation.planning.pose_space import PoseSpace
+from navigation.planning.pose_space import HEADING_RAD, LEAST_M, SNUG, PoseSpace
 from p300_core.errors import InputError
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import Grid
@@ -42,7 +43,8 @@ class Home:
         centres = grid.centres(np.moveaxis(np.indices(shape), 0, -1))
         self.clearance_m = world.clearance_m(centres.reshape(-1, 2)).reshape(shape)
         farthest_m = np.hypot(*np.maximum(high - start.xy, start.xy - low))
-        self._searched = self._reached(start, min(farthest_m, _FARTHEST_M))
+        self._search = partial(self._reached, start, min(farthest_m, _FARTHEST_M))
+        self._stands, self._searched = self._search(_SPARE_M)
         self.reachable = cv2.dilate(self._searched.view(np.uint8), np.ones((3, 3), np.uint8)) > 0
         self.reachable &= self.clearance_m > footprint.width_m / 2 - _CELL_M / 2
 
@@ -64,21 +66,37 @@ class Home:
         apart_m = np.hypot(*(places - after.xy).T)
         return Pose(*random.choice(places[apart_m >= min(_LEAST_TRIP_M, 0.7 * apart_m.max())]))
 
-    def _reached(self, start: Pose, reach_m: float) -> NDArray[np.bool_]:
+    def stand_near(self, goal: Pose, random: np.random.Generator) -> Pose:
+        """A pose that the chair can take there, with any heading that leaves it a little room."""
+        stands = self._stands
+        if np.hypot(*(stands[:, :2] - goal.xy).T).min() > _ROOMY_M:  # The way there is very tight.
+            stands, _ = self._search(LEAST_M)
+        apart_m = np.hypot(*(stands[:, :2] - goal.xy).T)
+        return Pose(*random.choice(stands[apart_m < apart_m.min() + _CELL_M]).tolist())
+
+    def _reached(
+        self, start: Pose, reach_m: float, spare_m: float
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """Rows of (x, y, yaw) at which it could be parked, and every cell that it can get to."""
         space, reached = PoseSpace.empty(self.footprint, reach_m), self.grid.cells != 0
         points = start.to_local(self.world.outline_points(0.025))
-        sum(space.fill(self.footprint.box, _SPARE_M, points, np.empty((0, 2))))
+        sum(space.fill(self.footprint.box, spare_m, points, np.empty((0, 2))))
         search = PoseSearch(space, self.footprint, reverses=True)
         sum(search.run())
         places = start.to_outer(np.column_stack([search.nodes["x"], search.nodes["y"]]))
         reached[tuple(self.grid.index(places[self.grid.holds(places)]).T)] = True
-        return reached
+        poses = np.column_stack([places, start.yaw + search.nodes["heading"] * HEADING_RAD])
+        poses[:, 2] = (poses[:, 2] + math.pi) % math.tau - math.pi
+        roomy = search.nodes["room"] >= SNUG
+        return poses[roomy] if roomy.any() else poses, reached
 
 
 class Trip:
     """The rider picks the offer after which the fewest missions are likely to be left."""
 
-    def __init__(self, home: Home, start: Pose, goal: Pose) -> None:
+    def __init__(self, home: Home, start: Pose, goal: Pose, place: str = "") -> None:
+        self.place = place
+        """The name that the goal has on the screen, if any."""
         self._home, self._goal, self._to_go_m = home, goal, home.to_go_m(goal.xy)
         self.world = replace(home.world, frames={"start": start, "goal": goal})
         self._stops: list[Pose] = []

@@ -1,26 +1,32 @@
 """What a simulated rider wants next."""
 
-from bci_nodes.paradigms.wheelchair.home_options import BACK_OUT
+from collections.abc import Sequence
+
+from bci_nodes.paradigms.wheelchair.destinations import MORE, NEARBY, place_name
+from bci_nodes.paradigms.wheelchair.home_options import BACK_OUT, PLACES
 from bci_nodes.paradigms.wheelchair.layout import on_grid
 from bci_nodes.paradigms.wheelchair.machine import STOPPED
 from bci_nodes.stimuli.offer import ERASE, TURN, VALIDATE, WAKE, Offer, Option, State
 from p300_core.geometry import Pose
+from p300_core.places import Place
 from p300_core.robot import Footprint
 from p300_sim.paradigms.wheelchair.home import Home, Trip
 from p300_sim.paradigms.wheelchair.lookahead import best_move
 from p300_sim.paradigms.wheelchair.route import Route
 from p300_sim.world import World
 
-_SAME_PLACE_M = 0.3
+_SAME_PLACE_M, _AGAIN_M = 0.3, 2.0
 _MOST_TURNS = 3
 """A rider who keeps hoping for a move that the screen never offers would turn for ever."""
 
 
-def way_through(world: World, footprint: Footprint) -> Route | Trip:
+def way_through(world: World, footprint: Footprint, places: Sequence[Place] = ()) -> Route | Trip:
     if "goal" not in world.frames:
         return Route(world, footprint)
-    start = world.frames["start"]
-    return Trip(Home(world, footprint, start), start, world.frames["goal"])
+    start, goal = world.frames["start"], world.frames["goal"]
+    there = sorted(places, key=lambda place: place.pose.distance_to(goal))
+    name = next((place.name for place in there if world.past_finish(place.pose.xy)), "")
+    return Trip(Home(world, footprint, start), start, goal, name)
 
 
 class Intention:
@@ -52,10 +58,28 @@ class Intention:
 
         if offer.audible:
             return VALIDATE if offer.pending == self.aim else ERASE
-        self._plan(offer, chair)
+        if not self._ask_by_name(offer, chair):
+            self._plan(offer, chair)
         if not offer.pending:
             return self.aim
         return VALIDATE if offer.pending == self.aim else self.aim or ERASE
+
+    def _ask_by_name(self, offer: Offer, chair: Pose) -> bool:
+        """Whether the aim is now the goal's own tile, or a way to or from the pages of places."""
+        name = self._route.place if isinstance(self._route, Trip) else ""
+        tile = next((o.name for o in offer.options if name and place_name(o) == name), "")
+        # Where asking for it has failed, the rider first gets nearer by the grid.
+        failed = [pose for aim, pose in self._failed if aim.endswith(f":{name}")]
+        hopeful = name and not any(pose.distance_to(chair) < _AGAIN_M for pose in failed)
+        if NEARBY in offer.options:
+            onwards = (tile or MORE.name) if hopeful else ""
+            self.aim = onwards if onwards in offer.offered else NEARBY.name
+        elif hopeful and PLACES.name in offer.offered:
+            self.aim = PLACES.name
+        else:
+            return False
+        self._planned_among = []
+        return True
 
     def _plan(self, offer: Offer, chair: Pose) -> None:
         """While the chair stands and the same moves are on offer, the rider keeps to one aim."""

@@ -11,6 +11,7 @@ from p300_core.nodes import qos
 from p300_core.nodes.company import refuse_company
 from p300_core.nodes.conversions import from_pose_msg
 from p300_core.nodes.runtime import StackNode
+from p300_core.places import read_places
 from p300_core.robot import load_robot
 from p300_sim.paradigms.wheelchair.intention import Intention, way_through
 from p300_sim.paradigms.wheelchair.referee import Referee
@@ -26,7 +27,9 @@ class Circuit:
     def __init__(self, node: StackNode[RiderSettings]) -> None:
         self._node, settings = node, node.settings
         world = load_circuit(settings.world, settings.start, settings.goal)
-        self._intention = Intention(way_through(world, load_robot(settings.robot).footprint))
+        places = read_places(file) if (file := settings.places_file) else ()
+        footprint = load_robot(settings.robot).footprint
+        self._intention = Intention(way_through(world, footprint, places))
         self.referee = Referee(world, settings.missions)
         self._chair, self._collisions = world.frames["start"], 0
         self._truth_s, self._brake_s = -math.inf, math.inf

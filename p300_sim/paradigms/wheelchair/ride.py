@@ -1,5 +1,7 @@
 """A whole ride with the nodes' own cores, but no middleware, as fast as it computes."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -8,8 +10,11 @@ from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from bci_nodes.stimuli.offer import GO_TO
 from navigation.control.safety import SafetySettings
 from navigation.failures import NavigationError
+from navigation.home import Home
 from navigation.mission import Goal, NavigatorSettings
 from p300_core.geometry import Floats, Pose
+from p300_core.placed_grid import PlacedGrid
+from p300_core.places import Place
 from p300_core.robot import Robot
 from p300_sim.chair import Chair, ChairSettings
 from p300_sim.paradigms.wheelchair.home import Trip
@@ -33,11 +38,19 @@ class Ride:
     """
 
     def __init__(
-        self, robot: Robot, route: Route | Trip, seat: Seat, seed: int, grid_only: bool = False
+        self,
+        robot: Robot,
+        route: Route | Trip,
+        seat: Seat,
+        seed: int,
+        grid_only: bool = False,
+        saved: PlacedGrid | None = None,
+        places: tuple[Place, ...] = (),
     ) -> None:
-        world = route.world
+        world, self._places = route.world, places
         chair = Chair(robot, world, world.frames["start"], ChairSettings(seed=seed), 0.0)
-        self._vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
+        home = Home(robot, NavigatorSettings(), saved)
+        self._vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings(), home)
         settings = WheelchairSettings(brake=False, grid_only=grid_only)
         self._protocol = WheelchairProtocol(settings, robot.footprint, 0)
         self.set_out(route)
@@ -92,8 +105,10 @@ class Ride:
 
     def _observe(self) -> None:
         navigator, reach = self._vehicle.navigator, self._vehicle.survey()
-        assert navigator.grid is not None
-        self._protocol.observe(navigator.grid, navigator.pose, self._now_s, reach)
+        grid = navigator.grid
+        assert grid is not None
+        self._protocol.locate(navigator.on_map is not None, self._places)
+        self._protocol.observe(grid, navigator.pose, self._now_s, reach)
 
     def _trial(self, wanted: str | None) -> None:
         offer = self._protocol.offer
@@ -106,7 +121,12 @@ class Ride:
         )
         if command and command.goal:
             self._referee.see_command(command.option.name, self._intention.aim)
-            failure = self._drive(Goal(command.goal, any_heading=command.option.verb == GO_TO))
+            goal = Goal(command.goal, any_heading=command.option.verb == GO_TO)
+            if command.place:
+                goal = Goal(command.goal, precise=True)
+            elif (navigator := self._vehicle.navigator).home.saved:
+                goal = replace(goal, pose=navigator.pose.relative(goal.pose), in_base=True)
+            failure = self._drive(goal)
             self._observe()
             self._protocol.mission_ended(failure)
 

@@ -11,6 +11,8 @@ from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.stimuli.schedule import Timing
+from p300_core.placed_grid import PlacedGrid
+from p300_core.places import Place
 from p300_core.robot import Robot, load_robot
 from p300_sim.paradigms.wheelchair.home import Trip
 from p300_sim.paradigms.wheelchair.ride import Ride
@@ -76,11 +78,19 @@ def calibrate_riders(request: Request) -> list[Model]:
     return run_all("Calibrations", calibrations, request.jobs)
 
 
-def seated(request: Request, number: int, model: Model, robot: Robot, way: Route | Trip) -> Ride:
+def seated(
+    request: Request,
+    number: int,
+    model: Model,
+    robot: Robot,
+    way: Route | Trip,
+    saved: PlacedGrid | None = None,
+    places: tuple[Place, ...] = (),
+) -> Ride:
     preset, seed = PRESETS[request.preset], request.seed_of(RUN_SEEDS, number)
     brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
     seat = Seat(brain, OnlineDecoder(model, preset.stopping), preset.timing, seed)
-    return Ride(robot, way, seat, seed, preset.grid_only)
+    return Ride(robot, way, seat, seed, preset.grid_only, saved, places)
 
 
 def _calibrate(preset: Preset, seed: int) -> Model:

@@ -7,11 +7,13 @@ from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.standalone import SILENCE_S
 from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
 from bci_nodes.paradigms.wheelchair.nodes.mission_client import MissionClient
+from bci_nodes.paradigms.wheelchair.place_book import PlaceBook
 from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
-from bci_nodes.stimuli.offer import ENDED, GO_TO, Offer, State
+from bci_nodes.stimuli.offer import ENDED, GO_TO, Command, Offer, State
+from p300_core.geometry import Pose
 from p300_core.keys import ATTENDED, ESTOPPED
 from p300_core.nodes import qos
-from p300_core.nodes.conversions import from_reach_msg
+from p300_core.nodes.conversions import BASE, from_reach_msg, to_pose_stamped
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
 from p300_core.nodes.safety_state import SafetyState
@@ -30,6 +32,8 @@ class Drive:
         self._node, self._announcer = node, announcer
         footprint = load_robot(node.settings.robot).footprint
         self._protocol = WheelchairProtocol(node.settings, footprint, announcer.first_trial)
+        self._book = PlaceBook(node.settings.places_file)
+        self._protocol.destinations.uses = self._book.read_uses()
         self._surroundings = Surroundings(node)
         self._reach: Reach | None = None
         node.create_subscription(msg.Reach, "reach", self._on_reach, qos.LATCHED)
@@ -55,14 +59,24 @@ class Drive:
     def select(self, trial: int, option: str, probability: float) -> None:
         if fault := self._fault(""):
             self.halt(fault)  # Help alone can outlast this.
+        self._protocol.locate(self._surroundings.sure, self._book.places)
         if command := self._protocol.select(trial, option, probability, self._node.now_s):
-            published = self._announcer.command(command)
-            if published.has_goal:
-                any_heading = published.verb == GO_TO
-                self._missions.send(Navigate.Goal(pose=published.goal, any_heading=any_heading))
+            self._announcer.command(command)
+            if command.goal:
+                self._send(command, command.goal)
             else:
                 self._missions.cancel()
         self._announcer.offer(self.offer)
+
+    def _send(self, command: Command, end: Pose) -> None:
+        now_s, around = self._node.now_s, self._surroundings
+        goal = Navigate.Goal(pose=to_pose_stamped(end, now_s), precise=bool(command.place))
+        goal.any_heading = command.option.verb == GO_TO and not command.place
+        if around.anchored and not command.place:  # It must not move if the pose is corrected.
+            goal.pose = to_pose_stamped(around.chair.relative(end), now_s, BASE)
+        self._missions.send(goal)
+        if command.place:
+            self._book.write_uses(self._protocol.destinations.uses)
 
     def halt(self, reason: str) -> None:
         self._protocol.halt(reason, self._can_call and reason != ENDED)
@@ -95,6 +109,7 @@ class Drive:
         self._reach = from_reach_msg(message)
 
     def _observe(self) -> None:
+        self._protocol.locate(self._surroundings.sure, self._book.places)
         if grid := self._surroundings.grid:
             self._protocol.observe(grid, self._surroundings.chair, self._node.now_s, self._reach)
 

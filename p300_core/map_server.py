@@ -1,4 +1,4 @@
-"""Reads a map as Nav2's map_server does: a YAML file, and the image that it names."""
+"""Maps and masks as Nav2's map_server has them: a YAML file, and the image that it names."""
 
 import io
 import logging
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
+import yaml
 from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 from pydantic import ConfigDict, Field, field_validator, model_validator
@@ -15,14 +16,16 @@ from p300_core import limits
 from p300_core.errors import InputError
 from p300_core.files import read_bytes
 from p300_core.geometry import Pose
-from p300_core.grid import FREE, OCCUPIED, UNKNOWN
+from p300_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from p300_core.placed_grid import PlacedGrid
+from p300_core.saving import check_writable, unused_name, write_keeping_earlier
 from p300_core.settings import Settings, validate
 from p300_core.yaml_files import read_yaml
-from p300_sim.floor_plan import FloorPlan
 
 _log = logging.getLogger(__name__)
 _UNEXPLORED_GREY = 205
 """What map_saver writes for an unknown cell."""
+_IMAGES = (".pgm", ".ppm", ".png", ".bmp", ".jpg", ".jpeg")
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF")
 
 
@@ -49,16 +52,8 @@ class _Metadata(Settings):
         return self
 
 
-def read_map(path: Path) -> FloorPlan:
-    metadata = _read_metadata(path)
-    try:
-        grey, opaque = _read_image(path.parent / metadata.image)
-    except InputError as error:
-        raise InputError(f"{path}: image {error}") from None
-    meanings = _meanings(metadata)
-    cells = meanings[grey]
-    if metadata.mode != "raw":
-        cells[~opaque] = UNKNOWN
+def read_map(path: Path) -> PlacedGrid:
+    metadata, grey, cells = _read(path, shades=False)
     if not np.any(cells == FREE):
         raise InputError(f"{path}: no cell is free; check negate, mode and free_thresh")
     if unexplored := np.count_nonzero((grey == _UNEXPLORED_GREY) & (cells == FREE)):
@@ -69,10 +64,57 @@ def read_map(path: Path) -> FloorPlan:
             metadata.free_thresh,
             f"{unexplored:,}",
         )
-    return FloorPlan(cells[::-1].copy(), metadata.resolution, Pose(*metadata.origin))
+    return PlacedGrid(cells, metadata.resolution, Pose(*metadata.origin))
+
+
+def read_mask(path: Path, shades: bool) -> PlacedGrid:
+    """With `shades`, the modes `scale` and `raw` give every value from FREE to OCCUPIED."""
+    metadata, _, cells = _read(path, shades)
+    if not np.any(cells > FREE):
+        raise InputError(f"{path}: it marks nothing; check negate, mode and the thresholds")
+    return PlacedGrid(cells, metadata.resolution, Pose(*metadata.origin))
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{path}: a map's name must end in .yaml")
+    check_writable(path)
+
+
+def write_map(path: Path, grid: Grid) -> None:
+    """As map_saver does. The image takes a free name, so that an earlier map keeps its own."""
+    grey = np.full(grid.cells.shape, _UNEXPLORED_GREY, np.uint8)
+    grey[grid.cells == FREE], grey[grid.cells == OCCUPIED] = 254, 0
+    content, image = io.BytesIO(), unused_name(path.with_suffix(".pgm"))
+    Image.fromarray(grey[::-1]).save(content, "PPM")
+    write_keeping_earlier(image, content.getvalue(), private=False)
+    origin = [round(float(each), 6) for each in (*grid.origin, 0)]
+    values = {"image": image.name, "mode": "trinary", "resolution": grid.resolution_m}
+    values |= {"origin": origin, "negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.196}
+    text = yaml.safe_dump(values, default_flow_style=None, sort_keys=False, allow_unicode=True)
+    write_keeping_earlier(path, text, private=False)
+
+
+def refuse_image(path: Path) -> None:
+    if path.suffix.lower() in _IMAGES:
+        raise InputError(f"{path}: an image has no scale; give the map's YAML file instead")
+
+
+def _read(path: Path, shades: bool) -> tuple[_Metadata, NDArray[np.uint8], NDArray[np.int8]]:
+    """The greys and the cells, with the bottom row first."""
+    metadata = _read_metadata(path)
+    try:
+        grey, opaque = _read_image(path.parent / metadata.image)
+    except InputError as error:
+        raise InputError(f"{path}: image {error}") from None
+    cells = _meanings(metadata, shades)[grey]
+    if metadata.mode != "raw":
+        cells[~opaque] = UNKNOWN
+    return metadata, grey[::-1], cells[::-1].copy()
 
 
 def _read_metadata(path: Path) -> _Metadata:
+    refuse_image(path)
     values = read_yaml(path)
     if not isinstance(values, dict) or not values.keys() & _Metadata.model_fields.keys():
         raise InputError(f"{path}: not a map_server map: expected image, resolution and origin")
@@ -104,10 +146,10 @@ def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
         raise InputError(f"{path}: cannot be decoded: {error}") from None
 
 
-def _meanings(metadata: _Metadata) -> NDArray[np.int8]:
+def _meanings(metadata: _Metadata, shades: bool) -> NDArray[np.int8]:
     """The cell that each grey stands for.
 
-    A wall is there or it is not, so the shades of `scale` and `raw` go through the thresholds too.
+    A wall is there or it is not, so without `shades` every mode goes through the thresholds.
     """
     grey = np.arange(256, dtype=np.float32)  # Single precision decides ties as map_server does.
     if metadata.mode == "raw":
@@ -115,6 +157,12 @@ def _meanings(metadata: _Metadata) -> NDArray[np.int8]:
     else:
         occupancy = grey / 255 if metadata.negate else 1 - grey / 255
     meanings = np.full(256, UNKNOWN, np.int8)
+    if shades and metadata.mode == "raw":
+        meanings[: OCCUPIED + 1] = np.arange(OCCUPIED + 1)
+        return meanings
+    if shades and metadata.mode == "scale":
+        thresholds = (metadata.free_thresh, metadata.occupied_thresh)
+        meanings[:] = np.rint(np.interp(occupancy, thresholds, (FREE, OCCUPIED)))
     meanings[occupancy >= metadata.occupied_thresh] = OCCUPIED
     meanings[occupancy <= metadata.free_thresh] = FREE
     return meanings

@@ -1,0 +1,1 @@
+"""Where the chair is on a saved map."""

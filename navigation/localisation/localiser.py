@@ -1,0 +1,175 @@
+"""Keeps the chair's pose on a saved map, and knows when it cannot."""
+
+import math
+from collections import deque
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from navigation.localisation.chart import Chart
+from navigation.localisation.fitting import View, fit, judge
+from navigation.localisation.search import Search
+from navigation.planning.instalments import Instalments
+from p300_core.geometry import Floats, Pose
+
+_KEPT_SCORE, _DROP = 0.25, 0.45
+"""A view does not fit below that score, or so far below that of the last few."""
+_DOUBT_S, _DOUBT_M = 1.0, 0.3
+"""With no view that fits for so long, or so far, the chair is lost."""
+_DRIFT = np.diag([0.06, 0.06, 0.05]) ** 2
+"""Of poor odometry, for each metre."""
+_VAGUE_M = 0.3
+_FOUND_SCORE, _LEAD = 0.55, 0.15
+"""What a pose needs to be believed, and by how much it must beat every other."""
+_RECALLED_SCORE = 0.45
+"""Enough, where the chair was expected."""
+_RIVAL_M, _RIVAL_RAD = 0.4, 0.2
+_HINT_M, _HINT_RAD = 1.2, 0.8
+_VIEWS, _JOINED_VIEWS, _VIEW_M, _VIEW_RAD = 8, 3, 0.5, 0.7
+_FEWEST_BEAMS = 15
+_AGAIN_CYCLES = 25
+"""A chair that stands still searches again after so many, since people and doors move."""
+_ROUGH = np.diag([0.15, 0.15, 0.05]) ** 2
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    frame: Pose
+    score: float
+    latest: float
+    """The score of the latest view alone."""
+
+
+class Localiser:
+    """`add` each view, and call `think` once a cycle.
+
+    While it is sure, each view corrects `frame`, as in a Kalman filter. While it is not, the whole
+    map is searched for the last few views, until one pose fits them far better than any other.
+    """
+
+    def __init__(self, chart: Chart, rate_hz: float) -> None:
+        self._chart, self._search, self._rate_hz = chart, Search(chart), rate_hz
+        self.frame = Pose()
+        """The odometry's frame, on the map. It means something once `placed`."""
+        self.placed = self.sure = False
+        self._views: deque[View] = deque(maxlen=_VIEWS)
+        self._latest: View | None = None
+        self._spread = _ROUGH
+        self._fitted_s = self._misfit_m = self._usual = 0.0
+        self._told, self._rested = False, _AGAIN_CYCLES
+        self._work: Instalments[list[_Candidate]] | None = None
+
+    def expect(self, frame: Pose, told: bool = False) -> None:
+        """Begins again. Where the map has several places alike, the one at `frame` is taken.
+
+        Args:
+            told: Whether a person says so. Then it first looks only there.
+        """
+        self.frame, self.placed, self._told = frame, True, told
+        self.doubt()
+
+    def doubt(self) -> None:
+        """Drops the views so far, which may be of another place."""
+        self.sure, self._work, self._latest, self._rested = False, None, None, _AGAIN_CYCLES
+        self._views.clear()
+
+    def add(self, view: View) -> None:
+        before, self._latest = self._latest or view, view
+        if self.sure:
+            self._track(view, before.chair.relative(view.chair))
+        if self.sure or len(view.beams) < _FEWEST_BEAMS:
+            return
+        if self._views and view.chair.near(self._views[-1].chair, _VIEW_M, _VIEW_RAD):
+            return
+        self._views.append(view)
+        self._rested = _AGAIN_CYCLES
+
+    def think(self) -> None:
+        latest = self._latest
+        if self.sure or latest is None or len(latest.beams) < _FEWEST_BEAMS:
+            return
+        self._rested += 1
+        if self._work is None and self._rested > _AGAIN_CYCLES:
+            views = [*list(self._views)[:-1], latest]
+            self._work, self._rested = Instalments(self._look(views), self._rate_hz), 0
+        if self._work and (found := self._work.advance()) is not None:
+            self._work = None
+            self._decide(found, latest)
+
+    def _track(self, view: View, step: Pose) -> None:
+        moved_m, turned_rad = math.hypot(step.x, step.y), abs(step.yaw)
+        self._spread = self._spread + _DRIFT * (moved_m + 0.5 * turned_rad + 1e-4)
+        chair, spread = fit(self._chart, view.beams, self.frame.compose(view.chair), self._spread)
+        score = judge(self._chart, view.beams, chair)
+        if score >= max(_KEPT_SCORE, self._usual - _DROP):
+            self._take(view, chair, spread, (self._usual + score) / 2)
+        else:
+            self._misfit_m += moved_m
+        vague = np.trace(self._spread[:2, :2]) > _VAGUE_M**2
+        if vague or abs(view.stamp_s - self._fitted_s) > _DOUBT_S or self._misfit_m > _DOUBT_M:
+            self.doubt()
+            self._latest = view
+
+    def _take(self, view: View, chair: Pose, spread: Floats, score: float) -> None:
+        self.frame, self._spread, self._usual = _frame(chair, view), spread, score
+        self._fitted_s, self._misfit_m = view.stamp_s, 0.0
+        self.placed = self.sure = True
+
+    def _look(self, views: list[View]) -> Generator[int, None, list[_Candidate]]:
+        """The candidates, the best first."""
+        latest, joined = views[-1], views[-_JOINED_VIEWS:]
+        beams = np.vstack([_moved(v.beams, latest.chair.relative(v.chair)) for v in joined])
+        expected = self.frame.compose(latest.chair)
+        if self._told:
+            guesses = yield from self._search.run(beams, expected, _HINT_M, _HINT_RAD)
+        else:
+            guesses = yield from self._search.run(beams)
+        found: list[_Candidate] = []
+        for guess in [expected] * self.placed + guesses:
+            found.append(self._tried(views, guess))
+            yield sum(len(view.beams) + 600 for view in views)
+        return sorted(found, key=lambda candidate: -candidate.score)
+
+    def _tried(self, views: list[View], guess: Pose) -> _Candidate:
+        """Each view is fitted in turn, from the latest back, as the odometry drifts."""
+        frame, frames, scores = _frame(guess, views[-1]), [], []
+        for view in reversed(views):
+            chair, _ = fit(self._chart, view.beams, frame.compose(view.chair), _ROUGH)
+            frames.append(frame := _frame(chair, view))
+            scores.append(judge(self._chart, view.beams, chair))
+        return _Candidate(frames[0], float(np.mean(scores)), scores[0])
+
+    def _decide(self, found: list[_Candidate], view: View) -> None:
+        told, self._told = self._told, False
+        if not found:
+            return
+
+        def alike(one: Pose, other: Pose) -> bool:
+            chair = view.chair
+            return one.compose(chair).near(other.compose(chair), _RIVAL_M, _RIVAL_RAD)
+
+        best = found[0]
+        recalled = next((c for c in found if self.placed and alike(c.frame, self.frame)), None)
+        if recalled and recalled.score >= best.score - _LEAD / 3:
+            best, least, lead = recalled, _RECALLED_SCORE, -math.inf
+        else:
+            least, lead = (_RECALLED_SCORE, _LEAD / 3) if told else (_FOUND_SCORE, _LEAD)
+        rival = max((c.score for c in found if not alike(c.frame, best.frame)), default=0.0)
+        if min(best.score, best.latest) < least or best.score - rival < lead:
+            self._rested += _AGAIN_CYCLES * told
+            if len(self._views) > 1 and best.score < _RECALLED_SCORE:
+                self._views.popleft()  # The chair may have been carried since.
+            return
+        # The chair may have moved on during the search.
+        chair, spread = fit(self._chart, view.beams, best.frame.compose(view.chair), _ROUGH)
+        if (score := judge(self._chart, view.beams, chair)) >= _RECALLED_SCORE:
+            self._take(view, chair, spread, score)
+
+
+def _frame(on_map: Pose, view: View) -> Pose:
+    return on_map.compose(view.chair.relative(Pose()))
+
+
+def _moved(beams: Floats, by: Pose) -> Floats:
+    return np.column_stack([by.to_outer(beams[:, :2]), by.to_outer(beams[:, 2:4]), beams[:, 4]])

@@ -1,0 +1,8 @@
+# The map of home.sdf, for --map home.
+image: home.png
+mode: trinary
+resolution: 0.05
+origin: [-0.4, -0.4, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196
