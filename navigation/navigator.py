@@ -153,8 +153,10 @@ class Navigator:
         late_s, self._cycled_s = now_s - self._cycled_s, now_s
         self.sensors.follow_clock(now_s)
         self._misled |= self.sensors.suspect(now_s)
-        if mission is None and self.sensors.fault(now_s):
-            return Velocity()
+        if self.sensors.fault(now_s):
+            self.home.whereabouts.lose_track()
+            if mission is None:
+                return Velocity()
         self.require_sensors(now_s)
         self._update_map(now_s)
         self._recall(bool(mission), now_s)

@@ -94,8 +94,8 @@ class Rig:
     def result(self):
         return self.outcome.result().result
 
-    def go(self, goal, any_heading=True):
-        request = Navigate.Goal(pose=to_pose_stamped(goal, 0), any_heading=any_heading)
+    def go(self, goal, any_heading=True, frame="map"):
+        request = Navigate.Goal(pose=to_pose_stamped(goal, 0, frame), any_heading=any_heading)
         self.outcome = self.lab.finish(self._client.send_goal_async(request)).get_result_async()
 
     def attend(self, velocity):

@@ -11,13 +11,16 @@ import numpy as np
 import pytest
 import scipy.io
 import shapely
+import yaml
 from ament_index_python import get_package_prefix
 from rclpy.serialization import serialize_message
 
 from bci_nodes.paradigms.settings import DisplaySettings, extended
 from navigation.mapping.rolling_grid import RollingGrid
 from p300_core.geometry import Pose
+from p300_core.grid import OCCUPIED, Grid
 from p300_core.logs.writer import LogWriter
+from p300_core.map_server import write_map
 from p300_core.nodes.definitions import definition, type_name
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair, ChairSettings
@@ -85,6 +88,19 @@ def room(x0, y0, x1, y1, *contents):
     return boxes(*sides, (x0, y0 - 0.2, x1, y0), (x0, y1, x1, y1 + 0.2), *contents)
 
 
+def write_plan(path, world, bounds=(-3, -4, 11, 4), frame=None):
+    """As a map_server map, in which `frame` is the world's origin. Gives the file's name."""
+    frame, low = frame or Pose(), np.array(bounds[:2], float)
+    shape = np.rint(np.subtract(bounds[2:], low) / 0.05).astype(int)[::-1]
+    grid = Grid(np.zeros(shape, np.int8), 0.05, tuple(low))
+    centres = grid.centres(np.moveaxis(np.indices(shape), 0, -1)).reshape(-1, 2)
+    grid.cells[world.clearance_m(centres).reshape(shape) <= 0] = OCCUPIED
+    write_map(path, grid)
+    origin = list(map(float, vars(frame.compose(Pose(*low))).values()))
+    path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text()) | {"origin": origin}))
+    return str(path)
+
+
 def chair_in(world, pose=None, **settings):
     return Chair(ROBOT, world, pose or Pose(), ChairSettings(**settings), 0.0)
 
@@ -142,6 +158,12 @@ STOOL = World(
     (Obstacle("stool", shapely.Point(0.45, 0.65), 0.15), *boxes((1.3, -5, 1.5, 5)).obstacles)
 )
 """Beside a chair at the origin, where its front laser never looks."""
+FLAT = room(
+    *(-2, -3, 8, 3),
+    *((3, -3, 3.1, -2.3), (3, -1.1, 3.1, 1.1), (3, 2.3, 3.1, 3)),
+    *((-2, 1.5, -0.5, 3), (-2, -3, -1.4, -1), (6.5, -3, 8, -2.2), (5, 0.2, 5.8, 0.8)),
+)
+"""Two rooms, with a door at y = -1.7 and one at y = 1.7."""
 TABLE = World(
     (
         Obstacle("table top", shapely.box(2, -0.8, 2.9, 0.8), 0, 0.7, 0.74),

@@ -13,10 +13,12 @@ from p300_core.logs import ROBOT
 from p300_core.logs.reader import Log
 from p300_core.robot import Footprint
 
-TOPICS = ("pose", "map", "odom")
+TOPICS = ("pose", "map", "odom", "localisation")
 _MOST_MAPS, _MOST_CELLS_A_SIDE = 300, 2000
 _STEP_M = 0.05
 """Smaller steps are left out of the length, as a chair at rest trembles on the map."""
+_JUMP_M = 1.0
+"""So are longer ones, in which it has found itself elsewhere on a saved map."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Track:
         length_m, last = 0.0, self.poses[0, :2]
         for point in self.poses[1:, :2]:
             if (step_m := math.dist(point, last)) >= _STEP_M:
-                length_m, last = length_m + step_m, point
+                length_m, last = length_m + step_m * (step_m < _JUMP_M), point
         return length_m + math.dist(self.poses[-1, :2], last)
 
     def clearances_m(self, during: list[tuple[float, float]]) -> Floats:
@@ -51,11 +53,14 @@ class Track:
 
 
 def read_track(log: Log) -> Track | None:
-    rows = np.array([(time_s, *_pose(message.pose)) for time_s, message in log.messages("pose")])
+    # Until the chair has found itself on a saved map, its poses and maps are in another frame.
+    found_s = next((t for t, message in log.messages("localisation") if message.sure), -math.inf)
+    rows = np.array([(t, *_pose(m.pose)) for t, m in log.messages("pose") if t >= found_s])
     if not len(rows):
         return None
     speeds = np.array([(t, m.twist.twist.linear.x) for t, m in log.messages("odom")]).reshape(-1, 2)
-    maps = log.entries["map"][::-1][:: len(log.entries["map"]) // _MOST_MAPS + 1][::-1]
+    maps = [entry for entry in log.entries["map"] if entry.received_s >= found_s]
+    maps = maps[::-1][:: len(maps) // _MOST_MAPS + 1][::-1]
     floor = _joined([_grid(entry.decode(entry.content)) for entry in maps]) if maps else None
     return Track(rows[:, 0], rows[:, 1:], floor, _footprint(log), speeds)
 

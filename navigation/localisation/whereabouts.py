@@ -48,7 +48,7 @@ class Whereabouts:
         self._fresh_until_s = now_s + _STALE_S
 
     def lose_track(self) -> None:
-        """The odometry has jumped, or lied."""
+        """A sensor has failed, so the chair may have moved unseen."""
         if self._localiser:
             self._localiser.doubt()
             self._sure = False

@@ -44,7 +44,7 @@ class MapFrame:
         self._writer = TransformWriter(node, settings.publish_tf)
         self._publisher = node.create_publisher(Localisation, "localisation", qos.NEWEST)
         node.create_subscription(
-            PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, qos.SENSOR
+            PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, qos.NEWEST
         )
         file = settings.map_file
         self._note = file and Note(LastPose, "pose", file)

@@ -12,7 +12,8 @@ from p300_core.robot import Footprint
 
 LOOSEST = 1.45
 """When all else fails, a manoeuvre may end so many times as far from the goal."""
-_EXPANSIONS_A_CYCLE = 25_000
+_EXPANSIONS_A_CYCLE, _EXPANSIONS_BY_MAP = 25_000, 75_000
+"""Known walls make a first plan search further."""
 _SHORT_WEIGHT = 70.0
 """More than any cell's, so that ending short of the goal never pays."""
 
@@ -57,7 +58,7 @@ class Planner:
         covered = self._map.is_near_obstacle(goal, self._berth_m)
         if covered or (len(ends) and np.isinf(ends).all()):
             raise NavigationError(Failure.GOAL_BLOCKED, "the goal is in or too near an obstacle")
-        if not self._search.advance(_EXPANSIONS_A_CYCLE):
+        if not self._search.advance(_EXPANSIONS_BY_MAP if self._map.saved else _EXPANSIONS_A_CYCLE):
             return None
         if not len(cells := self._search.path()):
             raise NavigationError(Failure.NO_PATH, "there is no way to the goal")

@@ -29,6 +29,7 @@ from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
 from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from bci_nodes.stimuli.offer import Belief, Offer, State
 from bci_nodes.stimuli.steering import Steering
+from p300_core import places as named
 from p300_core.geometry import Pose
 from p300_sim.riders.cued_runs import parameters_for
 from support import ROBOT, display_settings, room, seen_from
@@ -44,8 +45,9 @@ def offer_of(screen, state=State.WAITING_COMMAND, **more):
     return Offer(1, state, screen.options, screen.groups, names, True, **more)
 
 
-def chair_after(*names):
+def chair_after(*names, places=0):
     protocol = WheelchairProtocol(WheelchairSettings(), ROBOT.footprint, 1)
+    protocol.locate(True, tuple(named.Place.at(f"Room {n}", Pose(3, n)) for n in range(places)))
     protocol.observe(OPEN_ROOM, Pose(), 0)
     for name in names:
         protocol.select(protocol.offer.trial, name, 1, 0)
@@ -56,6 +58,7 @@ def chair_after(*names):
 SCREENS = {
     "wheelchair choosing": chair_after(),
     "wheelchair validating": chair_after("go_4m_ahead"),
+    "wheelchair places": chair_after("place:Room 1", places=9),
     "wheelchair paused": chair_after("pause"),
     "wheelchair moving": chair_after("go_4m_ahead", "validate"),
     "wheelchair calibration": offer_of(layout(PolarGrid()), State.CALIBRATING, cue="stop"),

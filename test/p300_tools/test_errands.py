@@ -26,6 +26,12 @@ def test_the_rider_gets_from_the_bedside_to_the_kitchen(capsys):
     assert 40 < result["mean_time_s"] < 200
 
 
+def test_with_a_map_an_errand_takes_two_selections_and_ends_in_its_places_pose(capsys):
+    result = study(capsys, "--errands", SAMPLE, "--world", "home", "--runs", 1, "--map", "home")
+    assert (result["success_rate"], result["close_arrival_rate"]) == (1, 1)
+    assert (result["median_selections"], result["collisions"]) == (2, 0)
+
+
 def test_a_day_chains_errands_in_the_maps_beside_the_file(capsys, tmp_path):
     for name in ("lift.yaml", "lift.png"):
         shutil.copy(data(f"nav/tight/{name}"), tmp_path)
