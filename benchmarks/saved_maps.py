@@ -109,7 +109,7 @@ def past_a_keep_out(folder: Path, seed: int) -> tuple[str, float, int]:
     way, _ = route_through_array(costs, *grid.index(np.array([trial.start.xy, trial.goal.xy])))
     body = shapely.Polygon(trial.start.to_outer(ROBOT.footprint.corners))
     zone = body
-    while zone.distance(body) < 0.1 or zone.contains(shapely.Point(trial.goal.xy)):
+    while zone.distance(body) < 0.1 or zone.distance(shapely.Point(trial.goal.xy)) < 0.6:
         middle = grid.centres(random.choice(np.array(way)))
         zone = rectangle(middle, random.uniform((0.1, 0.4), (1.0, 1.6)), random)
     grid.cells[shapely.contains_xy(zone, centres[..., 0], centres[..., 1])] = OCCUPIED

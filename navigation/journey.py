@@ -14,7 +14,7 @@ from p300_core.geometry import Floats, Pose
 SHUT = "the way there is shut"
 _SET_OFF_M, _NEARLY_M = 0.5, 1.5
 _MOST_SKIPS = 5
-_BLOCKED = (Failure.NO_PATH, Failure.GOAL_BLOCKED)
+BLOCKED = (Failure.NO_PATH, Failure.GOAL_BLOCKED)
 
 
 class Journey:
@@ -50,7 +50,7 @@ class Journey:
 
     def recover(self, error: NavigationError, chair: Pose, precise: bool) -> None:
         """Gives up the next thing that may be in the way, or else raises."""
-        blocked, onwards = error.failure in _BLOCKED, self.onwards
+        blocked, onwards = error.failure in BLOCKED, self.onwards
         nearly = chair.distance_to(self._goal) < _NEARLY_M or error.failure is Failure.GOAL_BLOCKED
         if blocked and self.trusts_memory and chair.distance_to(self._start) < _SET_OFF_M:
             self.trusts_memory = False  # A door that was shut an hour ago may be open now.

@@ -30,6 +30,7 @@ _TURNING_ROOM_M = 0.06
 _COURTESY = 0.8
 """The share of a wait for passers-by that does not count against the patience."""
 _SETTLING_M_S = 0.1
+_PRECISE_M, _OVERRUN_M, _APPROACHES = 0.06, 0.01, 2
 _JUMP_M = 0.04
 """A goal moves when the chair's pose on a saved map is corrected."""
 _CREEP_M_S, _CREEP_AHEAD_M = 0.1, 0.2
@@ -52,8 +53,17 @@ class Mission:
     """Call `step` once a control period until `done`; it raises NavigationError to give up."""
 
     def __init__(
-        self, robot: Robot, settings: NavigatorSettings, costs: CostMap, chair: Pose, now_s: float
+        self,
+        robot: Robot,
+        settings: NavigatorSettings,
+        costs: CostMap,
+        chair: Pose,
+        now_s: float,
+        precise: bool = False,
     ) -> None:
+        if precise:
+            settings = settings.model_copy(update={"goal_tolerance_m": _PRECISE_M})
+        self._approaches_left = _APPROACHES if precise else 0
         self._robot = robot
         self._settings = settings
         self._pilot = Pilot(robot, settings, costs)
@@ -78,11 +88,13 @@ class Mission:
         points = chair.to_local(np.vstack([scene.fixed, scene.shadows, scene.moving]))
         error_rad = 0.0 if math.isnan(goal.yaw) else wrap(goal.yaw - chair.yaw)
         askew = abs(error_rad) > math.radians(self._settings.heading_tolerance_deg)
-        within = chair.distance_to(goal) <= self._settings.goal_tolerance_m
-        if self._in_place and not within and goal.distance_to(self._reached) > _JUMP_M:
-            self._in_place = False
+        beyond_m = chair.distance_to(goal) - self._settings.goal_tolerance_m
+        overran = self._approaches_left > 0 and beyond_m > _OVERRUN_M
+        jumped = beyond_m > 0 and goal.distance_to(self._reached) > _JUMP_M
+        if self._in_place and (overran or jumped):
+            self._in_place, self._approaches_left = False, self._approaches_left - overran
             self._progress = Progress(self._settings.patience_s, chair, now_s)
-        there = within and not self._in_place
+        there = beyond_m <= 0 and not self._in_place
         turn = (0.0, 0.0, 0.0, 0.0, error_rad * askew, _TURNING_ROOM_M)
         if there and sweeps_clear(self._robot.footprint.box, *turn, points):
             self._in_place, self.path, self.remaining_m = True, np.empty((0, 2)), 0.0

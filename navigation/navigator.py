@@ -7,7 +7,7 @@ import numpy as np
 
 from navigation.failures import Failure, NavigationError
 from navigation.home import Home
-from navigation.journey import Journey
+from navigation.journey import BLOCKED, Journey
 from navigation.mapping.model_builder import ModelBuilder, Scene
 from navigation.mission import Goal, Mission
 from navigation.pilot import sight_m
@@ -30,7 +30,6 @@ _STALL_S = 0.7
 _UNREAD_S = 3.0
 _GLIMPSE_S = 1.0
 """A late scan of what is behind halts the chair, but changes no plan."""
-_PRECISE_M = 0.06
 _IN_VIEW_M = 2.5
 _FINDING_S = 5.0
 """It may take so long to find itself, before that is worth a word."""
@@ -49,7 +48,7 @@ class Navigator:
     def __init__(self, robot: Robot, settings: NavigatorSettings, home: Home | None = None) -> None:
         self.home = home or Home(robot, settings)
         self._journey: Journey | None = None
-        self._unsure_s = math.inf
+        self._unsure_s, self._by_map = math.inf, True
         self._robot = robot
         self._settings = settings
         self._goal = Goal(Pose())
@@ -133,6 +132,7 @@ class Navigator:
         if not (goal.pose.distance_to(chair) <= _FARTHEST_GOAL_M and math.isfinite(goal.pose.yaw)):
             raise NavigationError(Failure.INVALID_GOAL, "the goal is not a pose within 10 km")
         self._goal, self._journey, self._cycled_s, self._read_s = goal, None, now_s, now_s
+        self._by_map = True
         if goal.in_base:
             self._goal = replace(goal, pose=self._own_pose.compose(goal.pose))
         elif self.home.whereabouts.anchored and not goal.in_odom:
@@ -199,18 +199,20 @@ class Navigator:
             raise NavigationError(Failure.NOT_LOCALISED, why)
 
     def _set_out(self, now_s: float) -> Mission:
-        settings = self._settings
-        if self._goal.precise and (self._journey is None or self._journey.may_be_precise):
-            settings = settings.model_copy(update={"goal_tolerance_m": _PRECISE_M})
-        return Mission(self._robot, settings, self._costs, self._own_pose, now_s)
+        precise = self._goal.precise and (self._journey is None or self._journey.may_be_precise)
+        return Mission(self._robot, self._settings, self._costs, self._own_pose, now_s, precise)
 
     def _try_again(self, error: NavigationError, now_s: float) -> Mission:
-        if (journey := self._journey) is None:
+        if journey := self._journey:
+            trusted = journey.trusts_memory
+            journey.recover(error, self.pose, self._goal.precise)
+            if trusted and not journey.trusts_memory:
+                self._model.forget_beyond(_IN_VIEW_M)
+            self._by_map = journey.trusts_map
+        elif self._costs.saved and error.failure in BLOCKED:
+            self._by_map = False  # An old map must not take away what the screen offered.
+        else:
             raise error
-        trusted = journey.trusts_memory
-        journey.recover(error, self.pose, self._goal.precise)
-        if trusted and not journey.trusts_memory:
-            self._model.forget_beyond(_IN_VIEW_M)
         self._costs.forget()
         return self._set_out(now_s)
 
@@ -231,7 +233,7 @@ class Navigator:
         if home.sketch and seen and not unsure:
             home.sketch.add(PlacedGrid.of(seen, own or Pose()))
         if home.atlas and self._model.grid:
-            doubted = unsure or (under_way and self._journey and not self._journey.trusts_map)
+            doubted = unsure or (under_way and not self._by_map)
             self._costs.saved = home.atlas.saved.seen_from(own) if own and not doubted else None
             if not under_way:
                 self._costs.update(self._model.grid, self._own_pose.xy)

@@ -13,10 +13,10 @@ from p300_core.grid import FREE, OCCUPIED
 from p300_core.scan import Scan
 
 _BEAM_RAD = math.radians(2)
-_FARTHEST_M = 15.0
+_FARTHEST_M = 25.0
 _WEIGHT_M = (0.7, 3.0)
 """A beam counts as its length within these, so that a box beside the chair outvotes no room."""
-_HIT_M, _BEYOND_M = 0.1, 0.2
+_HIT_M, _BEYOND_M, _THROUGH = 0.1, 0.2, 0.5
 _SIGMA_M = 0.08
 """Of one beam. It is far more than a laser's noise, because neighbours and the map err together."""
 _SCALES_M = (0.3, 0.3, 0.2, 0.2, 0.12, 0.12, 0.08, 0.08, 0.05, 0.05, 0.05, 0.05)
@@ -66,7 +66,8 @@ def fit(chart: Chart, beams: Floats, guess: Pose, spread: Floats) -> tuple[Pose,
 def judge(chart: Chart, beams: Floats, chair: Pose) -> float:
     """The share of the beams that end on a face, less the share that pierce an obstacle.
 
-    People and new furniture only cut beams short, which counts neither way.
+    People and new furniture only cut beams short, which counts neither way. A beam that does both
+    counts a little, as it may pass where furniture has gone.
     """
     grid, pose = chart.grid, chart.grid.origin.relative(chair)
     starts, ends = pose.to_outer(beams[:, :2]), pose.to_outer(beams[:, 2:4])
@@ -127,18 +128,19 @@ def _judge(
     for beam in range(len(ends)):
         x, y = starts[beam, 0] / resolution_m, starts[beam, 1] / resolution_m
         dx, dy = ends[beam, 0] / resolution_m - x, ends[beam, 1] / resolution_m - y
-        length, along, entered, pierced = math.hypot(dx, dy), 0.0, False, False
+        length, along, out, entered, pierced = math.hypot(dx, dy), 0.0, False, False, False
         while along < length and not pierced:
             row, column = math.floor(y + dy * along / length), math.floor(x + dx * along / length)
             if not (0 <= row < cells.shape[0] and 0 <= column < cells.shape[1]):
                 pierced = entered
                 break
             off_m, cell = face_cm[row, column] / 100, cells[row, column]
-            entered |= cell == OCCUPIED
+            entered |= out and cell == OCCUPIED
+            out |= cell == FREE  # The chair itself may stand where furniture did.
             pierced = entered and off_m > _BEYOND_M + resolution_m / 2
             along += max(off_m / resolution_m - 1.5, 0.7) if cell == FREE else 0.7
-        if pierced:
+        if _distance(face_cm, x + dx, y + dy)[0] < _HIT_M + 0.004 * length * resolution_m:
+            score += weights[beam] * (_THROUGH if pierced else 1)
+        elif pierced:
             score -= weights[beam]
-        elif _distance(face_cm, x + dx, y + dy)[0] < _HIT_M + 0.004 * length * resolution_m:
-            score += weights[beam]
     return score

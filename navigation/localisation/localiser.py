@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Generator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -20,10 +21,14 @@ _DOUBT_S, _DOUBT_M = 1.0, 0.3
 _DRIFT = np.diag([0.06, 0.06, 0.05]) ** 2
 """Of poor odometry, for each metre."""
 _VAGUE_M = 0.3
-_FOUND_SCORE, _LEAD = 0.55, 0.15
+_FOUND_SCORE, _LEAD = 0.65, 0.15
 """What a pose needs to be believed, and by how much it must beat every other."""
-_RECALLED_SCORE = 0.45
-"""Enough, where the chair was expected."""
+_LEAD_M = 2.0
+"""The same in metres of wall, since one corner looks like many."""
+_RECALLED_SCORE, _AS_WELL = 0.45, 0.04
+"""Enough where the chair was expected, if no pose is better by more than that."""
+_RECKONED_M = 5.0
+"""After so far by odometry alone, it is expected nowhere."""
 _RIVAL_M, _RIVAL_RAD = 0.4, 0.2
 _HINT_M, _HINT_RAD = 1.2, 0.8
 _VIEWS, _JOINED_VIEWS, _VIEW_M, _VIEW_RAD = 8, 3, 0.5, 0.7
@@ -57,16 +62,16 @@ class Localiser:
         self._latest: View | None = None
         self._spread = _ROUGH
         self._fitted_s = self._misfit_m = self._usual = 0.0
-        self._told, self._rested = False, _AGAIN_CYCLES
+        self._told, self._rested, self._reckoned_m = False, _AGAIN_CYCLES, math.inf
         self._work: Instalments[list[_Candidate]] | None = None
 
     def expect(self, frame: Pose, told: bool = False) -> None:
         """Begins again. Where the map has several places alike, the one at `frame` is taken.
 
         Args:
-            told: Whether a person says so. Then it first looks only there.
+            told: Whether a person says so. On a large map, it then first looks only there.
         """
-        self.frame, self.placed, self._told = frame, True, told
+        self.frame, self.placed, self._told, self._reckoned_m = frame, True, told, 0.0
         self.doubt()
 
     def doubt(self) -> None:
@@ -76,8 +81,12 @@ class Localiser:
 
     def add(self, view: View) -> None:
         before, self._latest = self._latest or view, view
+        self._reckoned_m += before.chair.distance_to(view.chair)
         if self.sure:
             self._track(view, before.chair.relative(view.chair))
+        elif self._told and len(view.beams) < _FEWEST_BEAMS:  # Nothing speaks against it.
+            self._told = False
+            self._take(view, self.frame.compose(view.chair), _ROUGH, 0.0)
         if self.sure or len(view.beams) < _FEWEST_BEAMS:
             return
         if self._views and view.chair.near(self._views[-1].chair, _VIEW_M, _VIEW_RAD):
@@ -102,18 +111,20 @@ class Localiser:
         self._spread = self._spread + _DRIFT * (moved_m + 0.5 * turned_rad + 1e-4)
         chair, spread = fit(self._chart, view.beams, self.frame.compose(view.chair), self._spread)
         score = judge(self._chart, view.beams, chair)
-        if score >= max(_KEPT_SCORE, self._usual - _DROP):
+        if len(view.beams) < _FEWEST_BEAMS:  # In the open, the odometry must do.
+            self._fitted_s = view.stamp_s
+        elif score >= max(_KEPT_SCORE, self._usual - _DROP):
             self._take(view, chair, spread, (self._usual + score) / 2)
         else:
             self._misfit_m += moved_m
         vague = np.trace(self._spread[:2, :2]) > _VAGUE_M**2
         if vague or abs(view.stamp_s - self._fitted_s) > _DOUBT_S or self._misfit_m > _DOUBT_M:
             self.doubt()
-            self._latest = view
+            self._latest, self._reckoned_m = view, math.inf if vague else 0.0
 
     def _take(self, view: View, chair: Pose, spread: Floats, score: float) -> None:
         self.frame, self._spread, self._usual = _frame(chair, view), spread, score
-        self._fitted_s, self._misfit_m = view.stamp_s, 0.0
+        self._fitted_s, self._misfit_m, self._reckoned_m = view.stamp_s, 0.0, 0.0
         self.placed = self.sure = True
 
     def _look(self, views: list[View]) -> Generator[int, None, list[_Candidate]]:
@@ -121,10 +132,11 @@ class Localiser:
         latest, joined = views[-1], views[-_JOINED_VIEWS:]
         beams = np.vstack([_moved(v.beams, latest.chair.relative(v.chair)) for v in joined])
         expected = self.frame.compose(latest.chair)
+        guesses: list[Pose] = []
         if self._told:
-            guesses = yield from self._search.run(beams, expected, _HINT_M, _HINT_RAD)
-        else:
-            guesses = yield from self._search.run(beams)
+            guesses += yield from self._search.run(beams, expected, _HINT_M, _HINT_RAD)
+        if self._search.quick or not self._told:
+            guesses += yield from self._search.run(beams)
         found: list[_Candidate] = []
         for guess in [expected] * self.placed + guesses:
             found.append(self._tried(views, guess))
@@ -142,29 +154,36 @@ class Localiser:
 
     def _decide(self, found: list[_Candidate], view: View) -> None:
         told, self._told = self._told, False
-        if not found:
-            return
-
-        def alike(one: Pose, other: Pose) -> bool:
-            chair = view.chair
-            return one.compose(chair).near(other.compose(chair), _RIVAL_M, _RIVAL_RAD)
-
-        best = found[0]
-        recalled = next((c for c in found if self.placed and alike(c.frame, self.frame)), None)
-        if recalled and recalled.score >= best.score - _LEAD / 3:
-            best, least, lead = recalled, _RECALLED_SCORE, -math.inf
-        else:
-            least, lead = (_RECALLED_SCORE, _LEAD / 3) if told else (_FOUND_SCORE, _LEAD)
-        rival = max((c.score for c in found if not alike(c.frame, best.frame)), default=0.0)
-        if min(best.score, best.latest) < least or best.score - rival < lead:
+        best = self._as_expected(found, view, told) or self._outstanding(found, view)
+        if best is None:
             self._rested += _AGAIN_CYCLES * told
-            if len(self._views) > 1 and best.score < _RECALLED_SCORE:
+            if found and len(self._views) > 1 and found[0].score < _RECALLED_SCORE:
                 self._views.popleft()  # The chair may have been carried since.
             return
         # The chair may have moved on during the search.
         chair, spread = fit(self._chart, view.beams, best.frame.compose(view.chair), _ROUGH)
         if (score := judge(self._chart, view.beams, chair)) >= _RECALLED_SCORE:
             self._take(view, chair, spread, score)
+
+    def _as_expected(self, found: list[_Candidate], view: View, told: bool) -> _Candidate | None:
+        """The nearest to the expected pose, of those that fit about as well as any."""
+        if not found or self._reckoned_m > _RECKONED_M:
+            return None
+        expected = self.frame.compose(view.chair)
+        reach = (_HINT_M, _HINT_RAD) if told else (_RIVAL_M, _RIVAL_RAD)
+        least = max(found[0].score - _AS_WELL, _RECALLED_SCORE)
+        poses = {c: c.frame.compose(view.chair) for c in found if c.score >= least}
+        near = (c for c in poses if poses[c].near(expected, *reach))
+        return min(near, key=lambda c: poses[c].distance_to(expected), default=None)
+
+    def _outstanding(self, found: list[_Candidate], view: View) -> _Candidate | None:
+        if not found or min(found[0].score, found[0].latest) < _FOUND_SCORE:
+            return None
+        poses = [c.frame.compose(view.chair) for c in found]
+        apart = (not pose.near(poses[0], _RIVAL_M, _RIVAL_RAD) for pose in poses)
+        lead = found[0].score - max((c.score for c in compress(found, apart)), default=0.0)
+        seen_m = sum(each.beams[:, 4].sum() for each in self._views)
+        return found[0] if lead >= _LEAD and lead * seen_m >= _LEAD_M else None
 
 
 def _frame(on_map: Pose, view: View) -> Pose:

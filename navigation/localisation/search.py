@@ -32,6 +32,8 @@ class Search:
         block = np.ones((self._fine + 1,) * 2, np.uint8)
         self._floor = cv2.dilate((grid.cells == FREE).view(np.uint8), block)[middle].copy()
         unknown = grid.cells[middle] == UNKNOWN
+        self.quick = self._floor.size < _BAND_CELLS / 2
+        """Whether the whole map takes no more than a second or two."""
         self._rim = math.ceil(_FARTHEST_M / self._cell_m) + 1
         layers = (np.maximum(near, 2 * unknown), np.maximum(12 * self._floor, 4 * unknown))
         self._layers = np.stack([np.pad(each.astype(np.uint8), self._rim) for each in layers])

@@ -100,11 +100,13 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         )
 
     def health(self) -> Health:
-        warning = "" if self._noticed == REVERSING else self._noticed
-        taken = _MAP_TAKEN if self.count_publishers(self._map.topic_name) > 1 else ""
-        self._rivalry.update(rivalry := "; ".join(filter(None, (self._frame.conflict, taken))), 0)
+        publishers = self.get_publishers_info_by_topic(self._map.topic_name)
+        names = {each.node_name for each in publishers} - {self.get_name(), "_NODE_NAME_UNKNOWN_"}
+        taken, conflict = _MAP_TAKEN if names else "", self._frame.conflict
+        self._rivalry.update("; ".join(filter(None, (conflict, taken))), 0)
+        warning = ("" if self._noticed == REVERSING else self._noticed) or taken
         linked = bool(self._safety and self._velocity.get_subscription_count())
-        error = self._navigator.sensors.fault(self.now_s) or rivalry
+        error = self._navigator.sensors.fault(self.now_s) or conflict
         return Health(error, warning, {"safety node": "heard" if linked else "not heard"})
 
     def close(self) -> None:

@@ -95,6 +95,20 @@ def test_the_last_pose_decides_between_likes_but_not_against_the_scans(chair_at_
     assert vehicle.navigator.pose.near(FRAME, 0.04, 0.01)
 
 
+def test_in_the_open_it_takes_the_operators_word_until_the_odometry_is_too_vague(chair_at_home):
+    vehicle = chair_at_home(boxes((60, 0, 61, 1)), bounds=(-3, -4, 62, 4), found=False)
+    vehicle.navigator.home.whereabouts.expect(FRAME, told=True)
+    assert vehicle.find_itself()
+    assert outcome(vehicle, place(Pose(30, 0), False), 60) == UNSURE
+    assert 4 < vehicle.chair.pose.x < 13
+
+
+def test_it_keeps_its_pose_where_the_map_has_furniture_that_is_gone(chair_at_home):
+    vehicle = chair_at_home(FLAT, with_things(FLAT, [shapely.box(1.2, -0.6, 2.2, 0.6)]))
+    vehicle.on_tick = lambda: vehicle.navigator.on_map or pytest.fail("it is unsure")
+    assert outcome(vehicle, place(Pose(1.5, 0))) == "arrived"
+
+
 def test_in_another_home_it_is_never_sure(chair_at_home):
     other = room(-2, -2.5, 5, 3, (1.5, -2.5, 1.6, 0.5), (3, 2, 5, 3), (-2, -1, -1.5, 1))
     vehicle = chair_at_home(other, FLAT, found=False)
