@@ -63,7 +63,7 @@ def read_home(
     settings: NavigatorSettings, robot: Robot, saved: PlacedGrid | None = None
 ) -> tuple[PlacedGrid | None, Zones]:
     """Raises an InputError for a bad file, or for files that do not go together."""
-    saved = saved or (read_map(file) if (file := settings.map_file) else None)
+    saved = saved or (read_map(file, faint_walls=True) if (file := settings.map_file) else None)
     zones, mapping = Zones(settings, robot.footprint), settings.save_map
     unplaced = _needs_pose(settings) or (settings.places and not mapping)
     if unplaced and saved is None and settings.publish_tf:

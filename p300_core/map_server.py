@@ -25,6 +25,7 @@ from p300_core.yaml_files import read_yaml
 _log = logging.getLogger(__name__)
 _UNEXPLORED_GREY = 205
 """What map_saver writes for an unknown cell."""
+_SAME_GREY = 8
 _IMAGES = (".pgm", ".ppm", ".png", ".bmp", ".jpg", ".jpeg")
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF", "TIFF")
 
@@ -52,8 +53,16 @@ class _Metadata(Settings):
         return self
 
 
-def read_map(path: Path) -> PlacedGrid:
+def read_map(path: Path, faint_walls: bool = False) -> PlacedGrid:
+    """With `faint_walls`, an unknown cell is occupied if it is darker than unexplored space.
+
+    A map in shades of probability, as Cartographer's, draws most of its walls so.
+    """
     metadata, grey, cells = _read(path, shades=False)
+    if faint_walls and metadata.mode != "raw" and (unknown := cells == UNKNOWN).any():
+        darkness = grey[unknown].astype(np.int16) if metadata.negate else 255 - grey[unknown]
+        darker = darkness > int(np.bincount(darkness).argmax()) + _SAME_GREY
+        cells[unknown] = np.where(darker, OCCUPIED, UNKNOWN)
     if not np.any(cells == FREE):
         raise InputError(f"{path}: no cell is free; check negate, mode and free_thresh")
     if unexplored := np.count_nonzero((grey == _UNEXPLORED_GREY) & (cells == FREE)):

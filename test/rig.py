@@ -38,8 +38,10 @@ class Rig:
     def __init__(self, lab, world, robot="wheelchair", sensors=1, laser=None, **settings):
         self.lab, node = lab, lab.node
         words = ("--ros-args", "-p", "use_sim_time:=true", "-p", f"robot:={robot}")
-        words += tuple(w for name, value in settings.items() for w in ("-p", f"{name}:={value}"))
-        self.navigator = lab.start(sys.executable, "-m", "navigation.nodes.navigator", *words)
+        given = {name: ("-p", f"{name}:={value}") for name, value in settings.items()}
+        own = given.pop("publish_tf", ())
+        words += sum(given.values(), ())
+        self.navigator = lab.start(sys.executable, "-m", "navigation.nodes.navigator", *words, *own)
         stamped = ("-p", "stamped_cmd_vel:=true")
         self.safety = lab.start(sys.executable, "-m", "navigation.nodes.safety", *words, *stamped)
         robot = load_robot(robot)

@@ -121,6 +121,16 @@ def test_a_mask_has_the_values_that_nav2_gives_it(tmp_path, mode, greys, values)
         read_mask(path, shades=True)
 
 
+def test_a_wall_that_is_only_darker_than_unexplored_space_can_be_read_as_one(tmp_path):
+    (tmp_path / "m.pgm").write_bytes(b"P5 7 1 255\n" + bytes((128, 128, 126, 100, 160, 255, 0)))
+    (path := tmp_path / "m.yaml").write_text(
+        "{image: m.pgm, resolution: 1, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65,"
+        " free_thresh: 0.196}"
+    )
+    assert read_map(path).cells.tolist() == [[-1, -1, -1, -1, -1, 0, 100]]
+    assert read_map(path, faint_walls=True).cells.tolist() == [[-1, -1, -1, 100, -1, 0, 100]]
+
+
 @pytest.mark.parametrize("yaw", [0, 0.4, -2.5])
 def test_a_grid_that_is_drawn_upright_has_the_values_at_its_centres(yaw):
     cells = np.random.default_rng(1).choice(np.array([FREE, OCCUPIED], np.int8), (30, 40))

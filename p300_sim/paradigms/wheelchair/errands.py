@@ -92,7 +92,7 @@ def _rows(request: Request) -> list[Errand]:
 
 @cache
 def _saved(name: str) -> PlacedGrid:
-    return read_map(built_in_or_path(name, "worlds", ".yaml"))
+    return read_map(built_in_or_path(name, "worlds", ".yaml"), faint_walls=True)
 
 
 def _robot(request: Request) -> Robot:
