@@ -194,7 +194,9 @@ class Navigator:
         return replace(reach, chair=own.compose(reach.chair)) if reach and own else reach
 
     def _require_pose(self) -> None:
-        unsure = UNSURE if self._journey and not self.on_map else ""
+        # A goal may have been taken before another node first gave the map's frame.
+        needed = self.home.whereabouts.anchored and not (self._goal.in_base or self._goal.in_odom)
+        unsure = UNSURE if needed and not (self._journey and self.on_map) else ""
         if why := self.home.zones.fault(self.on_map) or unsure:
             raise NavigationError(Failure.NOT_LOCALISED, why)
 

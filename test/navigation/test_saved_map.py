@@ -23,7 +23,7 @@ from p300_sim.chair import ChairSettings
 from p300_sim.unreliable import UnreliableChair
 from p300_sim.vehicle import Vehicle
 from support import FLAT, ROBOT, boxes, room, write_plan
-from vehicles import after, outcome, wait, with_things
+from vehicles import after, outcome, vehicle_in, wait, with_things
 
 FRAME = Pose(40, -7, 2.2)
 """Of the world, and so of the odometry, on the map."""
@@ -240,6 +240,12 @@ def test_a_goal_follows_another_nodes_frame_through_its_jumps(heading):
     vehicle.on_tick = None
     wait(vehicle, 5.5)
     assert outcome(vehicle, place(Pose())) == UNSURE
+
+
+def test_a_goal_in_map_that_came_before_the_other_nodes_frame_is_not_driven_to():
+    vehicle = vehicle_in(BARE)
+    after(vehicle, 0.3, lambda: vehicle.navigator.home.whereabouts.follow(FRAME, vehicle.clock_s))
+    assert outcome(vehicle) == UNSURE
 
 
 def test_a_map_that_it_saved_serves_the_next_ride(tmp_path):
