@@ -10,7 +10,6 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import count, islice
 from pathlib import Path
 
@@ -66,7 +65,6 @@ def draw_map(scans: list[Scan], poses: list[Pose]) -> PlacedGrid:
     return PlacedGrid(cells.astype(np.int8), 0.05, Pose(*low))
 
 
-@cache
 def second_half(folder: Path) -> Log:
     scans, odometry = read(folder / "intel_gfs.json.gz")
     _, truth = read(folder / "intel_corrected_log.json.gz")
@@ -102,15 +100,14 @@ def covered_start(log: Log, random: np.random.Generator) -> int:
     return int(random.choice(np.flatnonzero(log.covered[:-LONGEST_TRY])))
 
 
-def from_nothing(folder: Path, seed: int) -> list[Step]:
-    log = second_half(folder)
+def from_nothing(log: Log, seed: int) -> list[Step]:
     first = covered_start(log, np.random.default_rng([seed, 1]))
     return list(replay(log, list(range(first, first + LONGEST_TRY)), told=False))
 
 
-def carried(folder: Path, seed: int) -> float:
+def carried(log: Log, seed: int) -> float:
     """How far the chair drove with its pose both sure and wrong; NaN if it was not sure before."""
-    log, random = second_half(folder), np.random.default_rng([seed, 2])
+    random = np.random.default_rng([seed, 2])
     first = after = covered_start(log, random)
     while log.truth[after].distance_to(log.truth[first + 4]) < 3:
         after = int(random.integers(len(log.scans) - LONGEST_TRY))
@@ -129,14 +126,14 @@ def main(folder: Path, first_seed: int = 0) -> None:
     sure, wrong = sum(s.sure for s in covered), sum(s.sure and not s.right for s in steps)
     row(len(steps), len(covered), f"{median_m:.3f}", f"{high_m:.3f}", sure, wrong)
 
-    tries = Parallel(n_jobs=-1)(delayed(from_nothing)(folder, seed) for seed in seeds)
+    tries = Parallel(n_jobs=-1)(delayed(from_nothing)(log, seed) for seed in seeds)
     firsts = [next((step for step in steps if step.sure), None) for steps in tries]
     found_m = [step.driven_m for step in firsts if step and step.right]
     header("From nothing", "Right", "Ever sure and wrong", "Driven: median, most (m)")
     wrong = sum(any(step.sure and not step.right for step in steps) for steps in tries)
     row(TRIES, len(found_m), wrong, f"{np.median(found_m):.1f}, {max(found_m):.1f}")
 
-    ways_m = np.array(Parallel(n_jobs=-1)(delayed(carried)(folder, seed) for seed in seeds))
+    ways_m = np.array(Parallel(n_jobs=-1)(delayed(carried)(log, seed) for seed in seeds))
     ways_m = ways_m[~np.isnan(ways_m)]
     header("Carried while sure", "Knew within 1 m", "Driven: median, most (m)")
     row(len(ways_m), np.sum(ways_m < 1), f"{np.median(ways_m):.2f}, {ways_m.max():.2f}")

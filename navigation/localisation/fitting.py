@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from navigation.localisation.chart import Chart
 from p300_core.geometry import Floats, Pose, wrap
-from p300_core.grid import FREE, OCCUPIED
+from p300_core.grid import FREE, OCCUPIED, UNKNOWN
 from p300_core.scan import Scan
 
 _BEAM_RAD = math.radians(2)
@@ -63,16 +63,20 @@ def fit(chart: Chart, beams: Floats, guess: Pose, spread: Floats) -> tuple[Pose,
     return found, turn.T @ np.linalg.inv(hessian + prior) @ turn
 
 
-def judge(chart: Chart, beams: Floats, chair: Pose) -> float:
+def judge(chart: Chart, beams: Floats, chair: Pose, hopeful: bool = False) -> float:
     """The share of the beams that end on a face, less the share that pierce an obstacle.
 
     People and new furniture only cut beams short, which counts neither way. A beam that does both
     counts a little, as it may pass where furniture has gone.
+
+    Args:
+        hopeful: Whether one that ends where the map knows nothing counts as a hit.
     """
     grid, pose = chart.grid, chart.grid.origin.relative(chair)
     starts, ends = pose.to_outer(beams[:, :2]), pose.to_outer(beams[:, 2:4])
     weights = beams[:, 4] / max(beams[:, 4].sum(), 1e-9)
-    return _judge(grid.cells, chart.face_cm, grid.resolution_m, starts, ends, weights)
+    unmapped = hopeful & (grid.at(chair.to_outer(beams[:, 2:4])) == UNKNOWN)
+    return _judge(grid.cells, chart.face_cm, grid.resolution_m, starts, ends, weights, unmapped)
 
 
 @numba.njit(cache=True, inline="always")
@@ -122,6 +126,7 @@ def _judge(
     starts: Floats,
     ends: Floats,
     weights: Floats,
+    excused: NDArray[np.bool_],
 ) -> float:
     """A beam that only grazes a wall does not pierce it: it must come out, well clear of it."""
     score = 0.0
@@ -143,4 +148,6 @@ def _judge(
             score += weights[beam] * (_THROUGH if pierced else 1)
         elif pierced:
             score -= weights[beam]
+        elif excused[beam]:
+            score += weights[beam]
     return score

@@ -29,6 +29,8 @@ _RECALLED_SCORE, _AS_WELL = 0.45, 0.04
 """Enough where the chair was expected, if no pose is better by more than that."""
 _RECKONED_M = 5.0
 """After so far by odometry alone, it is expected nowhere."""
+_OFF_MAP_SCORE, _STRAY_M, _STRAY = 0.5, 1.5, 0.5
+"""A chair that has only left the map is so near its odometry, plus that share of its way."""
 _RIVAL_M, _RIVAL_RAD = 0.4, 0.2
 _HINT_M, _HINT_RAD = 1.2, 0.8
 _VIEWS, _JOINED_VIEWS, _VIEW_M, _VIEW_RAD = 8, 3, 0.5, 0.7
@@ -62,7 +64,8 @@ class Localiser:
         self._latest: View | None = None
         self._spread = _ROUGH
         self._fitted_s = self._misfit_m = self._usual = 0.0
-        self._told, self._rested, self._reckoned_m = False, _AGAIN_CYCLES, math.inf
+        self._told, self._rested, self._reckoned_m = False, _AGAIN_CYCLES, 0.0
+        self._may_recall = self._off_map = False
         self._work: Instalments[list[_Candidate]] | None = None
 
     def expect(self, frame: Pose, told: bool = False) -> None:
@@ -72,11 +75,13 @@ class Localiser:
             told: Whether a person says so. On a large map, it then first looks only there.
         """
         self.frame, self.placed, self._told, self._reckoned_m = frame, True, told, 0.0
+        self._may_recall = True
         self.doubt()
 
     def doubt(self) -> None:
         """Drops the views so far, which may be of another place."""
         self.sure, self._work, self._latest, self._rested = False, None, None, _AGAIN_CYCLES
+        self._off_map = False
         self._views.clear()
 
     def add(self, view: View) -> None:
@@ -120,7 +125,8 @@ class Localiser:
         vague = np.trace(self._spread[:2, :2]) > _VAGUE_M**2
         if vague or abs(view.stamp_s - self._fitted_s) > _DOUBT_S or self._misfit_m > _DOUBT_M:
             self.doubt()
-            self._latest, self._reckoned_m = view, math.inf if vague else 0.0
+            self._latest, self._may_recall = view, not vague
+            self._off_map = judge(self._chart, view.beams, chair, hopeful=True) >= _OFF_MAP_SCORE
 
     def _take(self, view: View, chair: Pose, spread: Floats, score: float) -> None:
         self.frame, self._spread, self._usual = _frame(chair, view), spread, score
@@ -167,7 +173,7 @@ class Localiser:
 
     def _as_expected(self, found: list[_Candidate], view: View, told: bool) -> _Candidate | None:
         """The nearest to the expected pose, of those that fit about as well as any."""
-        if not found or self._reckoned_m > _RECKONED_M:
+        if not (found and self._may_recall and self._reckoned_m < _RECKONED_M):
             return None
         expected = self.frame.compose(view.chair)
         reach = (_HINT_M, _HINT_RAD) if told else (_RIVAL_M, _RIVAL_RAD)
@@ -180,6 +186,9 @@ class Localiser:
         if not found or min(found[0].score, found[0].latest) < _FOUND_SCORE:
             return None
         poses = [c.frame.compose(view.chair) for c in found]
+        strayed_m = poses[0].distance_to(self.frame.compose(view.chair))
+        if self._off_map and strayed_m > _STRAY_M + _STRAY * self._reckoned_m:
+            return None  # A room that was never mapped may look like one that was.
         apart = (not pose.near(poses[0], _RIVAL_M, _RIVAL_RAD) for pose in poses)
         lead = found[0].score - max((c.score for c in compress(found, apart)), default=0.0)
         seen_m = sum(each.beams[:, 4].sum() for each in self._views)

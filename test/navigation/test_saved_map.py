@@ -1,6 +1,7 @@
 """Localisation, routes and zones on a saved map, with the nodes' own cores on a simulated chair."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,9 @@ import shapely
 from navigation.control.safety import SafetySettings
 from navigation.home import Home
 from navigation.journey import SHUT
+from navigation.localisation.chart import Chart
+from navigation.localisation.fitting import View
+from navigation.localisation.localiser import Localiser
 from navigation.mission import Goal
 from navigation.settings import NavigatorSettings
 from navigation.zones import BARRED_UNSURE, INSIDE, UNSURE
@@ -19,7 +23,7 @@ from p300_core.home import HomeSettings
 from p300_core.map_server import read_map
 from p300_core.places import Place, read_places
 from p300_core.reach import REACHABLE
-from p300_sim.chair import ChairSettings
+from p300_sim.chair import Chair, ChairSettings
 from p300_sim.unreliable import UnreliableChair
 from p300_sim.vehicle import Vehicle
 from support import FLAT, ROBOT, boxes, room, write_plan
@@ -114,6 +118,22 @@ def test_in_another_home_it_is_never_sure(chair_at_home):
     vehicle = chair_at_home(other, FLAT, found=False)
     vehicle.on_tick = lambda: vehicle.navigator.on_map and pytest.fail("it is sure")
     assert outcome(vehicle, Goal(Pose(3.5, 0), True, in_base=True), 60) == "arrived"
+
+
+def test_a_room_beyond_the_map_is_not_taken_for_its_mapped_twin(tmp_path):
+    def seen(world, pose, stamp_s):
+        chair = Chair(ROBOT, world, pose, ChairSettings(), stamp_s)
+        return [(chair.scan(laser), laser.mount) for laser in ROBOT.range_sensors]
+
+    localiser = Localiser(Chart(read_map(Path(write_plan(tmp_path / "m.yaml", FLAT)))), 0.01)
+    for stamp_s, odometry in enumerate((Pose(), Pose(30), Pose(30), Pose(30))):
+        localiser.add(View.of(odometry, seen(FLAT, Pose(), 2.0 * stamp_s)))
+        localiser.think()
+        assert localiser.sure == (stamp_s == 0)
+    localiser.doubt()
+    localiser.add(View.of(Pose(30), seen(FLAT, Pose(), 9.0)))
+    localiser.think()
+    assert localiser.sure, "unless it may have been carried"
 
 
 def test_carried_elsewhere_it_ends_its_mission_and_then_finds_itself(chair_at_home):
