@@ -23,8 +23,9 @@ _DRIFT = np.diag([0.06, 0.06, 0.05]) ** 2
 _VAGUE_M = 0.3
 _FOUND_SCORE, _LEAD = 0.65, 0.15
 """What a pose needs to be believed, and by how much it must beat every other."""
-_LEAD_M = 2.0
-"""The same in metres of wall, since one corner looks like many."""
+_LEAD_M, _LEAD_MISFITS = 2.0, 1.4
+"""The same in metres of wall, since one corner looks like many; and against what it leaves
+unexplained, since the true place may not be on the map."""
 _RECALLED_SCORE, _AS_WELL = 0.45, 0.04
 """Enough where the chair was expected, if no pose is better by more than that."""
 _RECKONED_M = 5.0
@@ -192,7 +193,8 @@ class Localiser:
         apart = (not pose.near(poses[0], _RIVAL_M, _RIVAL_RAD) for pose in poses)
         lead = found[0].score - max((c.score for c in compress(found, apart)), default=0.0)
         seen_m = sum(each.beams[:, 4].sum() for each in self._views)
-        return found[0] if lead >= _LEAD and lead * seen_m >= _LEAD_M else None
+        needed = max(_LEAD, _LEAD_M / max(seen_m, 1), _LEAD_MISFITS * (1 - found[0].score))
+        return found[0] if lead >= needed else None
 
 
 def _frame(on_map: Pose, view: View) -> Pose:
