@@ -125,7 +125,9 @@ def past_a_keep_out(folder: Path, seed: int) -> tuple[str, float, int]:
         settings = NavigatorSettings(keep_out=str(mask))
         home = Home(ROBOT, settings, saved)
         vehicle = Vehicle(ROBOT, chair, settings, SafetySettings(keep_out=str(mask)), home)
-    if not vehicle.find_itself():
+    while vehicle.now_s < 2:
+        vehicle.tick()
+    if not vehicle.navigator.on_map:
         home.whereabouts.expect(trial.start.compose(Pose(*random.normal(0, 0.15, 3))), told=True)
         vehicle.find_itself()
     poses = [chair.pose]

@@ -30,6 +30,11 @@ class View:
     beams: Floats
     """Rows of (x and y of the laser, x and y of the hit, weight), in base_link."""
 
+    @property
+    def all_round(self) -> bool:
+        x, y = (self.beams[:, 2:4] - self.beams[:, :2]).T
+        return len(np.unique(np.floor(np.arctan2(y, x) / (math.tau / 12)))) > 10
+
     @staticmethod
     def of(chair: Pose, scans: list[tuple[Scan, Pose]]) -> "View":
         """Each scan comes with its laser's pose in the frame of `chair`."""

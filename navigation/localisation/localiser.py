@@ -26,6 +26,8 @@ _FOUND_SCORE, _LEAD = 0.65, 0.15
 _LEAD_M, _LEAD_MISFITS = 2.0, 1.4
 """The same in metres of wall, since one corner looks like many; and against what it leaves
 unexplained, since the true place may not be on the map."""
+_SPAN_M = 2.0
+"""A laser that sees only ahead must have moved so far, since half a room proves little."""
 _RECALLED_SCORE, _AS_WELL = 0.45, 0.04
 """Enough where the chair was expected, if no pose is better by more than that."""
 _RECKONED_M = 5.0
@@ -185,6 +187,9 @@ class Localiser:
 
     def _outstanding(self, found: list[_Candidate], view: View) -> _Candidate | None:
         if not found or min(found[0].score, found[0].latest) < _FOUND_SCORE:
+            return None
+        spanned_m = max(each.chair.distance_to(view.chair) for each in (view, *self._views))
+        if not (view.all_round or spanned_m >= _SPAN_M):
             return None
         poses = [c.frame.compose(view.chair) for c in found]
         strayed_m = poses[0].distance_to(self.frame.compose(view.chair))
