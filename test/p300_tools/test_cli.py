@@ -88,6 +88,15 @@ def test_navigate_reports_success_and_failure_with_status_0(run):
 SHORT_RIDE = ("navigate", "--world", "s-circuit", "--start", 0, -1.5, 0, "--goal", 1, -1.5)
 
 
+def test_navigate_saves_a_map_and_finds_its_way_by_it(run, tmp_path):
+    words = ("navigate", "--world", "home", "--start", 5.4, 4.3, 0, "--goal", 6.2, 4)
+    assert run(*words, "--save-map", tmp_path / "seen.yaml")["success"]
+    assert run(*words, "--map", tmp_path / "seen.yaml")["success"]
+    one_laser = (*words, "--map", "home", "--robot", "wheelchair-paper")
+    assert run(*one_laser)["failure"] == "NOT_LOCALISED"
+    assert run(*one_laser, "--initial-pose", 5.6, 4, 0.3)["success"]
+
+
 def test_navigate_does_not_take_the_navigators_word_for_arrival(run, monkeypatch):
     monkeypatch.setattr(Vehicle, "drive", lambda *_: True)
     result = run(*SHORT_RIDE, "--tolerance", 0.69)

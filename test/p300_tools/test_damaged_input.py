@@ -17,6 +17,7 @@ from bci_nodes.paradigms.maze.course import load_course
 from bci_nodes.reading import read_recording
 from p300_core import limits
 from p300_core.errors import InputError
+from p300_core.places import read_places
 from p300_core.robot import load_robot
 from p300_sim.readers import load_world
 from p300_sim.readers.tracks import load_crowd
@@ -96,6 +97,7 @@ PARSERS = {
     "settings.yaml": (read_parameters, file("config/example.yaml")),
     "drone.yaml": (read_parameters, file("config/drone.yaml")),
     "robot.yaml": (by_name(load_robot), file("config/robots/wheelchair.yaml")),
+    "places.yaml": (read_places, file("test/samples/places-1.yaml")),
     "world.sdf": (by_name(load_world), file("worlds/s-circuit.sdf")),
     "map.yaml": (by_name(load_world), lambda: MAP),
     "map.pgm": (image_of_map, lambda: PGM),

@@ -164,3 +164,11 @@ def test_rviz_shows_only_topics_of_the_interface():
     assert shown >= {"map", "scan", "plan", "goal_pose", "robot_description"}
     manual = (ROOT / "docs/ros-interface.md").read_text()
     assert [topic for topic in shown if f"| `{topic}` |" not in manual] == []
+
+
+def test_the_homes_files_reach_every_node_that_needs_them_and_are_checked_first(plan):
+    given = settings(plan("hardware", map="home"))
+    assert {given[node]["map"] for node in ("navigator", "safety", "protocol", "panel")} == {"home"}
+    for name in ("map", "places", "keep_out", "slow_zones"):
+        with pytest.raises(InputError, match=r"absent\.yaml: no such file"):
+            plan("hardware", **{"map": "home", name: "absent.yaml"})
