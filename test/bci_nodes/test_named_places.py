@@ -87,6 +87,14 @@ def test_while_it_is_unsure_or_has_no_places_the_screen_is_as_without_a_map():
     assert select(protocol, "validate").option.name == "go_2m_ahead"
 
 
+def test_a_call_for_help_outlasts_the_loss_of_the_pose_and_the_places_do_not():
+    protocol = protocol_with()
+    select(protocol, "help")
+    see(protocol, sure=False)
+    assert not named(protocol)
+    assert select(protocol, "validate").option.verb == "help"
+
+
 def test_a_place_that_is_moved_while_it_awaits_validation_is_dropped():
     protocol = protocol_with()
     select(protocol, "place:Room 3")

@@ -179,7 +179,8 @@ class WheelchairProtocol:
         elif late:
             self._wait(None, "the choice was not validated in time")
         elif choice and choice.option.verb == HELP:
-            return
+            if self._listed != self.destinations.places:
+                self._wait(choice)
         elif self._listed != self.destinations.places:
             self._wait(choice if self._chair.near(self._offered_at, _MOVED_M, _MOVED_RAD) else None)
         elif not (

@@ -36,6 +36,8 @@ class Drive:
         self._protocol.destinations.uses = self._book.read_uses()
         self._surroundings = Surroundings(node)
         self._reach: Reach | None = None
+        self._chair = Pose()
+        """As the protocol last saw it, and so in the frame of its goals."""
         node.create_subscription(msg.Reach, "reach", self._on_reach, qos.LATCHED)
         self._ready_s, self._can_call = math.inf, False
         self._missions = MissionClient(node, self._on_mission_end)
@@ -69,11 +71,11 @@ class Drive:
         self._announcer.offer(self.offer)
 
     def _send(self, command: Command, end: Pose) -> None:
-        now_s, around = self._node.now_s, self._surroundings
+        now_s = self._node.now_s
         goal = Navigate.Goal(pose=to_pose_stamped(end, now_s), precise=bool(command.place))
         goal.any_heading = command.option.verb == GO_TO and not command.place
-        if around.anchored and not command.place:  # It must not move if the pose is corrected.
-            goal.pose = to_pose_stamped(around.chair.relative(end), now_s, BASE)
+        if self._surroundings.anchored and not command.place:  # A correction must not move it.
+            goal.pose = to_pose_stamped(self._chair.relative(end), now_s, BASE)
         self._missions.send(goal)
         if command.place:
             self._book.write_uses(self._protocol.destinations.uses)
@@ -111,7 +113,8 @@ class Drive:
     def _observe(self) -> None:
         self._protocol.locate(self._surroundings.sure, self._book.places)
         if grid := self._surroundings.grid:
-            self._protocol.observe(grid, self._surroundings.chair, self._node.now_s, self._reach)
+            self._chair = self._surroundings.chair
+            self._protocol.observe(grid, self._chair, self._node.now_s, self._reach)
 
     def _on_mission_end(self, failure: str) -> None:
         if self.offer.state is State.MOVING:
