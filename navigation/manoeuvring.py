@@ -60,8 +60,6 @@ class Manoeuvring:
         """Whether the chair should first get some room."""
         chair, box = scene.chair, self._robot.footprint.box
         room_m = clearance_m(box, chair.x, chair.y, chair.yaw, scene.fixed)
-        if room_m < _TOUCHING_M and scene.movers:
-            return False  # It may be one of them, of whom the lasers see too little from so near.
         return now_s - self._stuck_s < _EASING_S or (not self.follower and room_m < LEAST_M)
 
     def update(self, scene: Scene, route: Route, now_s: float) -> bool:

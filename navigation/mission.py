@@ -9,7 +9,7 @@ from navigation.control.braking import braking_s, can_stop
 from navigation.control.comfort import Comfort, response_s
 from navigation.control.margins import within_limits
 from navigation.control.shape_corrector import keeps_clear, slowed_to_safe
-from navigation.control.yielding import seconds_to_meeting
+from navigation.control.yielding import Touch, seconds_to_meeting
 from navigation.failures import Failure, NavigationError
 from navigation.manoeuvring import NO_ROOM_TO_TURN
 from navigation.mapping.model_builder import Scene
@@ -68,6 +68,7 @@ class Mission:
         self._settings = settings
         self._pilot = Pilot(robot, settings, costs)
         self._comfort = Comfort(robot)
+        self._touch = Touch(robot.footprint)
         self._progress = Progress(settings.patience_s, chair, now_s)
         self._in_place, self._reached = False, Pose()
         self._no_way_since_s = math.inf
@@ -110,7 +111,7 @@ class Mission:
         slow = self._robot.footprint.rim_m_s(measured) <= _SETTLING_M_S
         self.settling = self._in_place and not askew and slow
         self.wanted = self._with_care(wanted, scene)
-        return self._command(self.wanted, measured, scene, points)
+        return self._command(self.wanted, measured, scene, points, now_s)
 
     def hold(self) -> Velocity:
         """Takes back the last step's velocity."""
@@ -156,11 +157,13 @@ class Mission:
         return slowed_to_safe(self._robot, Velocity(0, turn), points) or Velocity()
 
     def _command(
-        self, wanted: Velocity, measured: Velocity, scene: Scene, points: Floats
+        self, wanted: Velocity, measured: Velocity, scene: Scene, points: Floats, now_s: float
     ) -> Velocity:
         """Gently towards `wanted`; but comfort gives way to braking in time."""
         robot, comfort = self._robot, self._comfort
         meeting_s = seconds_to_meeting(robot.footprint, scene.chair, wanted, scene.movers)
+        if self._touch.holds(scene.chair.to_local(scene.fixed), scene.movers, now_s):
+            meeting_s = 0.0
         if meeting_s < math.inf:
             wanted = Velocity()
             self._progress.excuse(_COURTESY / robot.control_rate_hz)

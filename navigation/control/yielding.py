@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from navigation.mapping.tracking import Mover
-from p300_core.geometry import Pose, Velocity
+from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.robot import Footprint
 
 _TIMES_S = np.linspace(0, 3.0, 21)
 _BERTH_M = 0.2
 _ON_COURSE_RAD, _OFF_COURSE_RAD = 0.05, 0.3
 _WARY_S = 10.0
+_AGAINST_M = 0.01
 _TURNING_S = 1.0  # A turn does not go on for the whole horizon.
 
 
@@ -34,6 +35,24 @@ def seconds_to_meeting(
     radii_m = np.array([mover.radius_m + mover.doubt_m_s * _TIMES_S for mover in movers])
     too_near = np.any(apart_m < radii_m + _BERTH_M, axis=0)
     return float(_TIMES_S[too_near].min(initial=math.inf))
+
+
+class Touch:
+    """The chair keeps clear of things, so what touches it may be a person, however slow.
+
+    From so near, the lasers see too little of them to tell.
+    """
+
+    def __init__(self, footprint: Footprint) -> None:
+        self._footprint = footprint
+        self._clear_s = -math.inf
+
+    def holds(self, points: Floats, movers: Sequence[Mover], now_s: float) -> bool:
+        """Whether to keep still. What just stays there, with nobody about, may be left."""
+        if self._footprint.distance_m(points).min(initial=math.inf) >= _AGAINST_M:
+            self._clear_s = now_s
+            return False
+        return bool(movers) or now_s - self._clear_s < _WARY_S
 
 
 class Course:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from navigation.control.braking import can_stop
 from navigation.control.comfort import Comfort
-from navigation.control.yielding import Course, seconds_to_meeting
+from navigation.control.yielding import Course, Touch, seconds_to_meeting
 from navigation.mapping.tracking import Mover
 from p300_core.geometry import Pose, Velocity
 from support import ROBOT
@@ -59,6 +59,15 @@ def test_it_yields_by_where_people_are_going(position, velocity, meets):
     mover = Mover(np.array(position, float), np.array(velocity, float), 0.25, 0.1)
     seconds = seconds_to_meeting(ROBOT.footprint, Pose(), Velocity(0.3, 0), [mover])
     assert math.isfinite(seconds) == meets
+
+
+def test_what_comes_up_and_touches_it_holds_it_but_not_for_good():
+    touch, someone = Touch(ROBOT.footprint), [Mover(np.ones(2), np.ones(2), 0.25, 0.1)]
+    against = np.array([[0.3, ROBOT.footprint.width_m / 2]])
+    assert not touch.holds(against, [], 0), "a mission that begins against a wall may leave it"
+    assert not touch.holds(against + 0.04, [], 1)
+    assert [touch.holds(against, [], now_s) for now_s in (2, 10, 12)] == [True, True, False]
+    assert touch.holds(against, someone, 13)
 
 
 def test_among_people_small_corrections_wait_and_a_turn_is_finished():

@@ -125,6 +125,15 @@ def test_it_keeps_still_while_someone_in_a_crowd_stands_against_it(tmp_path):
     assert [contact.kind.name for contact in chair.contacts] == ["WALKED_INTO_STOPPED"]
 
 
+def test_it_keeps_still_for_a_recorded_person_who_edges_into_it_too_slowly_to_be_tracked():
+    people = {"pedestrians": str(data("nav/pedestrians/zara01.txt")), "pedestrians_from_s": 44.04}
+    chair = chair_in(boxes(), Pose(3.21413, 10.41533, 2.96716), seed=251, **people)
+    vehicle = Vehicle(ROBOT, chair, NavigatorSettings(goal_tolerance_m=0.2), SafetySettings())
+    assert vehicle.drive(Goal(Pose(-5.78944, 12.00195), any_heading=True), 100)
+    kinds = {contact.person: contact.kind.name for contact in chair.contacts}
+    assert kinds[32].startswith("WALKED_INTO")
+
+
 def test_the_reach_is_ready_soon_after_it_has_come_to_rest():
     vehicle = Vehicle(ROBOT, chair_in(boxes()), NavigatorSettings(), SafetySettings())
     waits_s = []
