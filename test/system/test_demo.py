@@ -49,7 +49,8 @@ def test_real_eeg_drives_the_chair_and_a_separate_program_gets_each_command(lab)
     result = demo.result()
     assert (result["success"], result["missions"]) == (True, 2)
     assert (result["collisions"], result["wrong_missions"]) == (0, 0)
-    assert result["path_length_m"] > 1.5
+    asked_m = [command.magnitude for command in commands if command.verb == "go_to"]
+    assert result["path_length_m"] > sum(asked_m) - 0.25 * len(asked_m) > 0
     assert [command.sequence for command in commands] == [1, 2]
     printed = [f"{c.sequence} {c.verb} {round(c.magnitude, 3)}" for c in commands]
     assert integrator.out.splitlines() == printed

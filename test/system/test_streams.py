@@ -174,6 +174,7 @@ def test_each_stream_that_can_be_mended_gives_the_clean_streams_selection(heard)
     assert str(heard["own clock"].inlet.time_base) == "milliseconds of unknown time"
     for name in AS_GOOD_AS_CLEAN:
         made, inlet = heard[name].decision, heard[name].inlet
+        assert made, (name, heard[name].error, str(heard[name].watch.quality()), inlet.clock.gaps)
         assert (made.option, made.flashes, inlet.clock.gaps) == ("b", clean.flashes, 0), name
         assert made.probability == pytest.approx(clean.probability, abs=1e-4), name
         assert (len(inlet.labels), str(heard[name].watch.quality())) == (16, ""), name
