@@ -96,6 +96,4 @@ class Intention:
         elif isinstance(self._route, Trip):
             self.aim = self._route.best_move(chair, screen, moves).name
         else:
-            # Only a chair that sees all round offers to back out.
-            blinkered = not (offer.command_sequence or BACK_OUT in offer.offered)
-            self.aim = best_move(self._route, chair, screen, moves, blinkered).name
+            self.aim = best_move(self._route, chair, screen, moves, not offer.command_sequence).name

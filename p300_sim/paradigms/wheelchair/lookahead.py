@@ -35,12 +35,12 @@ _LINE_POINTS, _BODY_POINTS = 32, 4
 
 
 def best_move(
-    route: Route, chair: Pose, screen: Sequence[Option], offered: Sequence[Option], blinkered: bool
+    route: Route, chair: Pose, screen: Sequence[Option], offered: Sequence[Option], first: bool
 ) -> Option:
     """The one of `offered` that begins the best plan. `screen` holds all the moves there are.
 
-    A `blinkered` chair has not yet seen the floor beside it, and will not swing across that.
-    It would reach a place to one side by a hook, and face who knows where.
+    Before its `first` mission the chair has not seen the floor beside it, and will not swing
+    across that. It would reach a place to one side by a hook, and face who knows where.
     """
     longest_m = max((move.magnitude for move in screen if move.verb == GO_TO), default=np.inf)
     poses, spent_m = np.array([[chair.x, chair.y, chair.yaw]]), np.zeros(1)
@@ -50,7 +50,7 @@ def best_move(
     for depth in range(_DEPTH):
         moves = screen if depth else offered
         poses, costs_m = _expand(route, poses, moves, guessed=depth > 0)
-        if blinkered and not depth:
+        if first and not depth:
             costs_m += [_RISK_M * bool(move.bearing_rad) for move in moves]
         spent_m = np.repeat(spent_m, len(moves)) + costs_m
         firsts = np.repeat(firsts, len(moves)) if depth else firsts
