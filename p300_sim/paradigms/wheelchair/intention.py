@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bci_nodes.paradigms.wheelchair.destinations import MORE, NEARBY, place_name
-from bci_nodes.paradigms.wheelchair.home_options import BACK_OUT, PLACES
+from bci_nodes.paradigms.wheelchair.home_options import PLACES
 from bci_nodes.paradigms.wheelchair.layout import on_grid
 from bci_nodes.paradigms.wheelchair.machine import STOPPED
 from bci_nodes.stimuli.offer import ERASE, TURN, VALIDATE, WAKE, Offer, Option, State
