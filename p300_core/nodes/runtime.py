@@ -1,5 +1,6 @@
 """A node's life: parameters, diagnostics, spinning and a clean end."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,10 +14,12 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
+from rclpy.event_handler import EventHandler
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
+from rclpy.waitable import Waitable
 
 from p300_core import plugins
 from p300_core.errors import InputError, NodeDiedError
@@ -29,6 +32,7 @@ from p300_core.settings import S
 _STOPPED_S, _ABSENT_S, _LOADING_S = 1.5, 10.0, 60.0
 """How long /clock may be silent before it is logged: once it has run, if nobody offers it, and
 if a simulator that offers it is still loading its world."""
+_EVENTS_EVERY_S, _EVENTS_FOR_S = 2.0, 0.25
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,15 @@ class StackNode(Node, Generic[S]):
     @property
     def on_sim_time(self) -> bool:
         return bool(self.get_parameter("use_sim_time").value)
+
+    @property
+    def waitables(self) -> Iterator[Waitable]:
+        """The executor pays for each in every turn, and every topic brings two event handlers.
+
+        Those only warn of a peer that does not match. An event keeps, so they wait their turn.
+        """
+        due = time.monotonic() % _EVENTS_EVERY_S < _EVENTS_FOR_S
+        return (each for each in super().waitables if due or not isinstance(each, EventHandler))
 
     def create_timer(self, period_s: float, callback: Callable[[], None], **options: Any) -> Any:
         """A timer on the system's clock would sleep for as long as that clock had stepped back."""
@@ -142,6 +155,7 @@ def waiting_messages(subscription: Subscription) -> Iterator[tuple[Any, dict[str
 
 def run_node(make: Callable[[], StackNode]) -> None:
     """Runs a node until it is told to end. Bad input ends it with one line and status 2."""
+    gc.freeze()  # Or each full collection, and the exit, would go through all that was imported.
     try:
         set_discovery(asks_for_network(os.environ))
     except InputError as error:
