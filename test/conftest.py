@@ -1,9 +1,10 @@
+import gc
 import shutil
 import subprocess
 import sys
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 import uno
 from bci_nodes.decoding.calibration import calibrate
@@ -14,8 +15,19 @@ from bci_nodes.stimuli.schedule import Timing
 from p300_sim.riders.synthetic import calibration_run
 from support import ROOT, competition
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.get_closest_marker("last") is not None)
+    gc.freeze()  # Or each full collection would go through all that was imported.
 
 
 @pytest.fixture(scope="session")

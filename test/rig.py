@@ -13,6 +13,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rosgraph_msgs.msg import Clock
 
+from forking import Fork
 from p300_core.geometry import Pose, Velocity
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import (
@@ -41,9 +42,9 @@ class Rig:
         given = {name: ("-p", f"{name}:={value}") for name, value in settings.items()}
         own = given.pop("publish_tf", ())
         words += sum(given.values(), ())
-        self.navigator = lab.start(sys.executable, "-m", "navigation.nodes.navigator", *words, *own)
+        self.navigator = self._run_module("navigation.nodes.navigator", *words, *own)
         stamped = ("-p", "stamped_cmd_vel:=true")
-        self.safety = lab.start(sys.executable, "-m", "navigation.nodes.safety", *words, *stamped)
+        self.safety = self._run_module("navigation.nodes.safety", *words, *stamped)
         robot = load_robot(robot)
         robot = robot.remounted(robot.laser.model_copy(update=laser or {}))
         self.chair = UnreliableChair(robot, world, Pose(), ChairSettings(), START_S)
@@ -76,6 +77,9 @@ class Rig:
             self.lab.listen(TICK_S)
         self.run(2.0)
         return self
+
+    def _run_module(self, *words):
+        return self.lab.start(sys.executable, "-m", *words)
 
     def _values(self):
         return [value for report in self._reports for s in report.status for value in s.values]
@@ -153,3 +157,10 @@ class Rig:
                 self._sensors[sensor.topic].publish(to_cloud_msg(cloud, sensor))
         self._clock.publish(Clock(clock=to_header(self.now_s + chair.clock_ahead_s).stamp))
         return self.now_s + chair.clock_ahead_s
+
+
+class ForkedRig(Rig):
+    """It starts in a fraction of the time. A test of how a node starts or ends needs a `Rig`."""
+
+    def _run_module(self, *words):
+        return self.lab.start(sys.executable, "-m", *words, popen=Fork)

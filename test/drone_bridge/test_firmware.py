@@ -12,6 +12,8 @@ from drone_bridge.frames import Frame, FrameParser
 from support import ROOT, missing
 from uno import ARDUINO, REST, Uno
 
+pytestmark = pytest.mark.light
+
 CONFIGURE, AIM, GREETING, ACKNOWLEDGEMENT = 0x01, 0x02, 0x81, 0x82
 
 

@@ -1,14 +1,18 @@
-"""Real processes on real DDS and LSL. Each test has a ROS domain and an LSL session of its own."""
+"""Real processes on real DDS and LSL. Each lab has a ROS domain and an LSL session of its own."""
 
+import gc
 import itertools
 import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
 import uuid
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -33,17 +37,24 @@ ListenAddress = 127.0.0.1
 KnownPeers = {{127.0.0.1}}
 SessionID = {}
 """
-WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
-DOMAINS = (20 + 4 * ((os.getpid() + count) % 20) + WORKER % 4 for count in itertools.count())
+DOMAINS = (20 + count % 80 for count in itertools.count(os.getpid()))
+POPEN = partial(subprocess.Popen, start_new_session=True)
+
+
+def claim_domain(claim):
+    """One that no other test on this machine has, for as long as the socket `claim` is open."""
+    while True:
+        domain = next(DOMAINS)
+        with suppress(OSError):
+            claim.bind(f"\0p300_nav tests in domain {domain}")
+            return domain
 
 
 class Program:
-    def __init__(self, words, folder):
+    def __init__(self, words, folder, popen):
         self._out, self._err = (folder / f"{uuid.uuid4().hex}.{end}" for end in ("out", "err"))
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.process = subprocess.Popen(
-                list(map(str, words)), stdout=out, stderr=err, cwd=folder, start_new_session=True
-            )
+            self.process = popen(list(map(str, words)), stdout=out, stderr=err, cwd=folder)
 
     @property
     def out(self):
@@ -89,8 +100,8 @@ class Lab:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
-    def start(self, *words):
-        self._programs.append(Program(words, self.folder))
+    def start(self, *words, popen=POPEN):
+        self._programs.append(Program(words, self.folder, popen))
         return self._programs[-1]
 
     def p300_nav(self, *words):
@@ -152,11 +163,12 @@ class Lab:
         self._context.shutdown()
 
 
-@pytest.fixture
-def lab(tmp_path, monkeypatch):
+def open_lab(tmp_path, monkeypatch):
+    gc.collect()  # Until then, the last lab's DDS would live on.
+    claim = socket.socket(socket.AF_UNIX)
     (tmp_path / "lsl.cfg").write_text(LSL_CONFIG.format(uuid.uuid4().hex))
     monkeypatch.setenv("LSLAPICFG", str(tmp_path / "lsl.cfg"))
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(next(DOMAINS)))
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(claim_domain(claim)))
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     monkeypatch.delenv("FASTRTPS_DEFAULT_PROFILES_FILE", raising=False)
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
@@ -168,9 +180,22 @@ def lab(tmp_path, monkeypatch):
     lab = Lab(tmp_path, monkeypatch)
     yield lab
     lab.close()
+    claim.close()
 
 
 @pytest.fixture
-def model(tmp_path, synthetic_model):
-    save_model(synthetic_model, tmp_path / "rider.model")
-    return tmp_path / "rider.model"
+def lab(tmp_path, monkeypatch):
+    yield from open_lab(tmp_path, monkeypatch)
+
+
+@pytest.fixture(scope="class")
+def shared_lab(tmp_path_factory):
+    """For the tests of a class. Give that an `xdist_group`, so that they stay together."""
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        yield from open_lab(tmp_path_factory.mktemp("lab"), monkeypatch)
+
+
+@pytest.fixture(scope="session")
+def model(tmp_path_factory, synthetic_model):
+    save_model(synthetic_model, path := tmp_path_factory.mktemp("model") / "rider.model")
+    return path

@@ -9,6 +9,8 @@ from geometry_msgs.msg import Twist
 from p300_core.nodes.conversions import from_twist
 from support import missing
 
+pytestmark = pytest.mark.light
+
 
 def test_the_arrow_keys_drive_while_they_are_held(lab):
     if not shutil.which("xdotool"):

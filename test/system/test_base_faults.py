@@ -2,6 +2,7 @@
 
 import sys
 
+import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
@@ -9,6 +10,8 @@ from rosgraph_msgs.msg import Clock
 
 from p300_core.nodes import qos
 from p300_nav.msg import Reach
+
+pytestmark = pytest.mark.light
 
 SAFETY, CHAIR = "navigation.nodes.safety", "p300_sim.nodes.chair"
 

@@ -5,6 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
+import pytest
 from std_msgs.msg import String
 
 from bci_nodes.decoding.model_file import load_model
@@ -12,6 +13,8 @@ from bci_nodes.reading import read_recording
 from p300_core.nodes import qos
 from p300_nav.msg import ProtocolState
 from support import ROOT, data
+
+pytestmark = pytest.mark.light
 
 
 def test_an_interrupted_calibration_keeps_its_data_and_the_next_builds_on_it(lab):

@@ -1,4 +1,7 @@
+import pytest
 from geometry_msgs.msg import TwistStamped
+
+pytestmark = pytest.mark.light
 
 
 def checks_of(lab, *words):

@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+import pytest
 from sensor_msgs.msg import Image
 
 from p300_nav.msg import Command
@@ -45,6 +46,7 @@ def test_a_simulated_rider_raises_the_model_and_sees_faces_round_the_camera(lab,
     assert "flashes last 33.3 ms" in demo.err
 
 
+@pytest.mark.light
 def test_a_window_reports_the_space_bar(lab):
     lab.screen(640, 480)
     program = lab.start(sys.executable, "-c", PRESS_SPACE)

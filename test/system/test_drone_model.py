@@ -18,6 +18,8 @@ from p300_core.nodes.discovery import DISCOVERY_S
 from p300_nav.msg import Command, ProtocolState, Selection
 from uno import REST, TOLERANCE_US
 
+pytestmark = pytest.mark.light
+
 MOVE_S = 60.0
 """So long that no move ends by itself."""
 SIGNS = {

@@ -1,6 +1,10 @@
 """The display node itself warns of large flashes, so it does whatever started it."""
 
+import pytest
+
 from p300_nav.msg import Flash
+
+pytestmark = pytest.mark.light
 
 
 def test_large_flashes_are_warned_of_while_the_protocol_still_waits(lab):

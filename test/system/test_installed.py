@@ -3,12 +3,15 @@
 import json
 import subprocess
 
+import pytest
 from geometry_msgs.msg import Twist
 from rcl_interfaces.srv import DescribeParameters
 
 from p300_tools.launching.steps import Plan
 from p300_tools.running.executables import MODULES
 from support import PREFIX, launch_files
+
+pytestmark = pytest.mark.light
 
 
 def test_ros2_run_and_ros2_launch_find_everything():

@@ -2,8 +2,12 @@
 
 import sys
 
+import pytest
+
 from bci_nodes.paradigms.settings import DisplaySettings
 from p300_tools.running.parameters import read_parameters
+
+pytestmark = pytest.mark.light
 
 PHOTODIODE = """
 import time, numpy as np, pylsl

@@ -19,8 +19,10 @@ from p300_core.nodes.conversions import from_grid_msg, to_twist
 from p300_nav.action import Navigate
 from p300_sim import faults
 from p300_sim.world import Obstacle, World
-from rig import Rig
+from rig import ForkedRig
 from support import STOOL, TABLE, boxes, missing, room
+
+pytestmark = pytest.mark.last
 
 ROOM = room(-2, -3, 8, 3, (2.7, -0.3, 3.2, 0.3))
 GOAL, RANDOM = Pose(5, 0), np.random.default_rng(0)
@@ -28,7 +30,7 @@ Result = Navigate.Result
 
 
 def under_way(lab, world=ROOM, **base):
-    rig = Rig(lab, world, **base).start()
+    rig = ForkedRig(lab, world, **base).start()
     rig.go(GOAL)
     assert rig.run(10, lambda: rig.chair.path_length_m >= 0.3), rig.ended and rig.result
     return rig
@@ -99,7 +101,7 @@ def test_a_shin_that_comes_nearer_than_range_min_stays_there(lab, code):
     ids=["zero", "zero, at speed", "held, at speed"],
 )
 def test_a_frozen_pose_ends_a_turn(lab, twist, sensors):
-    rig = Rig(lab, ROOM, sensors=sensors).start()
+    rig = ForkedRig(lab, ROOM, sensors=sensors).start()
     rig.go(Pose(yaw=math.pi / 2), any_heading=False)
     assert rig.run(10, lambda: rig.chair.pose.yaw >= math.radians(15))
     rig.chair.odometry_lie, before_rad = faults.pose_frozen(twist, RANDOM), rig.chair.pose.yaw
@@ -116,6 +118,7 @@ def test_no_timeout_sleeps_through_a_step_of_the_simulators_clock(lab):
     rig.assert_named("the clock stepped back")
 
 
+@pytest.mark.light
 def test_no_timeout_sleeps_through_a_step_of_the_systems_clock(lab):
     """The step is so long that a timer which slept through it would outlast the test."""
     library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
@@ -158,6 +161,7 @@ def test_a_navigator_that_was_suspended_does_not_drive_on(lab):
     rig.assert_named("stalled")
 
 
+@pytest.mark.light
 def test_a_button_that_keeps_saying_false_releases_no_other_stop(lab):
     def publisher():
         made = lab.node.create_publisher(Bool, "estop", 10)
@@ -204,7 +208,7 @@ def test_a_button_that_keeps_saying_false_releases_no_other_stop(lab):
 
 
 def test_no_return_given_as_range_max_is_no_obstacle(lab):
-    rig = Rig(lab, ROOM)
+    rig = ForkedRig(lab, ROOM)
     rig.chair.lies["scan"].append(faults.short_range(0, RANDOM))
     rig.start().go(GOAL)
     assert_arrives(rig)
@@ -212,7 +216,7 @@ def test_no_return_given_as_range_max_is_no_obstacle(lab):
 
 
 def test_posts_inside_the_footprint_hide_floor_and_stop_nothing(lab):
-    rig = Rig(lab, ROOM, laser={"field_deg": 270.0, "beams": 541})
+    rig = ForkedRig(lab, ROOM, laser={"field_deg": 270.0, "beams": 541})
     on_posts = np.isin(np.abs(np.arange(541) - 270), range(220, 233))
     assert on_posts.sum() == 26
     rig.chair.lies["scan"].append(lambda sweep: sweep.with_ranges(on_posts, 0.25))
@@ -230,14 +234,14 @@ def test_posts_inside_the_footprint_hide_floor_and_stop_nothing(lab):
 
 
 def test_late_scans_of_which_one_is_lost_end_no_mission(lab):
-    rig = Rig(lab, ROOM)
+    rig = ForkedRig(lab, ROOM)
     rig.chair.lies["scan"] += [faults.now_and_then_lost(0.5, RANDOM), faults.late(0, RANDOM)]
     rig.start().go(GOAL)
     assert_arrives(rig)
 
 
 def test_each_beam_of_a_slow_sweep_is_placed_by_its_own_time(lab):
-    rig = Rig(lab, ROOM)
+    rig = ForkedRig(lab, ROOM)
     rig.chair.sweep_s = 0.2
     rig.start().run(4, stick=Velocity(0, 0.7))
     assert rig.chair.pose.yaw > 2.3
@@ -245,14 +249,14 @@ def test_each_beam_of_a_slow_sweep_is_placed_by_its_own_time(lab):
 
 
 def test_with_side_sensing_it_does_not_turn_into_a_stool(lab):
-    rig = Rig(lab, STOOL, sensors=3).start()
+    rig = ForkedRig(lab, STOOL, sensors=3).start()
     rig.go(Pose(-1, 3))
     assert rig.finish().error_code == Result.NONE
     assert rig.chair.collisions == 0
 
 
 def test_with_the_front_laser_alone_it_creeps_over_unseen_floor_and_says_so(lab):
-    rig = Rig(lab, STOOL).start()
+    rig = ForkedRig(lab, STOOL).start()
     notices = lab.record(String, "navigator/notice", qos.LATCHED_EVENTS)
     rig.go(Pose(-1, 3))
     rates = []
@@ -265,7 +269,7 @@ def test_with_the_front_laser_alone_it_creeps_over_unseen_floor_and_says_so(lab)
 
 
 def test_a_depth_camera_stops_it_at_a_table_top_and_its_death_does_too(lab):
-    rig = Rig(lab, TABLE, robot="wheelchair-depth", sensors=4).start()
+    rig = ForkedRig(lab, TABLE, robot="wheelchair-depth", sensors=4).start()
     rig.run(9, stick=Velocity(0.3, 0))
     assert rig.chair.collisions == 0
     assert 1.8 < rig.chair.pose.x + 0.85 < 2.0

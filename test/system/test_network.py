@@ -11,6 +11,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from support import PREFIX, ROOT, listens_on_shared_memory, missing, peers_profile
 
+pytestmark = pytest.mark.light
+
 SAFETY = (sys.executable, "-m", "navigation.nodes.safety")
 P300_NAV = shlex.quote(str(PREFIX / "bin/p300-nav"))
 NEIGHBOUR = "192.0.2.1"

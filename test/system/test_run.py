@@ -85,42 +85,71 @@ class Stack:
         return answer.status, answer.result.error_code
 
 
-@pytest.fixture
-def stack(lab, model):
-    return Stack(lab, model)
+@pytest.mark.xdist_group("stack")
+class TestOneRide:
+    """Each needs the chair where it started, and only the last moves it."""
+
+    @pytest.fixture(scope="class")
+    @classmethod
+    def stack(cls, shared_lab, model):
+        return Stack(shared_lab, model)
+
+    def test_help_is_called_when_ready_and_in_a_lasting_halt(self, stack):
+        lab = stack.lab
+        estop = lab.node.create_publisher(Bool, "estop", 10)
+        for state in ("waiting_command", "halted"):
+            if state == "halted":
+                lab.until(
+                    lambda: estop.publish(Bool(data=True)) or stack.states[-1].state == "halted"
+                )
+                lab.until(lambda: stack.states[-1].flashing)
+            calls = len(stack.commands)
+            for option in ("help", "validate"):
+                trial = stack.states[-1].trial
+                stack.selections.publish(Selection(trial=trial, option=option, probability=1.0))
+                lab.until(lambda trial=trial: stack.states[-1].trial != trial)
+            lab.until(lambda calls=calls: stack.run.err.count("ALARM: the rider calls") > calls)
+            lab.until(lambda calls=calls: len(stack.commands) > calls)
+            assert (stack.commands[-1].verb, stack.commands[-1].has_goal) == (Command.HELP, False)
+            assert stack.states[-1].state == state
+        assert stack.pose == Pose()
+        estop.publish(Bool(data=False))
+        stack.await_state("waiting_command")
+
+    def test_a_separate_program_sends_and_cancels_goals(self, stack):
+        lab, commands = stack.lab, list(stack.commands)
+        for goal, frame, code in (
+            (Pose(3, 2.6), "map", Result.GOAL_BLOCKED),
+            (Pose(1, 0), "moon", Result.INVALID_GOAL),
+            (Pose(math.nan, 0), "odom", Result.INVALID_GOAL),
+        ):
+            assert stack.outcome(stack.send(goal, frame)) == (GoalStatus.STATUS_ABORTED, code)
+        assert stack.pose == Pose()
+
+        handle = stack.send(Pose(1, 0, 0.3))
+        assert stack.outcome(handle) == (GoalStatus.STATUS_SUCCEEDED, Result.NONE)
+        assert stack.pose.near(Pose(1, 0, 0.3), 0.21, 0.06)
+        remaining_m = [message.feedback.distance_remaining for message in stack.feedback]
+        assert remaining_m[0] > 0.9 > 0.3 > remaining_m[-1]
+
+        first = stack.send(Pose(9, 0), "map")
+        stack.await_motion()
+        second = stack.send(Pose(9, 1), "map")
+        assert stack.outcome(first) == (GoalStatus.STATUS_ABORTED, Result.PREEMPTED)
+        assert lab.finish(second.cancel_goal_async()).goals_canceling
+        assert stack.outcome(second) == (GoalStatus.STATUS_CANCELED, Result.CANCELLED)
+        stack.assert_comes_to_rest()
+
+        rviz, before = lab.node.create_publisher(PoseStamped, "goal_pose", 1), stack.pose
+        lab.until(rviz.get_subscription_count)
+        lab.listen(0.5)
+        rviz.publish(to_pose_stamped(Pose(1), 0, "base_link"))
+        lab.until(lambda: stack.pose.distance_to(before) > 0.7)
+        assert stack.commands == commands
 
 
-def test_a_separate_program_sends_and_cancels_goals(stack, lab):
-    for goal, frame, code in (
-        (Pose(3, 2.6), "map", Result.GOAL_BLOCKED),
-        (Pose(1, 0), "moon", Result.INVALID_GOAL),
-        (Pose(math.nan, 0), "odom", Result.INVALID_GOAL),
-    ):
-        assert stack.outcome(stack.send(goal, frame)) == (GoalStatus.STATUS_ABORTED, code)
-    assert stack.pose == Pose()
-
-    assert stack.outcome(stack.send(Pose(1, 0, 0.3))) == (GoalStatus.STATUS_SUCCEEDED, Result.NONE)
-    assert stack.pose.near(Pose(1, 0, 0.3), 0.21, 0.06)
-    remaining_m = [message.feedback.distance_remaining for message in stack.feedback]
-    assert remaining_m[0] > 0.9 > 0.3 > remaining_m[-1]
-
-    first = stack.send(Pose(9, 0), "map")
-    stack.await_motion()
-    second = stack.send(Pose(9, 1), "map")
-    assert stack.outcome(first) == (GoalStatus.STATUS_ABORTED, Result.PREEMPTED)
-    assert lab.finish(second.cancel_goal_async()).goals_canceling
-    assert stack.outcome(second) == (GoalStatus.STATUS_CANCELED, Result.CANCELLED)
-    stack.assert_comes_to_rest()
-
-    rviz, before = lab.node.create_publisher(PoseStamped, "goal_pose", 1), stack.pose
-    lab.until(rviz.get_subscription_count)
-    lab.listen(0.5)
-    rviz.publish(to_pose_stamped(Pose(1), 0, "base_link"))
-    lab.until(lambda: stack.pose.distance_to(before) > 0.7)
-    assert stack.commands == []
-
-
-def test_stop_estop_and_bad_eeg_each_end_a_mission_for_good(stack, lab):
+def test_stop_estop_and_bad_eeg_each_end_a_mission_for_good(lab, model):
+    stack = Stack(lab, model)
     frames = lab.record(EegFrame, "eeg/frames")
     estop = lab.node.create_publisher(Bool, "estop", 10)
     keys = lab.node.create_publisher(String, "bci/key", 10)
@@ -209,6 +238,7 @@ def test_without_exactly_one_eeg_stream_it_says_so_and_nothing_moves(lab, model,
 
 
 @pytest.mark.parametrize("profile", [qos.LATCHED, qos.SENSOR], ids=["latched", "best effort"])
+@pytest.mark.light
 def test_an_emergency_stop_gets_through_however_it_is_published(lab, profile):
     estop = lab.node.create_publisher(Bool, "/chair/estop", profile)
     estop.publish(Bool(data=True))
@@ -219,6 +249,14 @@ def test_an_emergency_stop_gets_through_however_it_is_published(lab, profile):
     assert lab.until(lambda: stopped and stopped[-1].data)
 
 
+@pytest.mark.light
+def test_a_node_warns_of_a_publisher_that_it_cannot_hear(lab):
+    lab.node.create_publisher(Twist, "cmd_vel_nav", qos.SENSOR)
+    safety = lab.run_node("safety")
+    lab.until(lambda: "cmd_vel_nav', offering incompatible QoS" in safety.err)
+
+
+@pytest.mark.light
 def test_the_protocol_names_a_node_that_starts_again_or_stays_away(lab):
     states = lab.record(ProtocolState, "bci/state", qos.LATCHED_EVENTS)
     health = lab.record(DiagnosticArray, "/diagnostics")
@@ -236,27 +274,10 @@ def test_the_protocol_names_a_node_that_starts_again_or_stays_away(lab):
     lab.until(lambda: states[-1].reason == "the safety node has fallen silent")
 
 
+@pytest.mark.light
 def test_a_node_started_by_hand_refuses_a_misspelt_parameter(lab):
     node = lab.start(
         sys.executable, "-m", "navigation.nodes.safety", "--ros-args", "-p", "margn_m:=1"
     )
     assert node.process.wait(60) == 2
     assert node.err == "p300-nav: safety: unknown setting 'margn_m' (did you mean 'margin_m'?)\n"
-
-
-def test_help_is_called_when_ready_and_in_a_lasting_halt(stack, lab):
-    estop = lab.node.create_publisher(Bool, "estop", 10)
-    for state in ("waiting_command", "halted"):
-        if state == "halted":
-            lab.until(lambda: estop.publish(Bool(data=True)) or stack.states[-1].state == "halted")
-            lab.until(lambda: stack.states[-1].flashing)
-        calls = len(stack.commands)
-        for option in ("help", "validate"):
-            trial = stack.states[-1].trial
-            stack.selections.publish(Selection(trial=trial, option=option, probability=1.0))
-            lab.until(lambda trial=trial: stack.states[-1].trial != trial)
-        lab.until(lambda calls=calls: stack.run.err.count("ALARM: the rider calls") > calls)
-        lab.until(lambda calls=calls: len(stack.commands) > calls)
-        assert (stack.commands[-1].verb, stack.commands[-1].has_goal) == (Command.HELP, False)
-        assert stack.states[-1].state == state
-    assert stack.pose == Pose()

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.light
+
 NODE = """
 import ctypes, os, signal, time
 from p300_core.nodes.runtime import StackNode, run_node

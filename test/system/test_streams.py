@@ -18,6 +18,8 @@ from bci_nodes.stimuli.offer import Flash, Offer, Option, State
 from p300_core.errors import InputError
 from p300_sim.riders.synthetic import LABELS, SyntheticBrain
 
+pytestmark = pytest.mark.light
+
 RATE, CHUNK, SECONDS = 256, 16, 13
 CZ, NAMES = LABELS.index("Cz"), "abcdef"
 OFFER = Offer(
