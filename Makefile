@@ -1,25 +1,42 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PYTEST := env MAKEFLAGS= OMP_NUM_THREADS=1 $(BIN)/pytest --quiet
+UNIT := --ignore test/system --numprocesses auto --maxprocesses 4 --dist worksteal
 FIRMWARE := ../../build/firmware
 
 # The environment brings its own ROS 2, which must not meet a sourced one.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH RMW_IMPLEMENTATION
 unexport LD_LIBRARY_PATH _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# The tests start some two hundred Pythons.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint install gazebo firmware upload clean
+.PHONY: demo test test-heavy test-light test-unit check lint install gazebo firmware upload clean
 
 demo: install
 	$(BIN)/p300-nav demo $(ARGS)
 
-# The system tests run in real time. A ride needs most of a core, and one that is starved halts.
+# A ride that is starved halts. So only two run at a time, beside one test that mostly waits, and
+# the unit tests get what is left of the processor. Numba compiles first, or each node would.
 test: install
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --ignore test/system
-	$(BIN)/pytest --numprocesses 2 --dist worksteal test/system
+	$(BIN)/python -c "from navigation.warm_up import warm_up; warm_up()"
+	@$(MAKE) --no-print-directory --keep-going --jobs 3 test-heavy test-light test-unit
 endif
+
+test-heavy: install
+	$(PYTEST) test/system -m "not light" --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+
+test-light: install
+	$(PYTEST) -m light
+
+test-unit: install
+	nice -n 19 $(PYTEST) $(UNIT) -m "not light"
+
+check: lint
+	$(PYTEST) $(UNIT)
 
 lint: install
 	$(BIN)/ruff check .
