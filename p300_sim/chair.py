@@ -14,7 +14,7 @@ from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.robot import DepthCamera, Laser, RangeSensor, Robot, RobotSettings
 from p300_core.scan import Scan
 from p300_sim.base import beam_angles_rad, driver_scan, require_room
-from p300_sim.contacts import RELEASE_M, Contact, ContactKind, ContactWatch
+from p300_sim.contacts import RELEASE_M, Contact, ContactWatch, collisions
 from p300_sim.crowd import Crowd
 from p300_sim.depth_camera import Renderer
 from p300_sim.description import Body
@@ -22,7 +22,7 @@ from p300_sim.drive import REST, Motors, Odometer
 from p300_sim.readers.tracks import load_crowd
 from p300_sim.world import World
 
-_STEP_S = 0.025
+_STEP_S, _LEAP_S = 0.025, 3600.0
 _LOOK_M = 0.3
 """How far round itself the chair looks for obstacles, to skip the test while it has room."""
 _GRAZE_M = 0.001
@@ -62,18 +62,17 @@ class ChairSettings(StartSettings):
     pedestrians_from_s: float = Field(
         0.0, ge=0, description="The time in that recording at which the run starts."
     )
+    window: bool = Field(False, description="Whether Gazebo Harmonic opens its window.")
 
 
-def crowd_of(settings: ChairSettings) -> Crowd | None:
-    if not settings.pedestrians:
-        return None
-    crowd = load_crowd(settings.pedestrians)
-    if settings.pedestrians_from_s > crowd.end_s:
+def crowd_of(world: World, settings: ChairSettings) -> Crowd | None:
+    crowd = load_crowd(settings.pedestrians) if settings.pedestrians else None
+    if crowd and settings.pedestrians_from_s > crowd.end_s:
         raise InputError(
             f"{settings.pedestrians}: the recording ends at {crowd.end_s:g} s,"
             f" so a run cannot start at {settings.pedestrians_from_s:g} s"
         )
-    return crowd
+    return Crowd.of(world.scenery.actors, crowd) if world.scenery.actors else crowd
 
 
 class Chair:
@@ -105,7 +104,7 @@ class Chair:
         self.path_length_m = 0.0
         self.bumps: list[Pose] = []
         self.contacts: list[Contact] = []
-        self.crowd = crowd_of(settings)
+        self.crowd = crowd_of(world, settings)
         self.recording_ahead_s = settings.pedestrians_from_s - now_s
         self._watch = None
         if self.crowd:
@@ -115,8 +114,7 @@ class Chair:
 
     @property
     def collisions(self) -> int:
-        moved_into = sum(contact.kind is ContactKind.MOVED_INTO for contact in self.contacts)
-        return len(self.bumps) + moved_into
+        return collisions(self.bumps, self.contacts)
 
     def furnish(self, world: World) -> None:
         """Puts it in another world, such as the same with a box put down."""
@@ -137,7 +135,7 @@ class Chair:
             self.odometry = replace(self.odometry, stamp_s=now_s)
         steps = math.ceil((now_s - then_s) / _STEP_S - 1e-6)
         for step in range(1, steps + 1):
-            if self._idle():  # A clock that starts late may leap by years.
+            if self._idle(now_s):  # A clock that starts late may leap by years.
                 self.odometry = Odometry(now_s, self.odometry.pose, REST)
                 return
             self._step(then_s + (now_s - then_s) * step / steps)
@@ -147,6 +145,9 @@ class Chair:
 
     def read(self, sensor: RangeSensor) -> Scan | Cloud | None:
         return self.scan(sensor) if isinstance(sensor, Laser) else self._cloud(sensor)
+
+    def close(self) -> None:
+        """It holds nothing."""
 
     def scan(self, laser: Laser | None = None) -> Scan:
         """By default, of the main laser."""
@@ -159,10 +160,8 @@ class Chair:
         origin, now_s = chair.compose(laser.mount), self.odometry.stamp_s
         angles = origin.yaw + angles_rad
         ranges = self._in_view.cast(origin.x, origin.y, angles, laser.max_range_m)
-        if self.crowd and self._watch:
-            time_s = now_s + self.recording_ahead_s
-            hit = self.crowd.shorten(ranges, time_s, origin, angles)
-            self._watch.sighted(np.unique(hit[ranges < laser.max_range_m]).tolist(), now_s)
+        if self._watch:
+            self._watch.shorten(ranges, laser.max_range_m, origin, angles, now_s)
         random = self._random if laser.topic == self._robot.laser.topic else self._other_noise
         return ranges + random.normal(0, self._settings.laser_noise_m, len(ranges))
 
@@ -173,12 +172,13 @@ class Chair:
         noise_m = self._other_noise.normal(0, self._settings.laser_noise_m, pixels)
         return Cloud(now_s, self._cameras[camera.topic].picture(self.pose, people, noise_m))
 
-    def _idle(self) -> bool:
-        """Whether nothing more can happen until the next command."""
+    def _idle(self, until_s: float) -> bool:
+        """Whether nothing more that matters can happen until the next command."""
         now_s = self.odometry.stamp_s
         if self._motors.commanded(now_s) or self.velocity != REST:
             return False
-        return not self.crowd or now_s + self.recording_ahead_s > self.crowd.end_s
+        walking = self.crowd and now_s + self.recording_ahead_s <= self.crowd.end_s
+        return not walking or until_s - now_s > _LEAP_S
 
     def _step(self, now_s: float) -> None:
         step_s = now_s - self.odometry.stamp_s

@@ -4,7 +4,9 @@ import enum
 import math
 from dataclasses import dataclass, replace
 
-from p300_core.geometry import Pose, Velocity
+import numpy as np
+
+from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.robot import Footprint
 from p300_sim.crowd import PERSON_RADIUS_M, Crowd
 
@@ -40,6 +42,11 @@ class Contact:
     """How long before the chair last moved towards the person a laser had first hit them."""
 
 
+def collisions(bumps: list[Pose], contacts: list[Contact]) -> int:
+    """The contacts that were the chair's doing."""
+    return len(bumps) + sum(contact.kind is ContactKind.MOVED_INTO for contact in contacts)
+
+
 class ContactWatch:
     def __init__(self, crowd: Crowd, footprint: Footprint, offset_s: float) -> None:
         """`offset_s` takes the chair's clock to the recording's."""
@@ -53,8 +60,12 @@ class ContactWatch:
         self._sighted_s: dict[float, float] = {}
         self._looked_s = -math.inf
 
-    def sighted(self, people: list[float], now_s: float) -> None:
-        for person in filter(math.isfinite, people):
+    def shorten(
+        self, ranges_m: Floats, reach_m: float, laser: Pose, angles_rad: Floats, now_s: float
+    ) -> None:
+        """Ends a laser's rays at the people whom they meet, and notes that those were in view."""
+        hit = self._crowd.shorten(ranges_m, now_s + self._offset_s, laser, angles_rad)
+        for person in filter(math.isfinite, np.unique(hit[ranges_m < reach_m]).tolist()):
             self._sighted_s.setdefault(person, now_s)
 
     def look(self, now_s: float, pose: Pose, velocity: Velocity) -> None:

@@ -1,31 +1,61 @@
-"""Pedestrians who replay recorded tracks. They take no notice of the chair."""
+"""Pedestrians who replay recorded tracks, or follow a script. They take no notice of the chair."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from p300_core.geometry import Floats, Pose
+from p300_sim.scenery import Actor
 
 PERSON_RADIUS_M = 0.25
+_EVER_S = 1e12
 
 
 class Crowd:
     """Times are those of the recording. A person exists from their first sample to their last."""
 
-    def __init__(self, people: NDArray[np.int64], times_s: Floats, points: Floats) -> None:
-        """Takes the id, time and position of each sample, in any order."""
+    def __init__(
+        self,
+        people: NDArray[np.int64],
+        times_s: Floats,
+        points: Floats,
+        loops_s: Mapping[int, float] | None = None,
+    ) -> None:
+        """Takes the id, time and position of each sample, and after how long some begin again."""
         order = np.lexsort((times_s, people))
         self._samples = np.column_stack([people, times_s, points])[order].astype(float)
         ids, firsts = np.unique(people[order], return_index=True)
         self._starts = np.append(firsts, len(order))
-        self._spans_s = self._samples[np.column_stack([firsts, self._starts[1:] - 1]), 1]
+        self._loops_s = loops_s or {}
+        spans_s = self._samples[np.column_stack([firsts, self._starts[1:] - 1]), 1]
+        self._spans_s = np.column_stack([spans_s, [self._loops_s.get(n, 0) for n in ids.tolist()]])
         self.tracks: dict[int, Floats] = dict(
             zip(ids.tolist(), np.split(self._samples[:, 1:], firsts[1:]), strict=True)
         )
         """For each id, rows of (time, x, y)."""
         self.end_s = float(times_s.max())
+
+    @staticmethod
+    def of(actors: Sequence[Actor], recorded: "Crowd | None") -> "Crowd":
+        """The actors are always there, and get the highest ids, in their order."""
+        samples, loops_s = [recorded._samples] if recorded else [], {}
+        for person, actor in enumerate(actors, max(recorded.tracks) + 1 if recorded else 1):
+            track = np.pad(actor.track, ((1, 1), (0, 0)), "edge")
+            track[[0, -1], 0] = -_EVER_S, _EVER_S
+            samples.append(np.pad(track, ((0, 0), (1, 0)), constant_values=person))
+            loops_s[person] = actor.track[-1, 0] * actor.loops
+        rows = np.vstack(samples)
+        return Crowd(rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2:], loops_s)
+
+    def walk(self, person: int, times_s: Floats) -> Floats:
+        """Rows of (x, y), which are NaN while that person is not there."""
+        track, loop_s = self.tracks[person], self._loops_s.get(person)
+        times_s = times_s % loop_s if loop_s else times_s
+        places = [np.interp(times_s, track[:, 0], axis, np.nan, np.nan) for axis in track.T[1:]]
+        return np.column_stack(places)
 
     def at(self, time_s: float) -> Floats:
         """Rows of (id, x, y)."""
@@ -49,13 +79,15 @@ def _near(
     samples: Floats,
     starts: NDArray[np.int64],
     spans_s: Floats,
-    time_s: float,
+    now_s: float,
     x: float,
     y: float,
     reach_m: float,
 ) -> Floats:
+    """`spans_s` has each person's first time, last time, and the length of their loop or 0."""
     found, count = np.empty((len(spans_s), 3)), 0
     for person in range(len(spans_s)):
+        time_s = now_s % spans_s[person, 2] if spans_s[person, 2] else now_s
         if not spans_s[person, 0] <= time_s <= spans_s[person, 1]:
             continue
         before, after = starts[person], starts[person + 1] - 1

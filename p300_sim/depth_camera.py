@@ -17,19 +17,30 @@ _BEARINGS_A_PIXEL, _MOST_SPANS = 2, 24
 _PERSON_M = 1.75
 
 
+def pixel_rays(camera: DepthCamera) -> Floats:
+    """Row by row, in the optical frame, at a depth of 1."""
+    counts = (camera.width_px, camera.height_px)
+    right, down = np.meshgrid(
+        *(
+            half * ((2 * np.arange(count) + 1) / count - 1)
+            for half, count in zip(camera.half_view, counts, strict=True)
+        )
+    )
+    return np.column_stack([right.ravel(), down.ravel(), np.ones(right.size)])
+
+
+def to_points(camera: DepthCamera, rays: Floats, depths_m: Floats) -> NDArray[np.float32]:
+    """NaN where nothing is in range."""
+    depths_m[(depths_m < camera.min_range_m) | (depths_m > camera.max_range_m)] = np.nan
+    return (rays * depths_m[:, None]).astype(np.float32)
+
+
 class Renderer:
     """Cuts the world along each bearing once, and lets all the pixels on it share that cut."""
 
     def __init__(self, camera: DepthCamera, world: World) -> None:
         self._camera = camera
-        wide, high = camera.half_view
-        right, down = np.meshgrid(
-            *(
-                half * ((2 * np.arange(count) + 1) / count - 1)
-                for half, count in ((wide, camera.width_px), (high, camera.height_px))
-            )
-        )
-        self._pixels = np.column_stack([right.ravel(), down.ravel(), np.ones(right.size)])
+        self._pixels = pixel_rays(camera)
         rays = self._pixels @ (camera.rotation @ OPTICAL).T
         step_rad = math.radians(camera.field_deg) / camera.width_px / _BEARINGS_A_PIXEL
         steps = np.rint(np.arctan2(rays[:, 1], rays[:, 0]) / step_rad)
@@ -62,9 +73,7 @@ class Renderer:
         shapes = np.vstack([self._shapes, np.reshape(bodies, (-1, 8))])
         spans, counts = _cut(shapes, x, y, angles_rad, self._walls.cast(x, y, angles_rad, math.inf))
         depths_m = _depths(spans, counts, self._bearing_of, self._run, self._rise, camera.z_m)
-        depths_m += noise_m
-        depths_m[(depths_m < camera.min_range_m) | (depths_m > camera.max_range_m)] = np.nan
-        return (self._pixels * depths_m[:, None]).astype(np.float32)
+        return to_points(camera, self._pixels, depths_m + noise_m)
 
 
 @numba.njit(cache=True)

@@ -12,6 +12,7 @@ from p300_core.errors import InputError
 from p300_core.geometry import Floats, Pose
 from p300_sim.floor_plan import FloorPlan
 from p300_sim.outlines import Outlines
+from p300_sim.scenery import Scenery
 
 _FINISH_DEPTH_M, _FINISH_WIDTH_M = 4.0, 3.0
 GOAL_M = 0.75
@@ -36,6 +37,8 @@ class World:
     """Named poses. A circuit has `start` and `finish`, and an errand `start` and `goal`."""
     plan: FloorPlan | None = None
     """A map, whose solid cells are not listed among the obstacles."""
+    scenery: Scenery = field(default_factory=Scenery)
+    """The file's shapes, of which the obstacles were made, and its people."""
 
     def touching(self, shape: shapely.Geometry) -> Obstacle | None:
         cores, radii = self._shapes

@@ -188,9 +188,9 @@ def _draw_people(axes: Axes, chair: Base, rows: Floats) -> None:
     if not chair.crowd:
         return
     times_s, label = rows[:, 0] + chair.recording_ahead_s, "pedestrian"
-    for track in chair.crowd.tracks.values():
-        during = slice(*np.searchsorted(times_s, (track[0, 0], track[-1, 0])))
-        walk = np.column_stack([np.interp(times_s[during], *track[:, [0, n]].T) for n in (1, 2)])
+    for person in chair.crowd.tracks:
+        walk = chair.crowd.walk(person, times_s)
+        walk = walk[during := np.isfinite(walk[:, 0])]
         distances_m = np.hypot(*(walk - rows[during, 1:3]).T)
         if distances_m.min(initial=np.inf) > _NEARBY_M:
             continue

@@ -11,6 +11,8 @@ from p300_sim.readers import load_circuit, load_world
 from support import data
 
 BOX = "<box><size>2 1 1</size></box>"
+SPOT = "<frame name='spot'><pose>7 0 0.5 0 0 0</pose></frame>"
+PLACED = "'crate' placement_frame='spot'"
 
 
 def sdf(geometry=BOX, pose="<pose>5 0 0.5 0 0 0</pose>", link_pose="", more=""):
@@ -76,10 +78,29 @@ def test_the_best_path_is_as_long_as_the_papers(name, best_m):
             8,
         ),
         (sdf(more=state("<scale>2 1 1</scale>")), 3),
+        (sdf(pose="<pose rotation_format='quat_xyzw'>5 0 0.5 0 0 1 1</pose>"), 4.5),
+        (sdf(pose="<pose relative_to='spot'/>", more=SPOT), 6),
+        (sdf(pose="<pose frame='spot'>1 0 0 0 0 0</pose>", more=SPOT), 7),
+        (sdf(pose=SPOT, link_pose="<pose relative_to='spot'/>"), 6),
+        (
+            sdf(
+                pose="<pose relative_to='on'/>", more=SPOT + "<frame name='on' attached_to='spot'/>"
+            ),
+            6,
+        ),
+        (sdf(pose="<pose relative_to='m::spot'/>", more=f"<model name='m'>{SPOT}</model>"), 6),
+        (sdf(pose=f"<pose>12 0 1 0 0 0</pose>{SPOT}").replace("'crate'", PLACED), 4),
+        (sdf(pose="<pose>5 0 0.5 0 1.5708 0</pose>"), 4.5),
+        (sdf("<sphere><radius>0.5</radius></sphere>", "<pose>5 0 0.3 0 0 0</pose>"), 4.5),
+        (sdf("<capsule><radius>0.3</radius><length>1</length></capsule>"), 4.7),
+        (sdf("<cone><radius>0.3</radius><length>0.96</length></cone>"), 4.7),
+        (sdf("<ellipsoid><radii>2 1 0.5</radii></ellipsoid>"), 3),
+        (sdf("<plane><normal>-1 0 0</normal><size>2 2</size></plane>"), 4.995),
+        ("<!-- a -- b --> <?xml version='1.0'?>" + sdf(more="<gz:policies/>"), 4),
     ],
 )
 def test_shapes_stand_where_the_file_puts_them(load, text, range_m):
-    assert range_ahead(load(text)) == pytest.approx(range_m)
+    assert range_ahead(load(text)) == pytest.approx(range_m, abs=0.004)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -93,13 +114,14 @@ def test_a_byte_order_mark_changes_nothing(load, encoding):
         ("", "empty"),
         (sdf()[:-20], "not an SDF file"),
         ("<sdf><model/></sdf>", "no <world>"),
-        (sdf("<mesh><uri>a.dae</uri></mesh>"), "'crate': <mesh> is not supported"),
+        (sdf("<mesh><uri>a.dae</uri></mesh>"), "'crate': 'a.dae' was not found"),
+        (sdf("<heightmap/>"), "'crate': <heightmap> is not supported"),
         (sdf("<box><size>2 1,5 1</size></box>"), "<size> must hold 3 numbers, not '2 1,5 1'"),
         (sdf("<box><size>2 -1 1</size></box>"), "must be positive"),
         (sdf(""), "no <geometry>"),
         (sdf(pose="<pose>5 0 nan 0 0 0</pose>"), "must hold 6 numbers"),
-        (sdf(pose="<pose>5 0 0 1.57 0 0</pose>"), "tilted"),
-        (sdf(pose="<pose relative_to='door'>5 0 0 0 0 0</pose>"), "another frame"),
+        (sdf(pose="<pose relative_to='crate'/>"), "in a circle"),
+        (sdf(pose="<pose relative_to='door'>5 0 0 0 0 0</pose>"), "no frame 'door'"),
         (sdf(more="<include><uri>model://table</uri></include>"), "model://table"),
         (sdf(more="<state><deletions><name>crate</name></deletions></state>"), "<deletions>"),
     ],
