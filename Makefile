@@ -45,8 +45,7 @@ lint: install
 	$(BIN)/lint-imports
 
 gazebo: install
-	sh scripts/install_gazebo.sh
-	$(BIN)/python -m p300_sim.gazebo.install
+	$(BIN)/python -m p300_sim.gazebo
 
 # For the drone model's Arduino. PORT=/dev/ttyUSB0 names another port than /dev/ttyACM0.
 firmware:

@@ -26,10 +26,9 @@ from navigation.navigator import Navigator
 from navigation.settings import NavigatorSettings
 from p300_core.robot import Robot, load_robot
 from p300_sim.base import Base
-from p300_sim.chair import Chair
 from p300_sim.contacts import Contact, ContactKind
-from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.readers.errands import read_errands
+from p300_sim.simulators import start_chair
 from p300_sim.vehicle import Vehicle
 from tables import header, row
 
@@ -53,15 +52,13 @@ class Outcome:
 
 
 def drive(
-    make: Callable[..., trials.Trial], *arguments: object, robot_name: str, gazebo: bool
+    make: Callable[..., trials.Trial], *arguments: object, robot_name: str, simulator: str
 ) -> Outcome:
     logging.disable(logging.WARNING)
     trial = make(*arguments)
     trials.compile_once()
     robot = load_robot(robot_name or trial.chair.robot)
-    if not gazebo:
-        return drive_chair(robot, Chair(robot, trial.world, trial.start, trial.chair, 0.0), trial)
-    with closing(GazeboChair(robot, trial.chair, trial.start)) as chair:
+    with closing(start_chair(simulator, robot, trial.world, trial.start, trial.chair)) as chair:
         return drive_chair(robot, chair, trial)
 
 
@@ -107,9 +104,11 @@ def run(
     make: Callable[..., trials.Trial],
     cases: Iterable[tuple],
     robot_name: str = "",
-    gazebo: bool = False,
+    simulator: str = "builtin",
 ) -> list[Outcome]:
-    drives = (delayed(drive)(make, *case, robot_name=robot_name, gazebo=gazebo) for case in cases)
+    drives = (
+        delayed(drive)(make, *case, robot_name=robot_name, simulator=simulator) for case in cases
+    )
     return Parallel(n_jobs=-1)(drives)
 
 

@@ -1,4 +1,4 @@
-"""Gazebo 11 beside the built-in simulator. Prints Markdown tables.
+"""Gazebo beside the built-in simulator. Prints Markdown tables.
 
 Usage: python benchmarks/simulators.py barn NAV_FOLDER [EVERY]
        python benchmarks/simulators.py circuits SEED ...
@@ -24,7 +24,7 @@ def ending(outcome: Outcome) -> str:
 def barn(folder: Path, every: int = 25) -> None:
     with barn_worlds(folder) as worlds:
         files = list(worlds)[::every]
-        found = [run(trials.barn, zip(files), gazebo=name == "gazebo") for name in SIMULATORS]
+        found = [run(trials.barn, zip(files), simulator=name) for name in SIMULATORS]
     header("World, and time (s)", *(file.stem.removeprefix("world_") for file in files))
     for name, outcomes in zip(SIMULATORS, found, strict=True):
         row(name, *map(ending, outcomes))

@@ -1,12 +1,8 @@
-"""The whole stack, with the wheelchair in Gazebo Harmonic. This one has never been run."""
+"""The whole stack, with the wheelchair in Gazebo Harmonic and no other Gazebo."""
 
 from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 
 FILE = LaunchFile(
-    *SIMULATION,
-    simulated_rider=SIMULATED,
-    simulator="harmonic",
-    paradigm="wheelchair",
-    stamped_cmd_vel="false",  # As the bridge is configured.
+    *SIMULATION, simulated_rider=SIMULATED, simulator="harmonic", paradigm="wheelchair"
 )
 generate_launch_description = FILE.describe

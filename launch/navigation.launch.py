@@ -3,6 +3,6 @@
 from p300_tools.launching.arguments import ANY, BASE, LaunchFile
 
 FILE = LaunchFile(
-    "simulator", "world", "seed", *BASE, *ANY, part="navigation", paradigm="wheelchair"
+    "simulator", "world", "seed", "headless", *BASE, *ANY, part="navigation", paradigm="wheelchair"
 )
 generate_launch_description = FILE.describe

@@ -46,6 +46,8 @@ class Base(Protocol):
     def read(self, sensor: RangeSensor) -> Scan | Cloud | None:
         """As its driver would give it now; None if it gives nothing."""
 
+    def close(self) -> None: ...
+
 
 def require_room(robot: Robot, world: World, start: Pose) -> None:
     if obstacle := world.touching(shapely.Polygon(start.to_outer(robot.footprint.corners))):

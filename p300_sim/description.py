@@ -1,34 +1,23 @@
 """A robot file, fleshed out in three dimensions: as URDF for RViz, and as SDF for Gazebo."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import jinja2
 
 from p300_core.files import share_folder
-from p300_core.robot import Robot
+from p300_core.robot import Laser, Robot
+from p300_sim.looks import Part, block, seated_rider, sensor, wheel
 
 _KG_PER_M2, RIDER_KG = 120.0, 75.0
 _SEAT_NEEDS_M = (0.8, 0.5)
 """The least length and width of a vehicle that carries somebody."""
 _SLIT_M = 0.05
-_FRAME, _CUSHION, _CLOTHES, _SKIN = "0.35 0.37 0.4", "0.1 0.1 0.12", "0.2 0.45 0.75", "0.85 0.7 0.6"
-
-Triple = tuple[float, float, float]
-
-
-@dataclass(frozen=True)
-class Block:
-    name: str
-    centre: Triple
-    size: Triple
-    colour: str = _FRAME
 
 
 class Body:
     """Lengths are in metres from base_link, which lies on the floor under the driven axle.
 
-    Nothing crosses the laser's plane, so the laser never sees its own vehicle.
+    The hull has a slit for Gazebo 11's laser, which would see it.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -47,36 +36,25 @@ class Body:
         self.rider_kg = RIDER_KG if self.carries_rider else 0.0
 
     @property
-    def hull(self) -> list[Block]:
+    def hull(self) -> list[Part]:
         """The footprint, raised: whatever touches it is a collision in both simulators."""
-        spans = {"lower": (0.015, self.laser_height - _SLIT_M / 2)}
-        if self.carries_rider:
-            spans["upper"] = (self.laser_height + _SLIT_M / 2, 1.5)
-        whole = (-self.rear, self.front)
-        return [_block(name, whole, self.width, heights) for name, heights in spans.items()]
+        spans = [(0.015, self.laser_height - _SLIT_M / 2)]
+        spans += [(self.laser_height + _SLIT_M / 2, 1.5)] * self.carries_rider
+        return [block((-self.rear, self.front), self.width, heights) for heights in spans]
 
     @property
-    def looks(self) -> list[Block]:
-        top, inner = self.laser_height - _SLIT_M / 2, self.track - 2 * self.wheel_width
-        deck = (2 * self.castor_radius + 0.02, top)
-        blocks = [_block("chassis", (-self.rear, self.front), inner, deck)]
-        if self.carries_rider:
-            seat, back = top + _SLIT_M, 0.05 - self.rear
-            hip, lap = back + 0.08, seat + 0.1
-            blocks += [
-                _block("seat", (back, back + 0.55), inner, (seat, lap), _CUSHION),
-                _block("backrest", (back, hip), inner, (lap, lap + 0.6), _CUSHION),
-                _block("legs", (hip, back + 0.72), 0.34, (lap, lap + 0.14), _CLOTHES),
-                _block("torso", (hip, hip + 0.22), 0.4, (lap + 0.14, lap + 0.6), _CLOTHES),
-                _block("head", (hip + 0.02, hip + 0.2), 0.16, (lap + 0.62, lap + 0.84), _SKIN),
-            ]
-        return blocks
-
-
-def _block(
-    name: str, x: tuple[float, float], width: float, z: tuple[float, float], colour: str = _FRAME
-) -> Block:
-    return Block(name, (sum(x) / 2, 0.0, sum(z) / 2), (x[1] - x[0], width, z[1] - z[0]), colour)
+    def looks(self) -> list[Part]:
+        """All but the wheels."""
+        top, inner = self.laser_height - _SLIT_M, self.track - 2 * self.wheel_width
+        nose = self.castor_x + self.castor_radius if self.carries_rider else self.front
+        parts = [
+            block((-self.rear, nose), inner, (deck := 2 * self.castor_radius + 0.02, deck + 0.04))
+        ]
+        parts += [block((-0.8 * self.rear, 0.6 * nose), 0.8 * inner, (deck, top))]
+        for each in self.robot.range_sensors:
+            height = self.laser_height if isinstance(each, Laser) else each.z_m
+            parts += sensor((each.x_m, each.y_m, height))
+        return parts + seated_rider(self.rear, self.length, self.width) * self.carries_rider
 
 
 def _plain(value: object) -> object:
@@ -95,7 +73,8 @@ def render(template: str, robot: Robot, **values: Any) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    return environment.get_template(template).render(body=Body(robot), robot=robot, **values)
+    values |= {"body": Body(robot), "robot": robot, "wheel_looks": wheel}
+    return environment.get_template(template).render(values)
 
 
 def urdf(robot: Robot) -> str:

@@ -9,6 +9,8 @@ from p300_core.robot import Limits
 
 REST = Velocity()
 _COMMAND_TIMEOUT_S = 0.3
+_BRAKE_M_S2 = 2.5
+"""A powered chair's brakes close when it loses its commands, and are harsher than its motors."""
 
 
 class Motors:
@@ -31,11 +33,14 @@ class Motors:
 
     def accelerated(self, present: Velocity, now_s: float, step_s: float) -> Velocity:
         """Towards the command, with both wheels arriving together so that braking keeps the arc."""
-        limits, wanted = self._limits, self._wanted if self.commanded(now_s) else REST
+        limits, commanded = self._limits, self.commanded(now_s)
+        wanted = self._wanted if commanded else REST
         speed, turn = wanted.speed_m_s - present.speed_m_s, wanted.turn_rad_s - present.turn_rad_s
         needed_s = max(
             abs(speed) / limits.acceleration_m_s2, abs(turn) / limits.turn_acceleration_rad_s2
         )
+        if not commanded:
+            needed_s *= min(limits.acceleration_m_s2 / _BRAKE_M_S2, 1)
         if needed_s <= step_s:
             return wanted
         share = step_s / needed_s

@@ -44,6 +44,13 @@ class FloorPlan(PlacedGrid):
         ends = np.concatenate([along_x, along_y]) * self.resolution_m
         return self.origin.to_outer(ends.reshape(-1, 2)).reshape(-1, 4)
 
+    def strips(self) -> Floats:
+        """The solid cells as rectangles, of shape (n, 4, 2), with their corners anticlockwise."""
+        change = np.diff(self._walled[1:-1].astype(np.int8)[:, 1:-1], axis=1, prepend=0, append=0)
+        left, right = (np.argwhere(change == step)[:, ::-1] for step in (1, -1))
+        corners = np.stack([left, right, right + np.array([0, 1]), left + np.array([0, 1])], axis=1)
+        return self.from_cells(corners.reshape(-1, 2)).reshape(-1, 4, 2)
+
     @cached_property
     def _walled(self) -> NDArray[np.bool_]:
         """The solid cells, with one more all round for the outside."""

@@ -24,7 +24,7 @@ from p300_core.map_server import write_map
 from p300_core.nodes.definitions import definition, type_name
 from p300_core.robot import load_robot
 from p300_sim.chair import Chair, ChairSettings
-from p300_sim.gazebo.install import find_gzserver
+from p300_sim.gazebo.install import find_gazebo
 from p300_sim.world import Obstacle, World
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -39,8 +39,8 @@ def missing(what):
 
 
 def needs_gazebo():
-    if not find_gzserver():
-        missing("Gazebo")
+    if not ((gazebo := find_gazebo()) and gazebo.harmonic):
+        missing("Gazebo Harmonic")
 
 
 def listens_on_shared_memory(pid):

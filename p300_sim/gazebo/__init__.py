@@ -1,1 +1,1 @@
-"""Gazebo: the scene for either generation, and Gazebo 11 as a Base."""
+"""Gazebo Harmonic, or else Gazebo 11, as a Base."""

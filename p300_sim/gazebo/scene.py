@@ -1,86 +1,104 @@
-"""A world file with the vehicle put in, for Gazebo to load."""
+"""A world with the vehicle put in, as files for Gazebo to load.
 
+It is written anew from what the reader found. So both simulators have the same obstacles, Gazebo
+downloads nothing, and it meets none of the faults for which it refuses older worlds.
+"""
+
+import logging
+from collections.abc import Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from p300_core.errors import InputError
-from p300_core.files import built_in_or_path
 from p300_core.geometry import Pose
-from p300_core.robot import Robot
-from p300_sim.base import require_room
+from p300_core.robot import RangeSensor, Robot
 from p300_sim.chair import ChairSettings
-from p300_sim.description import render
-from p300_sim.readers import load_world
-from p300_sim.readers.sdf import read_xml
+from p300_sim.description import Body, render
+from p300_sim.gazebo.figures import OFF_STAGE_M, Figure
+from p300_sim.gazebo.install import Gazebo
+from p300_sim.gazebo.models import Models, pose_of
+from p300_sim.gazebo.server import LAYOUT, SCENE
+from p300_sim.gazebo.views import views_of
+from p300_sim.looks import PEDESTRIAN
+from p300_sim.scenery import seen_from_above
+from p300_sim.world import World
 
-PHYSICS_STEP_S = 0.0025
-_PHYSICS = f"""
-<physics name="p300_nav" type="ode">
-  <max_step_size>{PHYSICS_STEP_S}</max_step_size>
-  <real_time_update_rate>0</real_time_update_rate>
-  <ode><solver><type>quick</type><iters>100</iters></solver></ode>
-</physics>"""
-_HARMONIC_PHYSICS = """
-<physics name="p300_nav" type="ignored">
-  <max_step_size>0.001</max_step_size>
-  <real_time_factor>1</real_time_factor>
-</physics>"""
-_HARMONIC_SYSTEMS = {
-    "physics": "Physics",
-    "sensors": "Sensors",
-    "contact": "Contact",
-    "scene-broadcaster": "SceneBroadcaster",
-    "user-commands": "UserCommands",
-}
-_PLANE = "<geometry><plane><normal>0 0 1</normal><size>1000 1000</size></plane></geometry>"
-_FLOOR = f"""
-<model name="p300_floor">
-  <static>true</static>
-  <link name="link">
-    <collision name="collision">{_PLANE}</collision>
-    <visual name="visual">{_PLANE}</visual>
-  </link>
-</model>"""
-_SUN = '<light name="p300_sun" type="directional"><direction>-0.5 0.3 -1</direction></light>'
+_MOST_WARNINGS = 5
+_OUR_SYSTEMS = ("Physics", "Sensors", "Contact", "SceneBroadcaster", "UserCommands")
 
 
-def scene(robot: Robot, settings: ChairSettings, start: Pose | None, harmonic: bool) -> str:
-    """Without `start`, the vehicle stands at the world's own start, or else at the origin."""
-    path, known = built_in_or_path(settings.world, "worlds", ".sdf"), load_world(settings.world)
-    if known.plan:
-        raise InputError(f"{path}: Gazebo needs an SDF world; a map runs in the built-in simulator")
-    if settings.pedestrians:
-        raise InputError("pedestrians are replayed only in the built-in simulator")
-    for sensor in robot.sensors:
-        if not sensor.optional:
-            raise InputError(f"the {sensor.name} is simulated only in the built-in simulator")
-    start = start or settings.start_in(known)
-    require_room(robot, known, start)
+def physics_step_s(gazebo: Gazebo) -> float:
+    return 0.005 if gazebo.harmonic else 0.0025
 
-    root = read_xml(path)
-    world = root.find("world")
-    assert world is not None
-    root.attrib.setdefault("version", "1.7")
-    world.attrib.setdefault("name", "default")
-    # Only the sun and the ground can be included, and Gazebo would download those.
-    for element in (*world.findall("include"), *world.findall("physics")):
-        world.remove(element)
-    model = render(
-        "model.sdf.jinja", robot, start=start, harmonic=harmonic, noise_m=settings.laser_noise_m
+
+def sensors_in(gazebo: Gazebo, robot: Robot, settings: ChairSettings) -> tuple[RangeSensor, ...]:
+    """Those of the robot's that it has. Refuses a ride that would lack something."""
+    if gazebo.harmonic:
+        return robot.range_sensors
+    lacking = [f"the {sensor.name}" for sensor in robot.sensors if not sensor.optional]
+    for what in lacking + ["pedestrians"] * bool(settings.pedestrians):
+        raise InputError(f"Gazebo 11 cannot simulate {what}; run make gazebo, for Harmonic")
+    return (robot.laser,)
+
+
+def scene_files(
+    gazebo: Gazebo,
+    robot: Robot,
+    world: World,
+    start: Pose,
+    figures: Sequence[Figure],
+    watched: bool,
+) -> dict[str, bytes]:
+    """By their names."""
+    models, scenery = Models(gazebo.harmonic), world.scenery
+    parts = [models.of_piece(piece) for piece in scenery.pieces]
+    parts += [models.of_plan(world.plan)] if world.plan else []
+    if gazebo.harmonic:
+        parts += [p for p in scenery.plugins if not p.get("name", "").endswith(_OUR_SYSTEMS)]
+        parts += [_skinned(figure) for figure in figures if _has_skin(figure)]
+        for flaw in scenery.flaws[:_MOST_WARNINGS]:
+            logging.warning(flaw)
+    elif scenery.actors:
+        logging.warning("Gazebo 11 leaves the world's actors out; run make gazebo, for Harmonic.")
+    scene = render(
+        "world.sdf.jinja",
+        robot,
+        harmonic=gazebo.harmonic,
+        step_s=physics_step_s(gazebo),
+        start=start,
+        parts=[
+            ElementTree.tostring(part, encoding="unicode") for part in parts if part is not None
+        ],
+        sensors=[views_of(sensor, Body(robot).laser_height) for sensor in robot.range_sensors],
+        figures=figures,
+        plain_figures=[(f.name, _start_of(f)) for f in figures if not _has_skin(f)],
+        person=PEDESTRIAN,
     )
-    additions = [_HARMONIC_PHYSICS if harmonic else _PHYSICS, model]
-    additions += [_FLOOR] * (world.find(".//collision/geometry/plane") is None)
-    additions += [_SUN] * (world.find("light") is None)
-    world.extend(map(ElementTree.fromstring, additions))
-    if harmonic:
-        _add_systems(world)
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="unicode")
+    files = {**models.meshes, SCENE: scene.encode()}
+    if watched:
+        files[LAYOUT] = render("window.config.jinja", robot, camera=_camera(start)).encode()
+    return files
 
 
-def _add_systems(world: Element) -> None:
-    """Harmonic loads none of its usual systems once a world names any."""
-    present = {plugin.get("name") for plugin in world.findall("plugin")}
-    for file, system in _HARMONIC_SYSTEMS.items():
-        if (name := f"gz::sim::systems::{system}") not in present:
-            ElementTree.SubElement(world, "plugin", filename=f"gz-sim-{file}-system", name=name)
+def _has_skin(figure: Figure) -> bool:
+    return bool(figure.actor and figure.actor.skin is not None)
+
+
+def _skinned(figure: Figure) -> Element:
+    """Without its script, which the plugin plays, so that the contacts are known."""
+    assert figure.actor
+    assert figure.actor.skin is not None
+    actor = Element("actor", name=figure.name)
+    actor.extend([pose_of(figure.actor.place), *figure.actor.skin])
+    return actor
+
+
+def _start_of(figure: Figure) -> tuple[float, ...]:
+    pose = seen_from_above(figure.actor.place) if figure.actor else Pose(OFF_STAGE_M, OFF_STAGE_M)
+    return (pose.x, pose.y, 0, 0, 0, pose.yaw)
+
+
+def _camera(start: Pose) -> tuple[float, ...]:
+    """It looks down on the chair over the walls of a room."""
+    eye = start.compose(Pose(-1.2, -2.2, 1.0))
+    return (eye.x, eye.y, 5.0, 0.0, 1.0, eye.yaw)

@@ -1,4 +1,4 @@
-"""The chair in Gazebo 11. It starts gzserver, steps it in real time, and publishes /clock."""
+"""The chair in Gazebo. It starts Gazebo, steps it in real time, and publishes /clock."""
 
 import time
 
@@ -11,6 +11,7 @@ from p300_core.nodes.runtime import Health, run_node
 from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.nodes.base_node import ODOMETRY_PERIOD_S, BaseNode
 from p300_sim.periods import Periods
+from p300_sim.readers import load_world
 
 _TICK_S = 0.025
 _CATCH_UP_S = 0.25
@@ -23,16 +24,19 @@ class GazeboNode(BaseNode):
     def __init__(self) -> None:
         super().__init__()
         self._time = self.create_publisher(Clock, "/clock", qos.NEWEST)
-        self.fit(GazeboChair(self.robot, self.settings))
-        self._ticks = 0
+        world = load_world(self.settings.world)
+        self.fit(GazeboChair(self.robot, world, self.settings.start_in(world), self.settings))
+        if self.chair.gazebo.harmonic:
+            partition = self.chair.server.partition
+            self.get_logger().info(f"to reach Gazebo: GZ_IP=127.0.0.1 GZ_PARTITION={partition} gz")
         self._began_s = self._due_s = time.monotonic()
         self._odometries = Periods(0.0, 1 / ODOMETRY_PERIOD_S)
-        self._scans = Periods(0.0, self.robot.laser.rate_hz)
+        self._readings = [(sensor, Periods(0.0, sensor.rate_hz)) for sensor in self.chair.sensors]
         self.create_wall_timer(_TICK_S, self._catch_up)
         self.create_wall_timer(1.0, lambda: refuse_company(self, ["/clock"], beyond=1))
 
     def health(self) -> Health:
-        factor = self._ticks * _TICK_S / (time.monotonic() - self._began_s)
+        factor = self.chair.odometry.stamp_s / (time.monotonic() - self._began_s)
         return Health(
             warning=super().health().warning, values={"real_time_factor": f"{factor:.2f}"}
         )
@@ -48,14 +52,16 @@ class GazeboNode(BaseNode):
                 self._tick()
 
     def _tick(self) -> None:
-        self._ticks += 1
-        now_s = self._ticks * _TICK_S
-        self.chair.advance(now_s)
+        then_s = self.chair.odometry.stamp_s
+        self.chair.advance(then_s + _TICK_S)
+        if (now_s := self.chair.odometry.stamp_s) == then_s:  # Gazebo is paused.
+            return
         self._time.publish(Clock(clock=to_header(now_s).stamp))
         if self._odometries.take(now_s):
             self.publish_odometry()
-        if self._scans.take(now_s):
-            self.publish_reading(self.robot.laser)
+        for sensor, periods in self._readings:
+            if periods.take(now_s):
+                self.publish_reading(sensor)
 
 
 if __name__ == "__main__":

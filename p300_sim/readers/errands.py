@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +28,7 @@ class Errand:
 
 
 def read_errands(path: Path, world: str | None) -> list[Errand]:
-    """The rows whose map is the stem of `world`; or else all, with their maps beside the file."""
+    """The rows whose map is the stem of `world`; or else all, with their worlds beside the file."""
     names, rows = _table(path)
     for column in _COLUMNS:
         if names.count(column) != 1:
@@ -39,14 +40,19 @@ def read_errands(path: Path, world: str | None) -> list[Errand]:
             raise InputError(f"{source}: expected {len(names)} cells, found {len(row)}")
         cells = dict(zip(names, row, strict=True))
         x, y, yaw, *goal = (_number(cells[column], column, source) for column in _NUMBERS)
-        if world is None or cells["map"] == Path(world).stem:
-            file = world or str(path.parent / f"{cells['map']}.yaml")
+        if world is None or Path(world).stem in (cells["map"], Path(cells["map"]).stem):
+            file = world or _world_file(path.parent, cells["map"])
             errands.append(Errand(file, Pose(x, y, yaw), Pose(*goal), source))
     if not errands:
         raise InputError(
             f"{path}: it has no errand" + f" in '{Path(world or '').stem}'" * bool(world)
         )
     return errands
+
+
+def _world_file(folder: Path, name: str) -> str:
+    files = [str(folder / f"{name}{suffix}") for suffix in (".yaml", ".sdf", ".world", "")]
+    return next(filter(os.path.isfile, files), files[0])
 
 
 def _table(path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:

@@ -1,5 +1,6 @@
 """What every study is asked, and what it answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from rich.padding import Padding
 from rich.text import Text
 
 from bci_nodes.eeg.recording import Recording
+from p300_sim.studies.junit import Case
 from p300_sim.studies.tables import WIDTH
 
 RIDER_SEEDS, RUN_SEEDS = 0, 1
@@ -41,6 +43,8 @@ class Findings:
     figures: dict[str, object]
     """For `--json`."""
     page: RenderableType
+    cases: Sequence[Case] = field(default=(), kw_only=True)
+    """For `--junit`."""
 
 
 def report(

@@ -11,7 +11,7 @@ from bci_nodes.display.window import has_screen
 from p300_core.nodes.discovery import asks_for_network
 from p300_core.nodes.range_check import check_range
 from p300_core.nodes.transforms import HAS_TF
-from p300_sim.gazebo.install import find_gzserver
+from p300_sim.gazebo.install import find_gazebo
 from p300_tools.doctor.check import Check, check
 
 
@@ -31,7 +31,7 @@ def check_installation() -> Iterator[Check]:
             importlib.util.find_spec("launch_ros") is not None,
             "to use ros2 launch, build with colcon on a full ROS 2",
         ),
-        ("gazebo", find_gzserver() is not None, "to simulate in Gazebo, run make gazebo"),
+        ("gazebo", find_gazebo() is not None, "to simulate in Gazebo, run make gazebo"),
     ):
         yield check(name, there, "installed" if there else "not installed (optional)", mend, "note")
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ament_index_python import get_package_prefix, get_package_share_directory
+from ament_index_python import get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription, actions, logging
 from launch_ros.actions import Node
 
@@ -50,10 +50,6 @@ def _start(context: LaunchContext, file: LaunchFile) -> list[Action]:
         else actions.SetEnvironmentVariable(name, value)
         for name, value in environment.items()
     ]
-    if plan.harmonic_arguments:
-        gazebo = Path(get_package_share_directory("ros_gz_sim"), "launch/gz_sim.launch.py")
-        given = {"gz_args": plan.harmonic_arguments, "on_exit_shutdown": "true"}
-        group.append(actions.IncludeLaunchDescription(str(gazebo), launch_arguments=given.items()))
     return [actions.GroupAction([*group, *(_node(step, plan) for step in plan.nodes)])]
 
 

@@ -2,21 +2,15 @@
 
 import json
 import posixpath
-import shlex
 import sys
-import uuid
 from pathlib import Path
 
-from bci_nodes.paradigms.settings import CalibratorSettings, DisplaySettings
+from bci_nodes.paradigms.settings import CalibratorSettings
 from p300_core.errors import InputError
 from p300_core.files import share_folder
 from p300_core.nodes.discovery import discovery_variables
 from p300_core.parameters import Parameters
-from p300_core.robot import load_robot
 from p300_core.terminal import log
-from p300_sim.chair import ChairSettings
-from p300_sim.description import urdf
-from p300_sim.gazebo.scene import scene
 from p300_tools.launching.request import LaunchRequest, read_request
 from p300_tools.launching.steps import NodeStep, Plan
 from p300_tools.running.graph import Graph, graph_of
@@ -37,11 +31,6 @@ def make_plan(request: LaunchRequest, folder: Path) -> tuple[Plan, Graph]:
         for name in graph.executables
     ]
     environment = discovery_variables(request.allow_network)
-    harmonic_arguments = ""
-    if request.simulator == "harmonic":
-        nodes += _harmonic_nodes(parameters, folder)
-        harmonic_arguments = _harmonic_arguments(parameters, folder)
-        environment |= {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"p300_nav_{uuid.uuid4().hex[:8]}"}
     if request.rviz:
         clock = _write_parameters(folder / "rviz.yaml", use_sim_time=parameters.use_sim_time)
         layout = ["-d", str(share_folder() / "config/p300_nav.rviz")]
@@ -49,7 +38,7 @@ def make_plan(request: LaunchRequest, folder: Path) -> tuple[Plan, Graph]:
     rules = [list(rule) for rule in request.remap]
     if request.namespace:  # The first rule that matches wins, so the user's own go first.
         rules += [["/tf", "tf"], ["/tf_static", "tf_static"]]
-    return Plan(nodes, request.namespace, rules, environment, harmonic_arguments), graph
+    return Plan(nodes, request.namespace, rules, environment), graph
 
 
 def _training_command(request: LaunchRequest, output: Path, parameters: Parameters) -> list[str]:
@@ -58,25 +47,6 @@ def _training_command(request: LaunchRequest, output: Path, parameters: Paramete
     words += ["--decoder", training_of(request, parameters).decoder]
     words += ["--paradigm", calibrator.paradigm, "--preset", request.preset]
     return words + (["--params", str(request.params.resolve())] if request.params else [])
-
-
-def _harmonic_nodes(parameters: Parameters, folder: Path) -> list[NodeStep]:
-    robot = load_robot(parameters.get(ChairSettings).robot)
-    topics = str(share_folder() / "config/gazebo/harmonic_bridge.yaml")
-    bridge = _write_parameters(folder / "bridge.yaml", config_file=topics)
-    body = _write_parameters(folder / "body.yaml", robot_description=urdf(robot), use_sim_time=True)
-    return [
-        NodeStep("ros_gz_bridge", "parameter_bridge", [bridge]),
-        NodeStep("robot_state_publisher", "robot_state_publisher", [body]),
-    ]
-
-
-def _harmonic_arguments(parameters: Parameters, folder: Path) -> str:
-    chair, file = parameters.get(ChairSettings), folder / "scene.sdf"
-    file.write_text(scene(load_robot(chair.robot), chair, None, harmonic=True), encoding="utf-8")
-    headless = parameters.get(DisplaySettings).headless
-    # ros_gz_sim hands this to a shell.
-    return shlex.join(["-r", *["-s", "--headless-rendering"] * headless, str(file)])
 
 
 def _write_parameters(file: Path, **values: object) -> str:

@@ -24,8 +24,6 @@ class Plan:
     remappings: list[list[str]]
     environment: dict[str, str | None]
     """None removes a variable."""
-    harmonic_arguments: str = ""
-    """For `gz sim`; empty if Harmonic is not wanted."""
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -17,8 +17,7 @@ from p300_core.parameters import Parameters
 from p300_sim.riders.settings import RiderSettings
 from p300_tools.running.request import RunRequest
 
-_CHAIRS = {"builtin": ["chair"], "gazebo": ["gazebo"], "harmonic": [], None: []}
-"""Harmonic's chair is moved by Gazebo's own systems, and bridged by ros_gz."""
+_CHAIRS = {"builtin": ["chair"], "gazebo": ["gazebo"], "harmonic": ["gazebo"], None: []}
 _SOLE_PUBLISHER = {
     "protocol": ("bci/state",),
     "calibrator": ("bci/state",),
@@ -47,8 +46,7 @@ def graph_of(request: RunRequest, parameters: Parameters) -> Graph:
         names += ["rider"] * request.simulated_rider
     if request.has_vehicle and paradigm.navigates:
         names += ["navigator", "safety", *_CHAIRS[request.simulator]]
-    publishers = names + ["gazebo"] * (request.simulator == "harmonic")
-    topics = [topic for name in publishers for topic in _SOLE_PUBLISHER.get(name, ())]
+    topics = [topic for name in names for topic in _SOLE_PUBLISHER.get(name, ())]
     for node in paradigm.nodes if request.has_vehicle else ():
         names.append(node.name)
         topics += node.sole_topics

@@ -24,7 +24,7 @@ class RunRequest(Settings):
     allow_network: bool = False
 
     simulator: Literal["builtin", "gazebo", "harmonic"] | None = None
-    """None for a real base."""
+    """None for a real base. `gazebo` is Harmonic if that is installed, and else Gazebo 11."""
     world: str | None = None
     robot: str | None = None
     start: tuple[float, ...] | None = None

@@ -4,8 +4,9 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from bci_nodes.decoding.model_file import check_destination
+from bci_nodes.display.window import has_screen
 from bci_nodes.eeg.recording import join
-from bci_nodes.paradigms.settings import DecoderSettings, paradigm_of
+from bci_nodes.paradigms.settings import DecoderSettings, DisplaySettings, paradigm_of
 from bci_nodes.reading import read_recording, read_rider
 from navigation.home import read_home
 from navigation.settings import NavigatorSettings
@@ -16,9 +17,10 @@ from p300_core.robot import load_robot
 from p300_core.saving import unused_name
 from p300_sim.base import require_room
 from p300_sim.chair import ChairSettings
-from p300_sim.gazebo.install import plugin_for, require_gzserver
-from p300_sim.gazebo.scene import scene
+from p300_sim.gazebo.install import require_gazebo
+from p300_sim.gazebo.scene import sensors_in
 from p300_sim.readers import load_world
+from p300_sim.simulators import ready
 from p300_tools.running.models import train_simulated_rider, use_model_file
 from p300_tools.running.parameters import parameters_of, training_of
 from p300_tools.running.request import RunRequest
@@ -31,7 +33,7 @@ def settle(request: RunRequest, folder: Path) -> Parameters:
     paradigm, riding = paradigm_of(parameters), not request.output
     paradigm.prepare(parameters, riding and not request.simulated_rider)
     if riding and paradigm.navigates:
-        _check_base(parameters, request.simulator if request.has_vehicle else None)
+        _check_base(parameters, request)
         _check_home(parameters.get(NavigatorSettings), request.has_vehicle)
     for node in paradigm.nodes:
         if node.check and request.has_vehicle:
@@ -73,14 +75,14 @@ def _check_home(settings: NavigatorSettings, navigates: bool) -> None:
         read_home(settings, load_robot(settings.robot))
 
 
-def _check_base(parameters: Parameters, simulator: str | None) -> None:
-    """`simulator` is None for a real base, or for one on another computer."""
+def _check_base(parameters: Parameters, request: RunRequest) -> None:
     robot = load_robot(parameters.get(NavigatorSettings).robot)
+    if not (request.simulator and request.has_vehicle):  # It is real, or on another computer.
+        return
     chair = parameters.get(ChairSettings)
-    if simulator == "builtin":
-        world = load_world(chair.world)
-        require_room(robot, world, chair.start_in(world))
-    elif simulator:
-        scene(robot, chair, None, harmonic=simulator == "harmonic")
-    if simulator == "gazebo":
-        plugin_for(require_gzserver())
+    world = load_world(chair.world)
+    require_room(robot, world, chair.start_in(world))
+    if ready(request.simulator) != "builtin":
+        sensors_in(require_gazebo(), robot, chair)
+        headless = request.headless or parameters.get(DisplaySettings).headless
+        parameters.suggest(chair={"window": not headless and has_screen()})

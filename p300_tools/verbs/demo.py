@@ -9,6 +9,7 @@ from bci_nodes.decoding.model_file import load_model
 from bci_nodes.paradigms.settings import DecoderSettings, paradigm_of
 from p300_core.terminal import log
 from p300_sim.riders.movement import POSTURES
+from p300_sim.simulators import ready
 from p300_tools.running.graph import Graph
 from p300_tools.running.processes import about_log, readied, run
 from p300_tools.running.request import RunRequest
@@ -52,6 +53,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         score = run(graph, request.allow_network, status).score
     if score.reused_sequences:
         log(f"The recording ran out: {score.reused_sequences} sequences were used a second time.")
+    about["simulator"] = ready(request.simulator if request.has_vehicle else None)
     return score.summary(on_floor) | about | about_log(graph)
 
 

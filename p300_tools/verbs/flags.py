@@ -10,6 +10,7 @@ from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM, paradigms
 from p300_core.errors import InputError
 from p300_core.flags import Flag, number
 from p300_core.settings import validate
+from p300_sim.simulators import SIMULATORS
 from p300_tools.running.request import RunRequest
 from p300_tools.verbs.recordings import read_options
 
@@ -100,7 +101,7 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
 
 def add_simulator(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--simulator", choices=["builtin", "gazebo"], default="builtin", help="default: builtin"
+        "--simulator", choices=SIMULATORS, default="builtin", help="default: builtin"
     )
 
 

@@ -1,7 +1,7 @@
 """p300-nav navigate"""
 
 import argparse
-from contextlib import ExitStack
+from contextlib import closing
 from pathlib import Path
 
 from navigation.control.safety import SafetySettings
@@ -14,11 +14,10 @@ from p300_core.home import HomeSettings
 from p300_core.robot import load_robot
 from p300_core.saving import check_writable, write_keeping_earlier
 from p300_core.terminal import log
-from p300_sim.base import Base
-from p300_sim.chair import Chair, ChairSettings
+from p300_sim.chair import ChairSettings
 from p300_sim.contacts import ContactKind
-from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.readers import load_world
+from p300_sim.simulators import TITLES, ready, start_chair
 from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
 from p300_tools.running.parameters import read_parameters
@@ -71,13 +70,8 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     if arguments.initial_pose and not settings.map:
         raise InputError("--initial-pose: it is a pose on a map; give --map too")
 
-    with ExitStack() as stack:
-        chair: Base
-        if arguments.simulator == "gazebo":
-            chair = GazeboChair(robot, chair_settings, Pose(*arguments.start))
-            stack.callback(chair.close)
-        else:
-            chair = Chair(robot, world, Pose(*arguments.start), chair_settings, 0.0)
+    simulator, start = ready(arguments.simulator), Pose(*arguments.start)
+    with closing(start_chair(simulator, robot, world, start, chair_settings)) as chair:
         vehicle = Vehicle(robot, chair, settings, parameters.get(SafetySettings))
         home, trace = vehicle.navigator.home, Trace(chair)
         if arguments.initial_pose:
@@ -94,6 +88,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         "time_s": round(vehicle.now_s, 1),
         "path_length_m": round(chair.path_length_m, 2),
         "goal_error_m": round(chair.pose.distance_to(goal), 2),
+        "simulator": simulator,
     }
     if home.sketch:
         home.sketch.save(Path(settings.save_map))
@@ -105,8 +100,8 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         from p300_tools.reports import ride_picture  # Matplotlib is slow to load.
 
         scene = ride_picture.Scene(world, robot.footprint, goal, settings.goal_tolerance_m)
-        simulator = "Gazebo 11" if arguments.simulator == "gazebo" else "Simulation"
-        title = f"{simulator}: {Path(settings.robot).stem} in {Path(arguments.world).stem}"
+        where = "Simulation" if simulator == "builtin" else TITLES[simulator]
+        title = f"{where}: {Path(settings.robot).stem} in {Path(arguments.world).stem}"
         figure = ride_picture.draw(scene, trace, title, failure)
         content = ride_picture.encode(figure, arguments.picture.suffix[1:].lower())
         write_keeping_earlier(arguments.picture, content, private=False)

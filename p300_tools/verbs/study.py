@@ -9,7 +9,9 @@ from rich.console import Console
 from bci_nodes.paradigms.catalogue import paradigms
 from bci_nodes.reading import read_rider
 from p300_core.errors import InputError
+from p300_core.saving import check_writable, write_keeping_earlier
 from p300_sim.paradigms.contract import Study, simulation_of
+from p300_sim.studies import junit
 from p300_sim.studies.study import Request
 from p300_tools.verbs import flags as shared
 from p300_tools.verbs import recordings
@@ -48,13 +50,19 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     ) and not study.takes_recordings:
         raise InputError(f"--rider-train, --rider-test and --electrode are not for study {name}")
     for flag in sorted(flags.keys() - {own.name for own in study.flags}):
-        owner = next(n for n, (_, s) in studies.items() if flag in (own.name for own in s.flags))
-        raise InputError(f"{flag}: it is for study {owner}")
+        owners = (n for n, (_, s) in studies.items() if flag in (own.name for own in s.flags))
+        raise InputError(f"{flag}: it is for study {', '.join(owners)}")
+    if report := flags.get("--junit"):
+        check_writable(report)
     options = recordings.read_options(arguments)
     train, test = read_rider(arguments.rider_train, arguments.rider_test, options)
     how = (arguments.preset, arguments.runs or study.runs, arguments.seed or 0, arguments.jobs)
     request = Request(name, *how, train, test, shared.stand_ins(arguments), flags=flags)
     findings = resolve_name(study.run)(request)
+    if report:
+        about = {key: findings.figures.get(key) for key in ("simulator", "preset", "seed", "rider")}
+        content = junit.to_xml(f"p300-nav study {name}", about, findings.cases)
+        write_keeping_earlier(report, content, private=False)
     if arguments.json:
         return findings.figures
     Console(highlight=False).print(findings.page)

@@ -1,5 +1,6 @@
 import json
 import shutil
+from xml.etree import ElementTree
 
 import pytest
 
@@ -7,7 +8,7 @@ from p300_core.errors import InputError
 from p300_core.geometry import Pose
 from p300_sim.readers.errands import read_errands
 from p300_tools import cli
-from support import ROOT, data
+from support import ROOT, data, needs_gazebo
 
 SAMPLE = ROOT / "test/samples/errands-1.csv"
 HEADER = "map,start_x,start_y,start_yaw,goal_x,goal_y\n"
@@ -41,11 +42,28 @@ def test_a_day_chains_errands_in_the_maps_beside_the_file(capsys, tmp_path):
     assert result["missions"] >= 2
 
 
-def test_a_chair_that_cannot_reverse_is_counted_as_stranded(capsys, monkeypatch):
+def test_a_chair_that_cannot_reverse_is_counted_as_stranded(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr("p300_sim.paradigms.wheelchair.errands._TIMEOUT_S", 60)
     words = ("--world", "home", "--runs", 1, "--robot", "wheelchair-paper")
-    result = study(capsys, "--errands", SAMPLE, *words)
+    result = study(capsys, "--errands", SAMPLE, *words, "--junit", tmp_path / "runs.xml")
     assert (result["success_rate"], result["stranded"], result["mean_time_s"]) == (0, 1, None)
+    suite = ElementTree.parse(tmp_path / "runs.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("1", "1")
+    assert suite.find("testcase/failure").get("message") == "did not arrive"
+
+
+def test_a_testers_own_world_is_ridden_in_gazebo_and_reported_as_junit(capsys, tmp_path):
+    needs_gazebo()
+    shutil.copy(ROOT / "worlds/corridor.sdf", tmp_path / "ward.world")
+    (tmp_path / "mine.csv").write_text(f"{HEADER}ward,1,0,0,3.5,0\n")
+    words = ("--simulator", "gazebo", "--junit", tmp_path / "runs.xml")
+    result = study(capsys, "--errands", tmp_path / "mine.csv", *words)
+    assert (result["simulator"], result["success_rate"], result["collisions"]) == ("harmonic", 1, 0)
+    suite = ElementTree.parse(tmp_path / "runs.xml").find("testsuite")
+    (case,) = suite.findall("testcase")
+    assert (case.get("classname"), case.get("name")) == ("ward", "run 1, line 2")
+    assert (suite.get("failures"), case.find("failure")) == ("0", None)
+    assert suite.find(".//property[@name='simulator']").get("value") == "harmonic"
 
 
 def test_a_spreadsheets_semicolons_commas_and_order_are_read(tmp_path):

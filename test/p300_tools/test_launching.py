@@ -1,7 +1,6 @@
 """The graph that each launch file starts. It needs no `launch`."""
 
 import json
-import shlex
 from pathlib import Path
 
 import pytest
@@ -17,7 +16,6 @@ from support import ROOT, launch_files, needs_gazebo
 SEAT = {"eeg", "display", "recorder"}
 BCI, NAVIGATION = SEAT | {"decoder", "protocol"}, {"navigator", "safety"}
 FILES = launch_files()
-HARMONIC = {"parameter_bridge", "robot_state_publisher"}
 
 
 @pytest.fixture
@@ -47,7 +45,7 @@ def settings(plan):
         ("simulation", {}, BCI | NAVIGATION | {"chair", "rider"}, False),
         ("simulation", {"simulated_rider": "false"}, BCI | NAVIGATION | {"chair"}, False),
         ("gazebo", {}, BCI | NAVIGATION | {"gazebo", "rider"}, True),
-        ("gazebo_harmonic", {}, BCI | NAVIGATION | HARMONIC | {"rider"}, True),
+        ("gazebo_harmonic", {}, BCI | NAVIGATION | {"gazebo", "rider"}, True),
         ("hardware", {"rviz": "true"}, BCI | NAVIGATION | {"rviz2"}, False),
         ("calibration", {}, SEAT | {"calibrator"}, False),
         ("bci", {}, BCI, False),
@@ -69,7 +67,7 @@ def settings(plan):
 def test_each_starts_its_nodes_and_only_navigation_follows_the_clock(
     plan, name, given, nodes, on_sim_time
 ):
-    if name == "gazebo":
+    if name.startswith("gazebo"):
         needs_gazebo()
     made = plan(name, **given)
     assert sorted(step.executable for step in made.nodes) == sorted(nodes)
@@ -112,12 +110,14 @@ def test_a_calibration_trains_on_its_recording_and_overwrites_none(plan, tmp_pat
     assert settings(made)["calibrator"]["recording"] == recording
 
 
-def test_harmonic_gets_a_scene_and_stays_on_this_machine(plan):
-    made = plan("gazebo_harmonic")
-    *flags, scene = shlex.split(made.harmonic_arguments)
-    assert flags == ["-r", "-s", "--headless-rendering"]
-    assert "gz-sim-diff-drive-system" in Path(scene).read_text()
-    assert made.environment["GZ_IP"] == "127.0.0.1"
+@pytest.mark.parametrize(
+    ("headless", "screen"), [("true", True), ("false", True), ("false", False)]
+)
+def test_gazebo_opens_its_window_where_it_can_unless_headless(plan, monkeypatch, headless, screen):
+    needs_gazebo()
+    monkeypatch.setattr("p300_tools.running.settings.has_screen", lambda: screen)
+    chair = settings(plan("navigation", simulator="gazebo", headless=headless))["chair"]
+    assert chair["window"] == (screen and headless == "false")
 
 
 @pytest.mark.parametrize(

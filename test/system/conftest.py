@@ -22,7 +22,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from bci_nodes.decoding.model_file import save_model
-from p300_sim.gazebo.install import find_gzserver
+from p300_sim.gazebo.install import find_gazebo
 from support import PREFIX, missing
 
 LSL_CONFIG = """\
@@ -172,8 +172,8 @@ def open_lab(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     monkeypatch.delenv("FASTRTPS_DEFAULT_PROFILES_FILE", raising=False)
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
-    if gzserver := find_gzserver():  # It may lie in the data folder, where the logs would go too.
-        monkeypatch.setenv("PATH", f"{os.environ['PATH']}:{gzserver.parent}")
+    if gazebo := find_gazebo():  # It may lie in the data folder, where the logs would go too.
+        monkeypatch.setenv("PATH", f"{gazebo.program.parent}:{os.environ['PATH']}")
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "ROS_STATIC_PEERS"):
         monkeypatch.delenv(name, raising=False)

@@ -15,6 +15,7 @@ from p300_sim.readers import load_circuit
 from p300_sim.riders.recorded import blocks_for
 from p300_sim.riders.settings import RiderSettings
 from p300_sim.riders.synthetic import calibration_run
+from p300_sim.simulators import SIMULATORS
 
 
 def _prepare(parameters: Parameters, recorded: Recording | None) -> None:
@@ -33,10 +34,15 @@ def _calibration(parameters: Parameters) -> Recording:
     )
 
 
-_CIRCUIT = Study(f"{__name__}.circuit:study", takes_recordings=False)
+_RIDES = (
+    Flag("--simulator", {"choices": SIMULATORS, "help": "for errands too; default: builtin"}),
+    Flag("--junit", {"type": Path, "metavar": "FILE", "help": "write each run as JUnit XML"}),
+)
+_CIRCUIT = Study(f"{__name__}.circuit:study", _RIDES, takes_recordings=False)
 _COLUMNS = "map, start_x, start_y, start_yaw, goal_x, goal_y; by default each row is run once"
 _MAP = "give the chair this map, and named places; without MAP, each home's own plan"
 _FLAGS = (
+    *_RIDES,
     Flag("--errands", {"type": Path, "metavar": "CSV", "help": _COLUMNS}),
     Flag("--world", {"metavar": "MAP", "help": "only its errands; default: all, beside the CSV"}),
     Flag("--map", {"nargs": "?", "const": "", "metavar": "MAP", "help": _MAP}),

@@ -1,15 +1,17 @@
 """The study of one circuit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bci_nodes.paradigms.wheelchair.published import TASKS, Task
 from p300_core.statistics import Spread, figure, ratio
 from p300_sim.paradigms.wheelchair.metrics import measure, rates
-from p300_sim.paradigms.wheelchair.runs import PRESETS, Run, ride_all
+from p300_sim.paradigms.wheelchair.runs import PRESETS, Run, as_case, ride_all, simulator_of
 from p300_sim.paradigms.wheelchair.tables import spread_tables, variability_tables
 from p300_sim.paradigms.wheelchair.variability import Variability, variability
+from p300_sim.simulators import TITLES, ready
 from p300_sim.studies.study import Findings, Request, report
 from p300_sim.studies.tables import cell
 
@@ -17,13 +19,14 @@ _RATES = ("selections", "missions", "distance_m", "errors")
 
 
 def study(request: Request) -> Findings:
+    ready(simulator_of(request))
     models, runs = ride_all(request)
     return findings(request, runs, [model.auc for model in models])
 
 
 def findings(request: Request, runs: Sequence[Run], aucs: Sequence[float]) -> Findings:
     """`aucs` has the calibration AUC of each rider."""
-    task = TASKS[request.name]
+    task, simulator = TASKS[request.name], ready(simulator_of(request))
     measured = [measure(run, task) for run in runs]
     spreads = {name: Spread.of(each[name] for each in measured) for name in measured[0]}
     likeness = variability(
@@ -37,6 +40,7 @@ def findings(request: Request, runs: Sequence[Run], aucs: Sequence[float]) -> Fi
     accuracy = ratio(total("right_selections"), total("selections"))
     selection_s = ratio(standing_s, total("selections"))
     figures: dict[str, object] = {
+        "simulator": simulator,
         "runs": len(runs),
         "success_rate": figure(spreads["success"].mean),
         "accuracy": figure(accuracy),
@@ -59,11 +63,13 @@ def findings(request: Request, runs: Sequence[Run], aucs: Sequence[float]) -> Fi
     preset = PRESETS[request.preset]
     lines = (
         "The riders, EEG, chair and room are simulated. The paper had 5 people, 2 runs each.\n"
-        f"Synthetic riders: {len(aucs)}. The {preset.decoder} decoder, {preset.summary}.\n\n"
+        f"Synthetic riders: {len(aucs)}. The {preset.decoder} decoder, {preset.summary}.\n"
+        f"The chair is in {TITLES[simulator]}.\n\n"
     )
     title = f"Simulation of the {request.name}, beside Task {task.number} of Iturrate et al."
     tables = (*spread_tables(spreads, task), *variability_tables(likeness, task))
-    return report(request, title, lines + outcome, figures, *tables)
+    cases = [as_case(request.name, f"run {n}", run.score) for n, run in enumerate(runs, 1)]
+    return replace(report(request, title, lines + outcome, figures, *tables), cases=cases)
 
 
 def _table_figures(

@@ -1,6 +1,7 @@
 """The study of errands in homes: one by one, or a day's worth without a reset."""
 
 import math
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import zip_longest
@@ -19,10 +20,17 @@ from p300_core.robot import Robot, load_robot
 from p300_core.statistics import figure
 from p300_sim.base import require_room
 from p300_sim.paradigms.wheelchair.home import Home, Trip
-from p300_sim.paradigms.wheelchair.runs import PRESETS, calibrate_riders, seated
+from p300_sim.paradigms.wheelchair.runs import (
+    PRESETS,
+    as_case,
+    calibrate_riders,
+    seated,
+    simulator_of,
+)
 from p300_sim.readers import load_world
 from p300_sim.readers.errands import Errand, read_errands
 from p300_sim.referee import Score
+from p300_sim.simulators import TITLES, ready
 from p300_sim.studies.parallel import run_all
 from p300_sim.studies.study import Findings, Request, report
 from p300_sim.studies.tables import cell, plain_table
@@ -38,6 +46,8 @@ _world = cache(load_world)
 @dataclass(frozen=True)
 class Run:
     home: str
+    source: str
+    """The line that it began from."""
     scores: list[Score]
     """Of each errand, up to the first that was given up."""
     planned: int
@@ -64,12 +74,12 @@ def study(request: Request) -> Findings:
     homes = dict.fromkeys(errand.world for errand in rows)
     turns = zip_longest(*([e for e in rows if e.world == home] for home in homes))
     errands = [errand for turn in turns for errand in turn if errand]
-    models = calibrate_riders(request)
+    simulator, models = ready(simulator_of(request)), calibrate_riders(request)
     jobs = [
         partial(_run, request, n, errands[n % len(errands)], models[n % len(models)])
         for n in range(request.runs)
     ]
-    return _findings(request, run_all("Days" if day else "Errands", jobs, request.jobs))
+    return _findings(request, simulator, run_all("Days" if day else "Errands", jobs, request.jobs))
 
 
 def _rows(request: Request) -> list[Errand]:
@@ -123,19 +133,19 @@ def run_in(
     goal = home.draw_goal(errand.start, random) if day else errand.goal
     place, places = _name_places(home, goal, random) if saved else (None, ())
     trip = Trip(home, errand.start, goal, place.name if place else "")
-    ride = seated(request, number, model, robot, trip, saved, places)
-    run = Run(Path(errand.world).stem, [], day or 1, [])
-    while True:
-        run.scores.append(ride.run(_TIMEOUT_S, _MOST_SELECTIONS))
-        run.misses.extend([place.pose.relative(ride.pose)] if place else [])
-        if not run.scores[-1].over or len(run.scores) >= day:
-            return run
-        if place:
-            away = [p for p in places if p.pose.distance_to(goal) > 2 * GOAL_M] or places
-            goal = (place := away[random.integers(len(away))]).pose
-        else:
-            goal = home.draw_goal(goal, random)
-        ride.set_out(Trip(home, ride.pose, goal, place.name if place else ""))
+    run = Run(Path(errand.world).stem, errand.source.rpartition(": ")[2], [], day or 1, [])
+    with closing(seated(request, number, model, robot, trip, saved, places)) as ride:
+        while True:
+            run.scores.append(ride.run(_TIMEOUT_S, _MOST_SELECTIONS))
+            run.misses.extend([place.pose.relative(ride.pose)] if place else [])
+            if not run.scores[-1].over or len(run.scores) >= day:
+                return run
+            if place:
+                away = [p for p in places if p.pose.distance_to(goal) > 2 * GOAL_M] or places
+                goal = (place := away[random.integers(len(away))]).pose
+            else:
+                goal = home.draw_goal(goal, random)
+            ride.set_out(Trip(home, ride.pose, goal, place.name if place else ""))
 
 
 def _name_places(
@@ -186,7 +196,7 @@ def _arrivals(misses: list[Pose], planned: int) -> dict[str, float | None]:
     }
 
 
-def _findings(request: Request, runs: list[Run]) -> Findings:
+def _findings(request: Request, simulator: str, runs: list[Run]) -> Findings:
     columns = {
         "Done": ("success_rate", 2),
         "Selections": ("median_selections", 1),
@@ -213,6 +223,12 @@ def _findings(request: Request, runs: list[Run]) -> Findings:
         table.add_row(name, *(cell(np.nan if v is None else v, decimals) for v, decimals in values))
     title = f"days of {_day(request)} errands" if _day(request) else "errands"
     given = f"a map with {_PLACES} places, but not its pose" if mapped else "no map to begin with"
-    lines = f"The riders, EEG and chair are simulated. The chair has {given}."
+    lines = f"The riders and EEG are simulated. The chair is in {TITLES[simulator]}, with {given}."
     by_home = dict(sorted(homes.items()))
-    return report(request, f"Simulation of {title}", lines, {**whole, "homes": by_home}, table)
+    found: dict[str, object] = {"simulator": simulator, **whole, "homes": by_home}
+    cases = [
+        as_case(run.home, f"run {number}, {run.source}" + f", errand {nth}" * (run.planned > 1), s)
+        for number, run in enumerate(runs, 1)
+        for nth, s in enumerate(run.scores, 1)
+    ]
+    return replace(report(request, f"Simulation of {title}", lines, found, table), cases=cases)

@@ -16,13 +16,14 @@ from p300_core.geometry import Floats, Pose
 from p300_core.placed_grid import PlacedGrid
 from p300_core.places import Place
 from p300_core.robot import Robot
-from p300_sim.chair import Chair, ChairSettings
+from p300_sim.chair import ChairSettings
 from p300_sim.paradigms.wheelchair.home import Trip
 from p300_sim.paradigms.wheelchair.intention import Intention
 from p300_sim.paradigms.wheelchair.referee import Referee
 from p300_sim.paradigms.wheelchair.route import Route
 from p300_sim.referee import Score
 from p300_sim.riders.seat import Seat
+from p300_sim.simulators import start_chair
 from p300_sim.trace import Trace
 from p300_sim.vehicle import Vehicle
 
@@ -46,9 +47,12 @@ class Ride:
         grid_only: bool = False,
         saved: PlacedGrid | None = None,
         places: tuple[Place, ...] = (),
+        simulator: str = "builtin",
     ) -> None:
         world, self._places = route.world, places
-        chair = Chair(robot, world, world.frames["start"], ChairSettings(seed=seed), 0.0)
+        chair = start_chair(
+            simulator, robot, world, world.frames["start"], ChairSettings(seed=seed)
+        )
         home = Home(robot, NavigatorSettings(), saved)
         self._vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings(), home)
         settings = WheelchairSettings(brake=False, grid_only=grid_only)
@@ -58,6 +62,9 @@ class Ride:
         self._first_s = self._vehicle.now_s
         self._trace = Trace(chair)
         self._vehicle.on_tick = self._trace.record
+
+    def close(self) -> None:
+        self._vehicle.chair.close()
 
     def set_out(self, route: Route | Trip) -> None:
         """For another goal, with a new score. The chair keeps its map."""

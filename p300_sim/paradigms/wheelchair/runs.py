@@ -1,5 +1,6 @@
 """Calibrates the synthetic riders, and has them ride."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -21,6 +22,7 @@ from p300_sim.readers import load_circuit
 from p300_sim.referee import Score
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
+from p300_sim.studies.junit import Case
 from p300_sim.studies.parallel import run_all
 from p300_sim.studies.study import RIDER_SEEDS, RUN_SEEDS, Request
 
@@ -61,6 +63,16 @@ class Run:
     mean_clearance_m: float
 
 
+def simulator_of(request: Request) -> str:
+    return request.flags.get("--simulator", "builtin")
+
+
+def as_case(group: str, name: str, score: Score) -> Case:
+    faults = {"did not arrive": not score.over, f"collisions: {score.collisions}": score.collisions}
+    failure = "; ".join(fault for fault, found in faults.items() if found)
+    return Case(group, name, score.time_s, failure, score.summary())
+
+
 def ride_all(request: Request) -> tuple[list[Model], list[Run]]:
     """Each rider's model, and the runs, which are dealt to the riders in turn."""
     models = calibrate_riders(request)
@@ -90,7 +102,7 @@ def seated(
     preset, seed = PRESETS[request.preset], request.seed_of(RUN_SEEDS, number)
     brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
     seat = Seat(brain, OnlineDecoder(model, preset.stopping), preset.timing, seed)
-    return Ride(robot, way, seat, seed, preset.grid_only, saved, places)
+    return Ride(robot, way, seat, seed, preset.grid_only, saved, places, simulator_of(request))
 
 
 def _calibrate(preset: Preset, seed: int) -> Model:
@@ -104,7 +116,7 @@ def _route(circuit: str) -> Route:
 
 def _ride(request: Request, number: int, model: Model) -> Run:
     robot = load_robot(PRESETS[request.preset].robot)
-    ride = seated(request, number, model, robot, _route(request.name))
-    score = ride.run(_TIMEOUT_S)
+    with closing(seated(request, number, model, robot, _route(request.name))) as ride:
+        score = ride.run(_TIMEOUT_S)
     gaps_m = ride.clearances_m()
     return Run(number % RIDERS, score, ride.motion_s, gaps_m.min(), gaps_m.mean())

@@ -1,7 +1,5 @@
 // Lets the program at the other end of standard input, a socket, step Gazebo 11.
-//
-// It asks:    STEPS LEFT RIGHT SCAN   (wheel speeds to reach by the last step, in rad/s; 0 or 1)
-// We answer:  X Y YAW LEFT RIGHT TOUCHED [RANGE...]   (wheel angles; steps that had a contact)
+// server.py is that end, and describes the questions and the answers.
 //
 // Physics waits for each question. Left to itself, it would outrun Gazebo's sensor thread.
 
@@ -67,16 +65,16 @@ class Lockstep : public ModelPlugin {
 
   void Answer() {
     const auto pose = model_->WorldPose();
-    std::fprintf(answers_, "%.9f %.9f %.9f %.9f %.9f %d", pose.Pos().X(), pose.Pos().Y(),
-                 pose.Rot().Yaw(), wheels_[0]->Position(0), wheels_[1]->Position(0), touched_);
-    touched_ = 0;
+    std::vector<double> ranges;
     if (scan_) {
-      std::vector<double> ranges;
       laser_->Update(true);
       laser_->Ranges(ranges);
-      for (double range : ranges) std::fprintf(answers_, " %.5f", range);
     }
-    std::fputc('\n', answers_);
+    std::fprintf(answers_, "%.9f %.9f %.9f %.9f %.9f %d %d %zu\n", pose.Pos().X(), pose.Pos().Y(),
+                 pose.Rot().Yaw(), wheels_[0]->Position(0), wheels_[1]->Position(0), touched_,
+                 steps_, ranges.size());
+    for (const float range : ranges) std::fwrite(&range, sizeof range, 1, answers_);
+    touched_ = 0;
     if (std::fflush(answers_) != 0) _exit(0);
   }
 
