@@ -15,7 +15,7 @@ from navigation.manoeuvring import NO_ROOM_TO_TURN
 from navigation.mapping.model_builder import Scene
 from navigation.pilot import Pilot
 from navigation.planning.cost_map import CostMap
-from navigation.planning.rectangle import sweeps_clear
+from navigation.planning.rectangle import clearance_m, sweeps_clear
 from navigation.progress import Progress
 from navigation.settings import NavigatorSettings
 from p300_core.geometry import Floats, Pose, Velocity, wrap
@@ -68,7 +68,7 @@ class Mission:
         self._settings = settings
         self._pilot = Pilot(robot, settings, costs)
         self._comfort = Comfort(robot)
-        self._touch = Touch(robot.footprint)
+        self._touch = Touch()
         self._progress = Progress(settings.patience_s, chair, now_s)
         self._in_place, self._reached = False, Pose()
         self._no_way_since_s = math.inf
@@ -162,7 +162,9 @@ class Mission:
         """Gently towards `wanted`; but comfort gives way to braking in time."""
         robot, comfort = self._robot, self._comfort
         meeting_s = seconds_to_meeting(robot.footprint, scene.chair, wanted, scene.movers)
-        if self._touch.holds(scene.chair.to_local(scene.fixed), scene.movers, now_s):
+        chair = scene.chair
+        gap_m = clearance_m(robot.footprint.box, chair.x, chair.y, chair.yaw, scene.fixed)
+        if self._touch.holds(gap_m, scene.movers, now_s):
             meeting_s = 0.0
         if meeting_s < math.inf:
             wanted = Velocity()

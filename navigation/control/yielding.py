@@ -43,13 +43,12 @@ class Touch:
     From so near, the lasers see too little of them to tell.
     """
 
-    def __init__(self, footprint: Footprint) -> None:
-        self._footprint = footprint
+    def __init__(self) -> None:
         self._clear_s = -math.inf
 
-    def holds(self, points: Floats, movers: Sequence[Mover], now_s: float) -> bool:
+    def holds(self, clearance_m: float, movers: Sequence[Mover], now_s: float) -> bool:
         """Whether to keep still. What just stays there, with nobody about, may be left."""
-        if self._footprint.distance_m(points).min(initial=math.inf) >= _AGAINST_M:
+        if clearance_m >= _AGAINST_M:
             self._clear_s = now_s
             return False
         return bool(movers) or now_s - self._clear_s < _WARY_S

@@ -62,8 +62,8 @@ def test_it_yields_by_where_people_are_going(position, velocity, meets):
 
 
 def test_what_comes_up_and_touches_it_holds_it_but_not_for_good():
-    touch, someone = Touch(ROBOT.footprint), [Mover(np.ones(2), np.ones(2), 0.25, 0.1)]
-    against = np.array([[0.3, ROBOT.footprint.width_m / 2]])
+    touch, someone = Touch(), [Mover(np.ones(2), np.ones(2), 0.25, 0.1)]
+    against = 0.0
     assert not touch.holds(against, [], 0), "a mission that begins against a wall may leave it"
     assert not touch.holds(against + 0.04, [], 1)
     assert [touch.holds(against, [], now_s) for now_s in (2, 10, 12)] == [True, True, False]
