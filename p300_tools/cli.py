@@ -1,6 +1,7 @@
 """The p300-nav command."""
 
 import argparse
+import gc
 import importlib
 import logging
 import sys
@@ -52,8 +53,12 @@ def main(words: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(message)s")
     if words is None:
         use_one_thread()
+        gc.disable()  # Importing makes many objects and little garbage.
     try:
         arguments = _parse(sys.argv[1:] if words is None else words)
+        if words is None:
+            gc.freeze()
+            gc.enable()
         show_result(arguments.job(arguments), arguments.json)
     except (InputError, NodeDiedError) as error:
         print("p300-nav:", *str(error).splitlines(), file=sys.stderr)

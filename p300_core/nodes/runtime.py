@@ -156,6 +156,7 @@ def waiting_messages(subscription: Subscription) -> Iterator[tuple[Any, dict[str
 def run_node(make: Callable[[], StackNode]) -> None:
     """Runs a node until it is told to end. Bad input ends it with one line and status 2."""
     gc.freeze()  # Or each full collection, and the exit, would go through all that was imported.
+    gc.enable()
     try:
         set_discovery(asks_for_network(os.environ))
     except InputError as error:

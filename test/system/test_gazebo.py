@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 import numpy as np
+import pytest
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
@@ -62,6 +63,7 @@ def test_the_synthetic_rider_drives_through_the_home_on_gazebos_clock(lab):
     assert "no /clock" not in demo.err
 
 
+@pytest.mark.last
 def test_the_chair_stops_within_half_a_second_of_the_safety_nodes_death(lab):
     needs_gazebo()
     odometry = lab.record(Odometry, "odom")
@@ -83,6 +85,7 @@ def test_the_chair_stops_within_half_a_second_of_the_safety_nodes_death(lab):
     assert stamp_s(moving[-1].header) < killed_s + 0.5
 
 
+@pytest.mark.last
 def test_a_chair_driven_into_a_wall_is_counted_and_gazebo_ends_with_its_node(lab):
     needs_gazebo()
     collisions = lab.record(UInt32, "sim/collisions", qos.LATCHED)
