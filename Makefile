@@ -23,6 +23,7 @@ ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
 	$(BIN)/python -c "from navigation.warm_up import warm_up; warm_up()"
+	$(PYTEST) test/drone_bridge -m alone
 	@$(MAKE) --no-print-directory --keep-going --jobs 3 test-heavy test-light test-unit
 endif
 
@@ -30,7 +31,7 @@ test-heavy: install
 	$(PYTEST) test/system -m "not light" --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 test-light: install
-	$(PYTEST) -m light
+	$(PYTEST) -m "light and not alone"
 
 test-unit: install
 	nice -n 19 $(PYTEST) $(UNIT) -m "not light"

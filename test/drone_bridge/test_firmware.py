@@ -87,6 +87,7 @@ def test_it_keeps_to_its_limits_and_remembers_its_rest_over_a_reset(board, host)
     assert gaps_s == pytest.approx([0.02] * 5, abs=5e-5)
 
 
+@pytest.mark.alone
 def test_make_upload_gets_it_through_an_arduino_bootloader(firmware, tmp_path):
     """Debian's build of the Uno's Optiboot overflows the flash. This one has the same protocol."""
     if not shutil.which("avrdude"):
