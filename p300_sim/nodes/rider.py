@@ -96,6 +96,8 @@ class RiderNode(StackNode[RiderSettings]):
         self._errand.see_offer(offer)
         if isinstance(self._brain, RecordedBrain):
             self._brain.attend(offer, self._errand.wish)
+        elif not (offer.single_trial or offer.audible or offer.cue):
+            self._brain.want(offer.trial, self._errand.wish, self.now_s)
 
     def _on_flash(self, message: Flash) -> None:
         wish = self._errand.wish

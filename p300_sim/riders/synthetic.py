@@ -10,6 +10,7 @@ from bci_nodes.eeg.recording import Block, Recording
 from bci_nodes.stimuli.offer import Flash
 from bci_nodes.stimuli.schedule import Timing, group_order
 from p300_core.geometry import Floats
+from p300_sim.riders.attention import Attention
 from p300_sim.riders.movement import Movement, Posture
 from p300_sim.riders.physiology import HEARD, LABELS, SCALP, Physiology, Source, Wave
 
@@ -59,6 +60,7 @@ class SyntheticBrain:
         self._pink_state = random.normal(size=(len(_CORNERS_HZ), 1, self._count))
         self._alpha_filter = signal.iirpeak(_ALPHA_HZ, 6.0, fs=RATE_HZ)
         self._alpha_state = np.zeros(2)
+        self._attention = Attention(random.spawn(1)[0], start_s)
         self._movement = None
         if posture != "sitting":
             self._movement = Movement(posture, random, self._count, RATE_HZ)
@@ -67,6 +69,10 @@ class SyntheticBrain:
         """As on another day: each electrode sees the responses differently, and the P300 shifts."""
         self._gains = self._random.lognormal(0, 0.15, self._count)
         self._later_s = self._random.normal(0, 0.02)
+
+    def want(self, trial: int, wanted: str | None, now_s: float) -> None:
+        """On a new screen, or with a new wish, the rider must first find the option."""
+        self._attention.want(trial, wanted, now_s)
 
     def see(self, flash: Flash, wanted: str | None, audible: bool = False) -> None:
         """Every stimulus evokes a sensory response, and the wanted one a P300 too."""
@@ -77,6 +83,7 @@ class SyntheticBrain:
                 self._evoke(wave, flash.onset_s)
         if wanted in flash.options:
             gain, late_s = self._random.lognormal(0, 0.3), self._random.normal(self._later_s, 0.03)
+            gain *= self._attention.gain(flash.onset_s)
             for wave in response.early:
                 self._evoke(wave, flash.onset_s, gain)
             self._evoke(response.p300, flash.onset_s + late_s, gain)
