@@ -27,9 +27,8 @@ from p300_core.errors import InputError
 from p300_core.parameters import Parameters
 from p300_core.settings import Settings
 
-_ONE_SIDED_95 = 1.645
-_FEWEST_TO_END = 2 * FEWEST_TARGETS
-"""With fewer, the likelihood ratios would be too rough, whatever the AUC."""
+_FEWEST_WITH_OTHERS = 30
+"""Clean target flashes."""
 
 
 class Training(Settings):
@@ -38,6 +37,7 @@ class Training(Settings):
     decoder: str = DEFAULT_DECODER
     stand_ins: dict[str, str] = Field(default_factory=dict)
     earlier: tuple[Path, ...] = ()
+    others: tuple[Path, ...] = ()
     read_options: ReadOptions = ReadOptions()
     protocol: dict[str, Any] = Field(default_factory=dict)
     """The protocol's settings, for the layout. They may also be given beside the other keys."""
@@ -53,6 +53,9 @@ class Training(Settings):
     def read_earlier(self, like: Recording) -> Recording | None:
         files = [read_recording(path, self.read_options) for path in self.earlier]
         return join(files, like) if files else None
+
+    def read_others(self, like: Recording) -> list[Recording]:
+        return [join([read_recording(path, self.read_options)], like) for path in self.others]
 
 
 def train(
@@ -94,6 +97,7 @@ class LiveTraining:
         stream = Recording("the EEG stream", first.labels, first.rate_hz, ())
         choose_channels(training.decoder, stream, training.stand_ins, ())
         self._training, self._earlier = training, training.read_earlier(stream)
+        self._others = training.read_others(stream)
         self.auc: float | None = None
 
     def good_enough(self, path: Path, good_auc: float) -> bool:
@@ -105,8 +109,13 @@ class LiveTraining:
     def judge(self, recording: Recording, good_auc: float) -> bool:
         training = self._training
         result = calibrate(
-            recording, training.decoder, earlier=self._earlier, stand_ins=training.stand_ins
+            recording,
+            training.decoder,
+            earlier=self._earlier,
+            others=self._others,
+            stand_ins=training.stand_ins,
         )
         self.auc = result.model.auc
-        sure = self.auc - _ONE_SIDED_95 * result.auc_error >= good_auc
-        return sure and result.model.usable and result.epochs.targets.sum() >= _FEWEST_TO_END
+        return result.is_surely(
+            good_auc, _FEWEST_WITH_OTHERS if self._others else 2 * FEWEST_TARGETS
+        )

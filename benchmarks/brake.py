@@ -8,75 +8,93 @@ import argparse
 import logging
 import math
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import count
 from pathlib import Path
 
 import numpy as np
+from joblib import Parallel, delayed
 from matplotlib.figure import Figure
-from sklearn.base import BaseEstimator
 
 from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
-from bci_nodes.decoding.labelled_epochs import replay
+from bci_nodes.decoding.latency import Latency
 from bci_nodes.decoding.model import Model
+from bci_nodes.decoding.online import OnlineDecoder
+from bci_nodes.decoding.responses import Listener, Response
 from bci_nodes.decoding.stopping import Stopping
-from bci_nodes.eeg.epochs import Epoch
+from bci_nodes.eeg.epochs import EpochCutter
 from bci_nodes.eeg.readers import ReadOptions
-from bci_nodes.eeg.recording import Block, Recording
+from bci_nodes.eeg.recording import Recording
 from bci_nodes.reading import read_labelled
-from bci_nodes.stimuli.offer import Flash
-from bci_nodes.stimuli.schedule import Timing, group_order
+from bci_nodes.stimuli.offer import Offer, State
+from bci_nodes.stimuli.schedule import Timing
 from p300_core.robot import load_robot
+from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
 from tables import header, row
 
 CONFIDENCES = (0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.999)
 LATENCY_S, SPEED_M_S = 0.05, 0.3
+_RIDERS, _WISHES, _RIDING_S = 6, 40, 30.0
+_IN_FLIGHT = 3
+"""Flashes that belong to the mission that has just been stopped."""
 GROUPS = [("stop",), *[("other",)] * 6]
-Flashes = list[tuple[float, int, Epoch | None]]
-"""Of a block: the time since its first flash, the code and the epoch of each."""
+Heard = list[tuple[float, int, int, Response]]
+"""Of a block: the time from its first flash, and the number and code of the flash."""
 
 
-class Remembering:
-    """Each epoch is replayed some fifty times, and scored once."""
-
-    def __init__(self, estimator: BaseEstimator) -> None:
-        self._estimator, self._scores = estimator, {}
-
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        if (key := X[:, 0].tobytes()) not in self._scores:
-            self._scores[key] = self._estimator.decision_function(X)
-        return self._scores[key]
+def heard_in(model: Model, recording: Recording) -> list[Heard]:
+    """As by a decoder that has yet to learn the latency. Each is replayed some fifty times."""
+    listener, rate_hz, found = Listener(model), recording.rate_hz, []
+    for samples, blocks in recording.runs():
+        for block in blocks:
+            first = max(block.onsets[0] - 3 * round(rate_hz), 0)
+            cutter = EpochCutter(model.preprocessing, rate_hz)
+            for number, onset in enumerate(block.onsets):
+                for stage, length in enumerate(listener.lengths()):
+                    from_s = onset / rate_hz - listener.before_s
+                    end_s = from_s + (length - block.onsets[0]) / rate_hz
+                    cutter.add_flash(from_s, (end_s, number, stage), length)
+            cutter.add_samples(first / rate_hz, samples[first : block.onsets[-1] + round(rate_hz)])
+            found.append(
+                [
+                    (end_s, number, int(block.codes[number]), listener.hear(stage, epoch, (), True))
+                    for (end_s, number, stage), epoch in cutter.epochs()
+                ]
+            )
+    return found
 
 
 @dataclass(frozen=True)
 class Sitting:
     model: Model
-    wishes: list[tuple[int, Flashes]]
+    wishes: list[tuple[int, list[Heard]]]
     """The attended code, and the block."""
-    riding: list[Flashes]
+    riding: list[Heard]
+    riding_s: float
 
     @staticmethod
     def of(train: Recording, test: Recording) -> "Sitting":
         model = calibrate(train, DEFAULT_DECODER).model
-        model = replace(model, estimator=Remembering(model.estimator))
-        blocks: list[Flashes] = [[] for _ in test.blocks]
-        for label, epoch in replay(test, model.labels, model.preprocessing):
-            onsets, made = test.blocks[label.block].onsets, blocks[label.block]
-            made.append(((onsets[len(made)] - onsets[0]) / test.rate_hz, label.code, epoch))
-        pairs = list(zip(test.blocks, blocks, strict=True))
-        wishes = [(min(block.target_codes), made) for block, made in pairs if block.target_codes]
-        return Sitting(model, wishes, [made for block, made in pairs if not block.target_codes])
+        pairs = list(zip(test.blocks, heard_in(model, test), strict=True))
+        wishes = [(min(block.target_codes), [made]) for block, made in pairs if block.target_codes]
+        idle = [(block.onsets, made) for block, made in pairs if not block.target_codes]
+        riding_s = (
+            sum(np.ptp(each) * len(each) / (len(each) - 1) for each, _ in idle) / test.rate_hz
+        )
+        return Sitting(model, wishes, [made for _, made in idle], riding_s)
 
-    def stops_s(self, confidence: float, stop: int, flashes: Flashes) -> list[float]:
+    def stops_s(self, confidence: float, stop: int, blocks: list[Heard]) -> list[float]:
         """When each stop command would go out. After one, a new mission begins."""
-        times_s, selector = [], None
-        for time_s, code, epoch in flashes:
-            selector = selector or Brake(self.model, Stopping(brake_confidence=confidence), GROUPS)
-            if selector.add(GROUPS[code != stop], epoch):
-                times_s.append(time_s + self.model.preprocessing.epoch_s + LATENCY_S)
-                selector = None
+        times_s, brake, stopping = [], None, Stopping(brake_confidence=confidence)
+        for block in blocks:  # Evidence carries over.
+            first = 0
+            for time_s, number, code, response in block:
+                brake = brake or Brake(self.model, stopping, GROUPS, Latency().weights)
+                if number >= first and brake.weigh(number + 1, GROUPS[code != stop], response):
+                    times_s.append(time_s + LATENCY_S)
+                    brake, first = None, number + _IN_FLIGHT
         return times_s
 
 
@@ -85,10 +103,9 @@ def measure(sittings: list[Sitting], confidence: float) -> tuple[np.ndarray, int
     delays_s, false, minutes = [], 0, 0.0
     for sitting in sittings:
         delays_s += [min(sitting.stops_s(confidence, *w), default=math.inf) for w in sitting.wishes]
-        ride = [flash for block in sitting.riding for flash in block]  # Evidence carries over.
         for stop in range(1, len(GROUPS) + 1):
-            false += len(sitting.stops_s(confidence, stop, ride))
-            minutes += sum(b[-1][0] * len(b) / (len(b) - 1) for b in sitting.riding) / 60
+            false += len(sitting.stops_s(confidence, stop, sitting.riding))
+            minutes += sitting.riding_s / 60
     return np.array(delays_s), false, minutes
 
 
@@ -100,22 +117,43 @@ def halves(recording: Recording) -> tuple[Recording, Recording]:
     )
 
 
-def synthetic(seed: int) -> Sitting:
-    """Calibrated on rows and columns, then ten wishes and ten blocks of riding."""
-    random, now_s, flashes = np.random.default_rng([seed, 3]), 0.0, []
-    brain, order = SyntheticBrain(random, 0.0), group_order(len(GROUPS), random)
-    pieces = []
-    for wanted in ("stop", None) * 10:
-        now_s += 1.5
-        for group in islice(order, 10 * len(GROUPS)):
-            brain.see(Flash(0, now_s, GROUPS[group]), wanted)
-            flashes.append((round(now_s * brain.rate_hz), group + 1, wanted in GROUPS[group]))
-            now_s += 11 / 60
-        pieces.append(brain.until(now_s := now_s + 1.1)[1])
-    samples, parts = np.concatenate(pieces), np.split(np.array(flashes), len(pieces))
-    blocks = tuple(Block(samples, part[:, 0], part[:, 1], part[:, 2] > 0) for part in parts)
-    test = Recording("synthetic", brain.labels, brain.rate_hz, blocks)
-    return Sitting.of(calibration_run(seed, Timing()), test)
+def synthetic(seed: int, staged: bool) -> tuple[list[float], int]:
+    """The delays and the false stops, before the real schedule.
+
+    A wish begins in mid-mission, when the rider has yet to look at stop.
+    """
+    model = calibrate(calibration_run(seed, Timing()), DEFAULT_DECODER).model
+    model = model if staged else replace(model, stages=(), covariance=None)
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
+    seat = Seat(brain, OnlineDecoder(model, Stopping()), Timing(steered=staged), seed)
+    groups = (("stop",), *((f"nothing_{number}",) for number in range(6)))
+    offers = (Offer(trial, State.MOVING, (), groups, sum(groups, ()), True) for trial in count())
+    delays_s, false = [], 0
+    for number in range(_WISHES):
+        while seat.select(offer := next(offers), None, _RIDING_S + number / _WISHES):
+            false += 1
+        began_s = seat.now_s
+        delays_s.append(seat.now_s - began_s if seat.select(offer, "stop", 30) else math.inf)
+    return delays_s, false
+
+
+def compare_steering() -> None:
+    header("Model and flashes", "Median (s)", "95% (s)", "Within 8 s", "False stops", "In 5 min")
+    for name, staged in (("format 1, unsteered", False), ("default", True)):
+        found = Parallel(n_jobs=-1)(delayed(synthetic)(seed, staged) for seed in range(_RIDERS))
+        delays_s, false = np.concatenate([d for d, _ in found]), sum(f for _, f in found)
+        minutes = len(delays_s) * (_RIDING_S + 0.5) / 60
+        row(name, *columns(delays_s, false, minutes))
+
+
+def columns(delays_s: np.ndarray, false: int, minutes: float) -> list[str]:
+    return [
+        f"{np.median(delays_s):.2f}",
+        f"{np.percentile(delays_s, 95, method='inverted_cdf'):.2f}",
+        f"{np.sum(delays_s <= 8)} of {len(delays_s)}",
+        f"{false} in {minutes:.0f} min",
+        f"{5 * false / minutes:.2f}",
+    ]
 
 
 def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
@@ -142,14 +180,17 @@ def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--synthetic", action="store_true", help="use five synthetic riders")
+    parser.add_argument("--synthetic", action="store_true", help="use six synthetic riders")
     parser.add_argument("--no-idle", action="store_true", help="train without the idle blocks")
     parser.add_argument("--picture", type=Path)
     parser.add_argument("--training", action="store_true", help="use run 1 alone, split by time")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    sittings = [synthetic(seed) for seed in range(5) if arguments.synthetic]
-    for folder in sorted(arguments.folder.iterdir()) if arguments.folder else ():
+    if arguments.synthetic or not arguments.folder:
+        compare_steering()
+        return
+    sittings = []
+    for folder in sorted(arguments.folder.iterdir()):
         runs = [read_labelled([folder / f"run{n}.mat"], ReadOptions(rate_hz=256)) for n in (1, 2)]
         train, test = halves(runs[0]) if arguments.training else runs
         if arguments.no_idle:  # As a guided calibration is.
@@ -166,11 +207,7 @@ def main() -> None:
         curve.append((confidence, 5 * false / minutes, median_s, long_s))
         row(
             confidence,
-            f"{median_s:.2f}",
-            f"{long_s:.2f}",
-            f"{np.sum(delays_s <= 8)} of {len(delays_s)}",
-            f"{false} in {minutes:.0f} min",
-            f"{curve[-1][1]:.2f}",
+            *columns(delays_s, false, minutes),
             ", ".join(f"{SPEED_M_S * s + braking_m:.2f}" for s in (median_s, long_s)),
         )
     if arguments.picture:

@@ -22,6 +22,7 @@ from rclpy.executors import SingleThreadedExecutor
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.model_file import save_model
+from bci_nodes.decoding.stages import SHARES
 from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.logged import eeg, trials
@@ -156,7 +157,7 @@ def report(path: Path, sent: Floats, epoch_s: float) -> bool:
     row(heard.length, "yes" if whole else "no", len(heard.gaps()), len(halts) - 1, size_mb)
 
     def ended_s(trial: int, flashes: int) -> float:
-        return shown[trial].flashes[flashes - 1].onset_s + epoch_s
+        return shown[trial].flashes[flashes - 1].onset_s + SHARES[0] * epoch_s
 
     selections = [message for _, message in log.messages("bci/selection")]
     delays_s = {"a command": [], "a flash's evidence": []}
@@ -168,7 +169,13 @@ def report(path: Path, sent: Floats, epoch_s: float) -> bool:
             delays_s["a flash's evidence"].append(
                 received_s - ended_s(evidence.trial, evidence.flashes)
             )
-    header("From the epoch's end to", "Count", "Median (ms)", "99th percentile", "Most")
+    header(
+        "From the end of the newest flash's first stage to",
+        "Count",
+        "Median (ms)",
+        "99th percentile",
+        "Most",
+    )
     for name, each_s in delays_s.items():
         row(name, len(each_s), *np.percentile(np.multiply(each_s, 1000), [50, 99, 100]).round(1))
     return whole

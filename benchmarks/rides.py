@@ -2,6 +2,7 @@
 
 Usage: python benchmarks/rides.py COMPETITION_IIB_FOLDER [RIDES]
        python benchmarks/rides.py --steering
+       python benchmarks/rides.py --rest [HOURS]
 """
 
 import statistics
@@ -22,10 +23,15 @@ from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
+from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
+from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from bci_nodes.reading import read_labelled
 from bci_nodes.stimuli.offer import ERASE, PAUSE, STOP, VALIDATE, Offer, State
 from bci_nodes.stimuli.schedule import Timing
+from navigation.control.safety import SafetySettings
+from navigation.settings import NavigatorSettings
 from p300_core.robot import load_robot
+from p300_sim.chair import Chair, ChairSettings
 from p300_sim.paradigms.wheelchair.ride import Ride
 from p300_sim.paradigms.wheelchair.route import Route
 from p300_sim.readers import load_circuit
@@ -33,6 +39,7 @@ from p300_sim.referee import Score
 from p300_sim.riders.recorded import RecordedBrain
 from p300_sim.riders.seat import Seat
 from p300_sim.riders.synthetic import SyntheticBrain, calibration_run
+from p300_sim.vehicle import Vehicle
 from tables import header, row
 
 TIMEOUT_S = 1800
@@ -43,7 +50,7 @@ MOVES = (
     "turn_right",
 )  # fmt: skip
 """What a corridor usually offers."""
-RIDERS, WISHES, LATE_S, REST_S = range(1000, 1005), 70, 5.0, 3600.0
+RIDERS, WISHES, LATE_S = range(1000, 1006), 35, 5.0
 
 
 def trained(recording: Recording, shuffle_seed: int | None = None) -> Model:
@@ -68,14 +75,14 @@ def ride(
 
 
 def at_the_screen(model: Model, seed: int, steered: bool) -> list[float]:
-    """The seconds for a move, a late move and a validation; the wrong and the false selections."""
+    """The seconds for a move, a late move and a validation; and the wrong selections."""
     brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
     seat = Seat(brain, OnlineDecoder(model, Stopping()), Timing(steered=steered), seed)
     first, second = layout(PolarGrid(), PAUSE), layout(PolarGrid())
     choice = Offer(0, State.WAITING_COMMAND, first.options, first.groups, (*MOVES, PAUSE), True)
     icons = (VALIDATE, ERASE, STOP)
     check = Offer(0, State.WAITING_VALIDATION, second.options, second.groups, MOVES + icons, True)
-    trials, times_s, wrong, false = count(), [], 0, 0
+    trials, times_s, wrong = count(), [], 0
     for number in range(WISHES):
         move = MOVES[number % len(MOVES)]
         for screen, wish, late_s in (
@@ -89,25 +96,52 @@ def at_the_screen(model: Model, seed: int, steered: bool) -> list[float]:
             decision = early or seat.select(offer, wish, TIMEOUT_S)
             times_s.append(seat.now_s - began_s)
             wrong += decision is None or decision.option != wish
-    end_s = seat.now_s + REST_S
-    while seat.select(replace(choice, trial=next(trials)), None, end_s - seat.now_s):
-        false += 1
-    return [*np.reshape(times_s, (-1, 3)).mean(axis=0), wrong, false]
+    return [*np.reshape(times_s, (-1, 3)).mean(axis=0), wrong]
 
 
 def compare_steering() -> None:
     parallel = Parallel(n_jobs=-1)
     models = parallel(delayed(trained)(calibration_run(seed, Timing())) for seed in RIDERS)
-    header(
-        "Flashes", "A move (s)", "A late move (s)", "A validation (s)", "Wrong",
-        f"Selections in {len(RIDERS) * REST_S / 3600:g} h of rest",
-    )  # fmt: skip
+    header("Flashes", "A move (s)", "A late move (s)", "A validation (s)", "Wrong")
     for name, steered in (("rows and columns", False), ("steered", True)):
         riders = zip(models, RIDERS, strict=True)
         found = np.array(parallel(delayed(at_the_screen)(*rider, steered) for rider in riders))
-        wrong, false = found[:, 3:].sum(axis=0).astype(int)
+        wrong = int(found[:, 3].sum())
         times = (f"{time_s:.1f}" for time_s in found[:, :3].mean(axis=0))
-        row(name, *times, f"{wrong} of {3 * WISHES * len(RIDERS)}", false)
+        row(name, *times, f"{wrong} of {3 * WISHES * len(RIDERS)}")
+
+
+def rest(seed: int, rest_s: float) -> tuple[int, int]:
+    """The false selections and missions of a rider at rest. A false pause is undone."""
+    model, robot = trained(calibration_run(seed, Timing())), load_robot("wheelchair")
+    brain = SyntheticBrain(np.random.default_rng([seed, 3]), 0.0)
+    seat = Seat(brain, OnlineDecoder(model, Stopping()), Timing(), seed)
+    world = load_circuit("corridor")
+    chair = Chair(robot, world, world.frames["start"], ChairSettings(), 0.0)
+    vehicle = Vehicle(robot, chair, NavigatorSettings(), SafetySettings())
+    reach, navigator = vehicle.survey(), vehicle.navigator
+    protocol, selections, missions = (
+        WheelchairProtocol(WheelchairSettings(), robot.footprint, 0),
+        0,
+        0,
+    )
+    while seat.now_s < rest_s:
+        if protocol.offer.state in (State.MOVING, State.PAUSED):
+            protocol = WheelchairProtocol(
+                WheelchairSettings(), robot.footprint, protocol.offer.trial + 1
+            )
+        protocol.observe(navigator.grid, navigator.pose, seat.now_s, reach)
+        if decision := seat.select(offer := protocol.offer, None, 1.0 if offer.pending else 30.0):
+            command = protocol.select(offer.trial, decision.option, 1, seat.now_s)
+            selections, missions = selections + 1, missions + bool(command and command.goal)
+    return selections, missions
+
+
+def resting(hours: float) -> None:
+    seeds = range(2000, 2012)
+    found = Parallel(n_jobs=-1)(delayed(rest)(s, 3600 * hours / len(seeds)) for s in seeds)
+    header("Riders", "Hours of rest", "False selections", "False missions")
+    row(len(seeds), f"{hours:g}", *np.sum(found, axis=0))
 
 
 def main(folder: Path, rides: int) -> None:
@@ -170,5 +204,7 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     if sys.argv[1:] == ["--steering"]:
         compare_steering()
+    elif sys.argv[1] == "--rest":
+        resting(float(sys.argv[2]) if len(sys.argv) == 3 else 24)
     else:
         main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) == 3 else 20)

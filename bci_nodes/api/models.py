@@ -1,6 +1,6 @@
 """Recordings in, models out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -41,20 +41,22 @@ def calibrate(
     paradigm: str = DEFAULT_PARADIGM,
     earlier: Recording | None = None,
     electrodes: Mapping[str, str] | None = None,
+    others: Sequence[Recording] = (),
 ) -> Model:
     """Trains as `p300-nav calibrate` does. The model's `auc` is cross-validated.
 
     Args:
         earlier: An earlier sitting of this person, so that less new EEG is needed.
         electrodes: Channels to use in place of those that the decoder names.
+        others: One sitting each of other people on the same set-up, to the same end as `earlier`.
     """
     recording = join([recording])
     if earlier:
         refuse_overlap(earlier := join([earlier], recording), recording)
-    chosen = paradigms()[paradigm]
-    model = train(recording, chosen, decoder=decoder, earlier=earlier, stand_ins=electrodes)[
-        0
-    ].model
+    for other in (others := [join([each], recording) for each in others]):
+        refuse_overlap(other, recording)
+    how = {"earlier": earlier, "others": others, "stand_ins": electrodes}
+    model = train(recording, paradigms()[paradigm], "default", decoder, **how)[0].model
     return replace(model, screen_delay_s=recording.screen_delay_s)
 
 

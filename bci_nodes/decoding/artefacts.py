@@ -1,6 +1,7 @@
 """Tells epochs that are like the calibration's from those that are not."""
 
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -34,9 +35,14 @@ class ArtefactGate:
             return f"a blink or movement at {self.labels[peak.argmax()]}"
         return ""
 
+    def excess(self, sizes: Floats) -> Floats:
+        """For each electrode, its worst size as a share of what gives cause for complaint."""
+        size, peak, muscle = self._ratios(sizes)
+        return np.max([_SMALLEST / np.maximum(size, 1e-12), peak / _LARGEST, muscle / _LARGEST], 0)
+
     def trust(self, sizes: Floats) -> float:
         """A log-likelihood ratio falls with the variance of the noise; this is by how much."""
-        return float(max(np.median(self._ratios(sizes)[0]) / _USUAL_NOISE, 1) ** -2)
+        return float(max(median(self._ratios(sizes)[0].tolist()) / _USUAL_NOISE, 1) ** -2)
 
     def _ratios(self, sizes: Floats) -> Floats:
         return sizes[:, : len(self.labels)] / self.typical

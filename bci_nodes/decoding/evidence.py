@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from p300_core.geometry import Floats
 
 _PRIORS = (0.2, 5.0)
+_ONE_LATENCY = np.ones(1)
 
 
 class Evidence:
@@ -18,22 +19,55 @@ class Evidence:
     Page's cumulative sum). Time at rest therefore builds up nothing that a wish must overcome.
     """
 
-    def __init__(self, offered: Sequence[str], priors: Sequence[float] = ()) -> None:
-        """`priors` should average 1, so that an option with 1 keeps its usual share."""
-        self.offered = tuple(offered)
-        self._log_priors = np.log(np.clip(np.nan_to_num(priors or 1.0, nan=1.0), *_PRIORS))
-        self._log_ratios = np.zeros(len(offered))
-
-    def add(self, lit: NDArray[np.bool_], log_ratio: float, floors: Floats | float = 0.0) -> None:
-        """Weighs one flash; `lit` has a value for each option on offer.
-
-        A floor below 0 is the log of how much less likely a wish is to begin now than at the start.
+    def __init__(
+        self, offered: Sequence[str], priors: Sequence[float] = (), latencies: Floats = _ONE_LATENCY
+    ) -> None:
         """
-        raised = np.maximum(self._log_ratios, floors)
-        self._log_ratios[lit] = raised[lit] + log_ratio
+        Args:
+            priors: They should average 1, so that an option with 1 keeps its usual share.
+            latencies: The probability of each. The evidence is summed for each of them apart.
+        """
+        self.offered, self.latencies = tuple(offered), latencies
+        self.log_priors = np.log(np.clip(np.nan_to_num(priors or 1.0, nan=1.0), *_PRIORS))
+        self._settled = self.log_ratios = np.zeros((len(latencies), len(offered)))
+        self._open: dict[int, tuple[NDArray[np.bool_], Floats]] = {}
+
+    def add(
+        self,
+        lit: NDArray[np.bool_],
+        log_ratios: Floats | float,
+        floors: Floats | float = 0.0,
+        flash: int = 0,
+        final: bool = True,
+    ) -> None:
+        """Weighs one flash, in place of what was known of it. Flashes become final in order.
+
+        Args:
+            lit: A value for each option on offer.
+            log_ratios: One for each latency; NaN leaves that one as it was.
+            floors: One below 0 is the log of how much less likely a wish is to begin now than at
+                the start.
+        """
+        before = self._open[flash][1] if flash in self._open else np.zeros(len(self.latencies))
+        self._open[flash] = lit, np.where(np.isnan(log_ratios), before, log_ratios)
+        if final:
+            self._settled = _added(self._settled, *self._open.pop(flash), floors)
+        self.log_ratios = self._settled
+        for each in self._open.values():
+            self.log_ratios = _added(self.log_ratios, *each, floors)
+
+    def odds(self) -> float:
+        """Of any wish, against idling, if all options were equally likely."""
+        return float(np.mean(self.latencies @ np.exp(np.minimum(self.log_ratios, 600))))
 
     def posterior(self) -> Floats:
         """The probability of each option on offer, and last that of idling."""
-        log_weights = np.append(self._log_ratios + self._log_priors, np.log(len(self.offered)))
-        weights = np.exp(log_weights - log_weights.max())
+        log_weights = self.log_ratios + self.log_priors
+        most = max(log_weights.max(), 0)
+        options = self.latencies @ np.exp(log_weights - most)
+        weights = np.append(options, len(self.offered) * np.exp(-most))
         return weights / weights.sum()
+
+
+def _added(sums: Floats, lit: NDArray[np.bool_], ratios: Floats, floors: Floats | float) -> Floats:
+    return np.where(lit, np.maximum(sums, floors) + ratios[:, None], sums)

@@ -9,6 +9,9 @@ import numpy as np
 
 from bci_nodes.decoding.calibration import Calibration
 from bci_nodes.decoding.evidence import Evidence
+from bci_nodes.decoding.model import MOST_EVIDENCE
+from bci_nodes.decoding.selector import most_evidence
+from bci_nodes.decoding.stages import SHARES
 from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.stimuli.offer import Layout
 from bci_nodes.stimuli.schedule import Timing, group_order
@@ -45,7 +48,9 @@ def forecast(
     lit = np.array([[option.name in group for option in screen.options] for group in screen.groups])
     groups, options = lit.shape
     trusts = map(model.gate.trust, epochs.sizes)
-    ratios = np.array(list(map(model.evidence, calibration.scores, trusts)))
+    ratios = (model.evidence_slope * calibration.scores + model.evidence_offset) * list(trusts)
+    clip = most_evidence(stopping, options) if model.stages else MOST_EVIDENCE
+    ratios = ratios.clip(-clip, clip)
     spoilt = calibration.artefacts / (calibration.artefacts + len(ratios))
 
     def draw(values: Floats, target: np.ndarray) -> Floats:
@@ -59,7 +64,7 @@ def forecast(
     choices = (draw(centred, attended).cumsum(axis=0) @ lit).argmax(axis=2)
 
     sequence_s = groups * (timing.flash_s + timing.gap_s) + timing.sequence_gap_s
-    delay_s = timing.pause_s + model.preprocessing.epoch_s
+    delay_s = timing.pause_s + model.preprocessing.epoch_s * (SHARES[1] if model.stages else 1)
     most = max(round((PATIENCE_S - delay_s) / sequence_s * groups), 1)
     times_s, right = np.full(_SELECTIONS, np.inf), []
     for number, option in enumerate(wanted[:_SELECTIONS]):

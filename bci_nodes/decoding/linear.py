@@ -1,14 +1,21 @@
 """What the linear decoders share: binned epochs in, a weighted sum out."""
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from p300_core.geometry import Floats
 
 
+def bin_edges(samples: int, bins: int) -> NDArray[np.int64]:
+    return np.rint(np.linspace(0, samples, bins + 1)).astype(int)
+
+
 def binned(epochs: Floats, bins: int) -> Floats:
     """A moving average followed by decimation, from (epoch, channel, sample) to (..., bin)."""
-    edges = np.rint(np.linspace(0, epochs.shape[-1], bins + 1)).astype(int)
+    if epochs.shape[-1] == bins:
+        return epochs
+    edges = bin_edges(epochs.shape[-1], bins)
     return np.add.reduceat(epochs, edges[:-1], axis=-1) / np.diff(edges)
 
 

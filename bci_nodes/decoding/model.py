@@ -7,12 +7,14 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from bci_nodes.decoding.artefacts import ArtefactGate
+from bci_nodes.decoding.linear import binned
+from bci_nodes.decoding.stages import Stage
 from bci_nodes.eeg.epochs import Preprocessing
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 
 _SMALLEST_EEG_UV = 0.2
-_MOST_EVIDENCE = 4.0
+MOST_EVIDENCE = 4.0
 """No single flash may decide, however it looks."""
 
 
@@ -37,6 +39,10 @@ class Model:
 
     screen_delay_s: float = 0.0
     """What the display added to its stamps in calibration. A ride on that screen adds the same."""
+    stages: tuple[Stage, ...] = ()
+    """From the shortest to the whole epoch, whose estimator is `estimator`. Format 1 has none."""
+    covariance: Floats | None = None
+    """Of the electrodes in calibration, if it has stages."""
 
     @cached_property
     def microvolts_per_unit(self) -> float:
@@ -45,12 +51,14 @@ class Model:
         return next((scale for scale in (1.0, 1e3) if size * scale >= _SMALLEST_EEG_UV), 1e6)
 
     def scores(self, epochs: Floats) -> Floats:
-        return self.estimator.decision_function(epochs)
+        return self.estimator.decision_function(
+            binned(epochs, self.stages[-1].bins) if self.stages else epochs
+        )
 
     def evidence(self, score: float, trust: float = 1.0) -> float:
         """The log-likelihood ratio of target to non-target."""
         ratio = trust * (self.evidence_slope * score + self.evidence_offset)
-        return float(np.clip(ratio, -_MOST_EVIDENCE, _MOST_EVIDENCE))
+        return float(np.clip(ratio, -MOST_EVIDENCE, MOST_EVIDENCE))
 
 
 def require_made_for(model: Model, paradigm: str, source: str) -> None:

@@ -37,3 +37,8 @@ class Recipe:
     """Whether fixed stopping scores each option's mean epoch, in place of each flash."""
     own_threshold: bool = False
     """Whether a single trial is a target if its score is above 0, and not by its evidence."""
+    bins: int = 0
+    """If not 0, the estimator gets so many means of each epoch, or only the first of them.
+
+    Its models then decide early, and bear a lost electrode or a late screen.
+    """

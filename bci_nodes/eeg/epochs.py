@@ -1,5 +1,7 @@
 """Filters EEG causally, and cuts the epoch after each flash by its time stamp."""
 
+import heapq
+import itertools
 from collections import deque
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
@@ -75,15 +77,22 @@ class EpochCutter(Generic[Tag]):
             self._filters[1] = _butterworth(4, _MUSCLE_HZ, "bandpass", rate_hz)
         self._rate_hz = rate_hz
         self._length = preprocessing.samples(rate_hz)
-        self._longest_s = _MOST_STRETCH * (self._length + 1) / rate_hz + _GAP_S
         self._states: list[Floats] = []
         self._due_s = self._settled_s = -np.inf
         self._chunks: deque[tuple[Floats, Floats]] = deque()
-        self._waiting: list[tuple[float, Tag]] = []
-        self.dropped = 0
+        self._waiting: list[tuple[float, int, float, int, Tag]] = []
+        """A heap of the end, a serial number, the onset, the length and the tag."""
+        self._serial = itertools.count()
 
-    def add_flash(self, onset_s: float, tag: Tag) -> None:
-        self._waiting.append((onset_s, tag))
+    @property
+    def next_end_s(self) -> float:
+        return self._waiting[0][0] if self._waiting else np.inf
+
+    def add_flash(self, onset_s: float, tag: Tag, length: int = 0) -> None:
+        """`length` is in samples. One that is longer than usual has the sizes of its middle."""
+        length = length or self._length
+        end_s = onset_s + length / self._rate_hz
+        heapq.heappush(self._waiting, (end_s, next(self._serial), onset_s, length, tag))
 
     def forget_flashes(self) -> None:
         self._waiting.clear()
@@ -107,11 +116,15 @@ class EpochCutter(Generic[Tag]):
 
     def epochs(self) -> list[tuple[Tag, Epoch | None]]:
         """The flashes whose epochs have ended since the last call."""
-        latest_s = self._due_s - (self._length - 0.5) / self._rate_hz
-        done = [(tag, self._cut(onset_s)) for onset_s, tag in self._waiting if onset_s < latest_s]
-        self._waiting = [flash for flash in self._waiting if flash[0] >= latest_s]
-        self.dropped += sum(epoch is None for _, epoch in done)
+        done = []
+        while self.next_end_s < self._due_s + 0.5 / self._rate_hz:
+            _, _, onset_s, length, tag = heapq.heappop(self._waiting)
+            done.append((tag, self._cut(onset_s, length)))
         return done
+
+    def latest(self) -> Epoch | None:
+        """The EEG that has just arrived, as if it had a flash."""
+        return self._cut(self._due_s - (self._length + 2) / self._rate_hz, self._length)
 
     def _filter(self, start_s: float, samples: Floats) -> None:
         if not self._states or abs(start_s - self._due_s) > _GAP_S:
@@ -128,19 +141,22 @@ class EpochCutter(Generic[Tag]):
         self._chunks.append((times_s, bands))
         self._due_s = start_s + len(samples) / self._rate_hz
 
-    def _cut(self, onset_s: float) -> Epoch | None:
+    def _cut(self, onset_s: float, length: int) -> Epoch | None:
         from_s = onset_s - 0.5 / self._rate_hz
-        chunks = [chunk for chunk in self._chunks if chunk[0][-1] >= from_s]
+        later = itertools.takewhile(lambda chunk: chunk[0][-1] >= from_s, reversed(self._chunks))
+        chunks = list(later)[::-1]
         if not chunks:
             return None
         times_s = np.concatenate([times for times, _ in chunks])
         first = int(np.argmax(times_s >= from_s))
-        bands = np.concatenate([samples for _, samples in chunks])[first : first + self._length]
-        whole = len(bands) == self._length and times_s[first] - onset_s < 1 / self._rate_hz + _GAP_S
+        bands = np.concatenate([samples for _, samples in chunks])[first : first + length]
+        whole = len(bands) == length and times_s[first] - onset_s < 1 / self._rate_hz + _GAP_S
         if not (whole and np.isfinite(bands).all()):
             return None
-        if times_s[first + self._length - 1] - onset_s > self._longest_s:  # Many small gaps.
+        longest_s = _MOST_STRETCH * (length + 1) / self._rate_hz + _GAP_S
+        if times_s[first + length - 1] - onset_s > longest_s:  # Many small gaps.
             return None
-        size, muscle = np.sqrt(np.mean(bands**2, axis=0))
-        samples = bands[:, 0].T.copy()
-        return Epoch(samples, np.stack([size, np.abs(samples).max(axis=1), muscle]))
+        middle = bands[max(length - self._length, 0) // 2 :][: self._length]
+        size, muscle = np.sqrt(np.mean(middle**2, axis=0))
+        peak = np.abs(middle[:, 0]).max(axis=0)
+        return Epoch(bands[:, 0].T.copy(), np.array([size, peak, muscle]))

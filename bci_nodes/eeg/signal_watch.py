@@ -30,15 +30,17 @@ class Quality:
         faulty = [f"{label} is {fault}" for label, fault in self.faults.items()]
         return listed([losses] * bool(self.gaps) + faulty)
 
-    def fault(self, needed: Collection[str]) -> str:
-        """Why a model with these electrodes can hear nothing; empty if it can.
+    @property
+    def dead(self) -> list[str]:
+        """Noise is left to the check of each epoch, since blinks come and go."""
+        return [label for label, fault in self.faults.items() if fault != "noisy"]
 
-        Noise is left to the check of each epoch, since blinks come and go.
-        """
+    def fault(self, needed: Collection[str]) -> str:
+        """Why a model with these electrodes can hear nothing; empty if it can."""
         names = set(map(canonical, needed))
-        for label, fault in self.faults.items():
-            if fault != "noisy" and canonical(label) in names:
-                return f"electrode {label} is {fault}"
+        for label in self.dead:
+            if canonical(label) in names:
+                return f"electrode {label} is {self.faults[label]}"
         lossy = self.gaps > _MOST_GAPS or (self.gaps and self.received < _LEAST_SHARE)
         return "the EEG has too many gaps" if lossy else ""
 

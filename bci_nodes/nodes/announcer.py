@@ -15,11 +15,25 @@ class Announcer:
         self._state = node.create_publisher(msg.ProtocolState, "bci/state", qos.LATCHED)
         if commands:
             self._command = node.create_publisher(msg.Command, "bci/command", qos.EVENTS)
-        self._published_trial = -1
+        self._published_trial, self._interrupted = -1, False
         self.first_trial = time.time_ns() // 10**6
         """Counting from the time of day, no trial is mistaken for one from before a restart."""
 
     def offer(self, offer: Offer) -> None:
+        if not self._interrupted:
+            self._publish(offer)
+
+    def interrupt(self, offer: Offer) -> None:
+        """Shows this in place of the protocol's own offers, until `resume`."""
+        self._interrupted = True
+        self._publish(offer)
+
+    def resume(self, offer: Offer) -> None:
+        if self._interrupted:
+            self._interrupted = False
+            self._publish(offer)
+
+    def _publish(self, offer: Offer) -> None:
         """Each is published once."""
         if offer.trial != self._published_trial:
             self._published_trial = offer.trial

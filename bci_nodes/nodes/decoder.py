@@ -1,24 +1,26 @@
 """Publishes the option that the rider attends to."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 from std_msgs.msg import String
 
-from bci_nodes.decoding.model import require_made_for
+from bci_nodes.decoding.fit_check import MISFIT
+from bci_nodes.decoding.model import Model, require_made_for
 from bci_nodes.decoding.model_file import load_model
 from bci_nodes.decoding.online import OnlineDecoder, require_fitting_stopping
-from bci_nodes.eeg.signal_watch import SignalWatch
+from bci_nodes.decoding.top_up import TopUp
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
 from bci_nodes.paradigms.settings import DecoderSettings
-from bci_nodes.stimuli.offer import offer_from
+from bci_nodes.stimuli.offer import TOP_UP, Offer, State, offer_from
 from p300_core.errors import InputError
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import to_header
 from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_nav.msg import EegFrame, Evidence, Flash, ProtocolState, Selection
 
-_HEARTBEAT_S, _WATCH_S = 0.2, 0.5
+_HEARTBEAT_S = 0.2
 
 
 class DecoderNode(StackNode[DecoderSettings]):
@@ -37,8 +39,10 @@ class DecoderNode(StackNode[DecoderSettings]):
             m: OnlineDecoder(m, self.settings.stopping) for m in self._models.values()
         }
         self._decoder = self._decoders[model]
-        self._model, self._watch = model, SignalWatch()
-        self._signal_fault, self._strays = "", 0
+        self._strays = 0
+        self._top_up: TopUp | None = None
+        self._worker = ThreadPoolExecutor(1)  # Training takes seconds, and the EEG cannot wait.
+        self._training: Future[Model | None] | None = None
         self._reported = (0, 0)
         self._selection = self.create_publisher(Selection, "bci/selection", qos.EVENTS)
         self._evidence = self.create_publisher(Evidence, "bci/evidence", qos.NEWEST)
@@ -48,39 +52,69 @@ class DecoderNode(StackNode[DecoderSettings]):
         self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
         self.create_subscription(EegFrame, "eeg/frames", self._on_frame, qos.EVENTS)
         self.create_timer(_HEARTBEAT_S, lambda: fault.publish(String(data=self._fault())))
-        self.create_timer(_WATCH_S, self._watch_signal)
 
     def health(self) -> Health:
         decoder = self._decoder
         strays, self._strays = decoder.stray_flashes > self._strays, decoder.stray_flashes
         stray = "a flash came twice, or lies outside the EEG, and was dropped" * strays
         values: dict[str, object] = {"dropped": decoder.dropped, "stray_flashes": self._strays}
-        return Health(self._fault(), stray or decoder.complaint, values)
+        values["latency_ms"] = round(1000 * decoder.latency_s)
+        return Health(
+            self._fault(), decoder.electrodes.notice or stray or decoder.complaint, values
+        )
+
+    def close(self) -> None:
+        self._worker.shutdown()
 
     def _fault(self) -> str:
-        return self._decoder.fault(self.now_s) or self._signal_fault
-
-    def _watch_signal(self) -> None:
-        """EEG that gives no evidence leaves the rider without a brake, so it halts the ride."""
-        self._signal_fault = self._watch.quality().fault(self._model.gate.labels)
+        misfits = (decoder.misfit for decoder in self._decoders.values())
+        fault = self._decoder.fault(self.now_s) or next(filter(None, misfits), "")
+        if not fault.startswith(MISFIT):
+            return fault
+        paradigm = self.settings.chosen
+        cued = not (paradigm.single_trial or paradigm.audible or self.settings.sound_model)
+        return f"{fault}; {TOP_UP if cued else 'calibrate again'}"
 
     def _on_state(self, message: ProtocolState) -> None:
         offer, settings = offer_from(message), self.settings
-        self._model = model = self._models[offer.audible]
+        model = self._models[offer.audible]
         if offer.audible and not offer.single_trial and (by_ear := settings.chosen.by_ear):
             require_made_for(model, by_ear, settings.sound_model or settings.model)
         self._decoder = self._decoders[model]
         for decoder in self._decoders.values():
-            decoder.offer(offer if decoder is self._decoder else replace(offer, flashing=False))
+            own = decoder is self._decoder and offer.state is not State.CALIBRATING
+            decoder.offer(offer if own else replace(offer, flashing=False))
+        self._follow_top_up(offer)
+
+    def _follow_top_up(self, offer: Offer) -> None:
+        if offer.state is not State.CALIBRATING:
+            self._top_up = self._top_up if self._training else None
+            return
+        top_up = self._top_up = self._top_up or TopUp(self._models[False])
+        if top_up.offer(offer) and self._decoder.misfit and not self._training:
+            self._training = self._worker.submit(top_up.trained, top_up.recording())
+
+    def _take_trained(self) -> None:
+        """The new model serves this ride alone. The rider's file stays as it is."""
+        if self._training and self._training.done():
+            model, self._training = self._training.result(), None
+            if model:
+                self.get_logger().info(f"topped up, to an AUC of {model.auc:.2f}")
+                self._decoder, self._top_up = OnlineDecoder(model, self.settings.stopping), None
+                self._models, self._decoders = {False: model, True: model}, {model: self._decoder}
 
     def _on_flash(self, message: Flash) -> None:
         for decoder in self._decoders.values():
             decoder.add_flash(from_flash_msg(message), self.now_s)
+        if self._top_up:
+            self._top_up.add_flash(from_flash_msg(message))
 
     def _on_frame(self, message: EegFrame) -> None:
         """Both decoders filter all the EEG, so that neither has to settle when its turn comes."""
         frame, now_s = from_frame_msg(message), self.now_s
-        self._watch.add(frame)
+        self._take_trained()
+        if self._top_up:
+            self._top_up.add_frame(frame)
         decisions = [decoder.add_frame(frame, now_s) for decoder in self._decoders.values()]
         decision = next(filter(None, decisions), None)
         trial, selector = self._decoder.trial, self._decoder.selector
@@ -88,8 +122,8 @@ class DecoderNode(StackNode[DecoderSettings]):
             self._selection.publish(
                 Selection(header=to_header(self.now_s), trial=trial, **vars(decision))
             )
-        if selector and (trial, selector.flashes) != self._reported:
-            self._reported, evidence = (trial, selector.flashes), selector.evidence
+        if selector and (trial, selector.updates) != self._reported:
+            self._reported, evidence = (trial, selector.updates), selector.evidence
             *probabilities, idle = evidence.posterior().tolist()
             report = Evidence(
                 header=to_header(self.now_s),

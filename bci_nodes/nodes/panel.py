@@ -8,7 +8,7 @@ from bci_nodes.nodes.adapters import Adapters
 from bci_nodes.nodes.conversions import from_frame_msg
 from bci_nodes.nodes.keys import Keys
 from bci_nodes.paradigms.settings import PanelSettings
-from bci_nodes.stimuli.offer import offer_from
+from bci_nodes.stimuli.offer import WITHOUT, offer_from
 from p300_core.keys import STOP_KEY
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
@@ -57,7 +57,8 @@ class PanelNode(StackNode[PanelSettings]):
             self._eeg.callback(message)
         self._panel.absence = self._roll_call.absence()
         troubles = self._roll_call.troubles
-        self._panel.warning = troubles.get("safety") or troubles.get("navigator", "")
+        lost = troubles.get("decoder", "") * troubles.get("decoder", "").startswith(WITHOUT)
+        self._panel.warning = troubles.get("safety") or troubles.get("navigator", "") or lost
         self._window.present(self._overview.picture())
         self._obey()
 

@@ -7,6 +7,7 @@ from std_msgs.msg import String
 from bci_nodes.nodes.adapters import Task
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.standalone import SILENCE_S
+from bci_nodes.nodes.top_up import TopUpCourse
 from bci_nodes.paradigms.settings import ProtocolSettings, extended
 from bci_nodes.stimuli.offer import ENDED, HELP_CALLED, State
 from p300_core.nodes import qos
@@ -22,6 +23,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
         super().__init__("protocol", extended(ProtocolSettings))
         self._announcer = Announcer(self, self.settings.paradigm)
         self._task: Task = resolve_name(self.settings.chosen.adapters).task(self, self._announcer)
+        self._top_up = TopUpCourse(self, self._announcer)
         self._eeg_fault, self._decoder_heard_s = "", 0.0
         self.create_subscription(Selection, "bci/selection", self._on_selection, qos.EVENTS)
         self.create_subscription(String, "bci/eeg_fault", self._on_eeg_fault, qos.NEWEST)
@@ -35,6 +37,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
 
     def close(self) -> None:
         self._task.halt(ENDED)
+        self._top_up.follow(self._task.offer)
 
     def _on_eeg_fault(self, message: String) -> None:
         self._eeg_fault, self._decoder_heard_s = message.data, self.now_s
@@ -46,6 +49,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
 
     def _check(self) -> None:
         self._task.check(self._fault())
+        self._top_up.follow(self._task.offer)
 
     def _on_selection(self, message: Selection) -> None:
         if fault := self._fault():

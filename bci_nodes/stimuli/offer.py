@@ -11,6 +11,10 @@ GO_TO, TURN, STOP, VALIDATE, ERASE = "go_to", "turn", "stop", "validate", "erase
 PAUSE, WAKE, NOTHING, HELP, SHOW = "pause", "wake", "nothing", "help", "show"
 DIRECTION, REPEAT, STIMULUS, BACKWARD = "direction", "repeat", "stimulus", "backward"
 HELP_CALLED = "help has been called"
+TOP_UP = "a short calibration follows"
+"""How a fault ends if the decoder can learn from cued targets."""
+WITHOUT = "decoding without"
+"""How the decoder's warning of a lost electrode begins."""
 ENDED = "the protocol has ended"
 """The reason for the last halt, which is no fault."""
 

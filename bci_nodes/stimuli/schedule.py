@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from bci_nodes.stimuli.offer import Belief, Flash, Offer, State
-from bci_nodes.stimuli.steering import LEAST_INTERVAL_S, Steering, can_steer
+from bci_nodes.stimuli.steering import LEAST_INTERVAL_S, Steering, can_steer, has_brake
 from p300_core.settings import Settings
 
 
@@ -78,11 +78,17 @@ class RandomSchedule:
         validating = offer.state is State.WAITING_VALIDATION and self._steered_by(offer)
         if not (validating or offer.state is State.MOVING):  # The brake cannot wait.
             yield from repeat(dark, self._pause_frames - self._glance_frames)
-        order = group_order(len(offer.groups), self._random)
+        turns = map(offer.lit_by, group_order(len(offer.groups), self._random))
         steering = Steering(offer, self._slot_s, self._random)
         for slot in count(1):
-            belief = self._steered_by(offer)
-            lit = steering.choose(belief) if belief else offer.lit_by(next(order))
+            if not (belief := self._steered_by(offer)):
+                lit = next(turns)
+            else:
+                lit = (
+                    steering.for_brake(belief, turns)
+                    if has_brake(offer)
+                    else steering.choose(belief)
+                )
             steering.shown(lit)
             yield lit, True
             yield from repeat((lit, False), self.flash_frames - 1)
@@ -94,7 +100,8 @@ class RandomSchedule:
 
     def _steered_by(self, offer: Offer) -> Belief | None:
         heard = self._belief is not None and self._belief.trial == offer.trial
-        return self._belief if heard and self._may_steer and can_steer(offer) else None
+        steered = heard and self._may_steer and (can_steer(offer) or has_brake(offer))
+        return self._belief if steered else None
 
 
 class FlashScript:

@@ -4,10 +4,11 @@ The choice rests only on responses that are already weighed, so the posterior st
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from bci_nodes.stimuli.offer import VALIDATE, Belief, Offer, State
+from bci_nodes.stimuli.offer import STOP, VALIDATE, Belief, Offer, State
 
 LEAST_INTERVAL_S = 0.5
 """Between two flashes of one option. A P300 that follows another any sooner is smaller."""
@@ -19,6 +20,7 @@ _MOST_BELIEF = 0.34
 """Options that flash together hold no more than this, so rivals are told apart at once."""
 _VALIDATE_WEIGHT = 100.0
 """A pending choice is nearly always validated. This orders the flashes, and is no evidence."""
+_STOP_BELIEF = 0.04
 _FEWEST_OPTIONS = 4
 """With fewer, the decoder could take steered flashes for rows and columns, and be too bold."""
 
@@ -31,6 +33,10 @@ def can_steer(offer: Offer) -> bool:
     choosing = offer.state in (State.WAITING_COMMAND, State.WAITING_VALIDATION)
     grouped = any(len(group) > 1 for group in offer.groups)
     return choosing and grouped and len(offer.offered) >= _FEWEST_OPTIONS
+
+
+def has_brake(offer: Offer) -> bool:
+    return offer.state is State.MOVING and STOP in offer.offered and len(offer.groups) > 1
 
 
 class Steering:
@@ -47,6 +53,13 @@ class Steering:
     def shown(self, lit: tuple[str, ...]) -> None:
         """Every flash of the trial must be told here, whoever chose it."""
         self._waited = np.where([name in lit for name in self._offered], 1, self._waited + 1)
+
+    def for_brake(self, belief: Belief, turns: Iterator[tuple[str, ...]]) -> tuple[str, ...]:
+        """Stop flashes ahead of its turn while the evidence leans its way, but never unrested."""
+        rested = self._waited[self._offered.index(STOP)] >= self._rest_slots
+        if rested and belief.probabilities.get(STOP, 0.0) > _STOP_BELIEF:
+            return (STOP,)
+        return next(lit for lit in turns if rested or STOP not in lit)
 
     def choose(self, belief: Belief) -> tuple[str, ...]:
         count, waited = len(self._offered), self._waited

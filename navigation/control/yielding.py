@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from navigation.mapping.tracking import Mover
-from p300_core.geometry import Floats, Pose, Velocity
+from p300_core.geometry import Pose, Velocity
 from p300_core.robot import Footprint
 
 _TIMES_S = np.linspace(0, 3.0, 21)

@@ -1,7 +1,5 @@
 """A rider before the screen, heard by the decoder: the nodes' own cores, with no middleware."""
 
-import math
-from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,9 +33,7 @@ class Seat:
         self._brain, self._decoder = brain, decoder
         self._schedule = RandomSchedule(timing, _REFRESH_HZ, np.random.default_rng([seed, 4]))
         self._frames: Iterator[tuple[tuple[str, ...], bool]] = iter(())
-        self._due_s: deque[float] = deque()
-        """When epochs end. Only then can the decoder act, so only then is EEG made for it."""
-        self._ended = 0
+        self._shown = 0
         self.now_s = 0.0
 
     @property
@@ -50,11 +46,12 @@ class Seat:
         if offer.trial != self._decoder.trial:
             self._decoder.offer(offer)
             self._frames = self._schedule.frames(offer)
-            self._due_s.clear()
-            self._ended = 0
+            self._shown = 0
             self._steer()
             if isinstance(brain, RecordedBrain):
                 brain.attend(offer, wanted)
+        if isinstance(brain, SyntheticBrain) and not (offer.single_trial or offer.audible):
+            brain.want(offer.trial, wanted, self.now_s)
         while self.now_s < deadline_s:
             if isinstance(brain, RecordedBrain):
                 self._play(brain)
@@ -87,9 +84,9 @@ class Seat:
             if begins:
                 brain.see(flash := Flash(offer.trial, self.now_s, lit), wanted, offer.audible)
                 self._decoder.add_flash(flash)
-                self._due_s.append(self.now_s + self._decoder.epoch_s + _LATENCY_S)
-            if self.now_s > (self._due_s[0] if self._due_s else math.inf) - 0.5 / _REFRESH_HZ:
-                self._due_s.popleft()
-                self._ended += 1
-                if self._ended >= undecided or self._ended % _BATCH == 0:
+                self._shown += 1
+            if self._shown < undecided:
+                if begins and self._shown % _BATCH == 0:
                     return
+            elif self.now_s > self._decoder.due_s + _LATENCY_S - 0.5 / _REFRESH_HZ:
+                return

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bci_nodes.decoding.lost_electrodes import LostElectrodes
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import MAX_AGE_S, OnlineDecoder
 from bci_nodes.decoding.stopping import Stopping
@@ -89,9 +90,10 @@ def _electrodes(samples_uv: Floats, frame: Frame, model: Model | None) -> Check:
         for label, fault in zip(frame.labels, faults, strict=True)
         if fault and not (is_eog(label) and fault == "noisy")
     }
-    # Calibration leaves a faulty electrode out, but a model cannot do without one of its own.
-    needed = {canonical(label) for label in model.labels} if model else set()
-    fatal = len(faulty) == len(faults) or needed & set(map(canonical, faulty))
+    # Calibration leaves a faulty electrode out, and a model can do without only a few of its own.
+    names = set(map(canonical, faulty))
+    lost = [n for n, label in enumerate(model.labels) if canonical(label) in names] if model else []
+    fatal = len(faulty) == len(faults) or (model and not LostElectrodes(model).bearable(lost))
     found = listed([f"{label} is {fault}" for label, fault in faulty.items()]) or "none is faulty"
     mend = "reseat or gel them, and check their leads"
     return check("electrodes", not faulty, found, mend, "fault" if fatal else "warning")

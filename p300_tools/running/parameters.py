@@ -82,8 +82,9 @@ def _refuse_misfits(request: RunRequest, paradigm: Paradigm) -> None:
         raise InputError("--log and --no-log: give only one")
     if request.log and not request.has_bci:
         raise InputError("--log: the log is kept by the half that has the BCI")
-    if request.earlier and paradigm.preset(request.preset).by_repetitions:
-        raise InputError("--earlier: --preset paper trains on the first two trials alone")
+    if (request.earlier or request.others) and paradigm.preset(request.preset).by_repetitions:
+        flag = "--earlier" if request.earlier else "--others"
+        raise InputError(f"{flag}: --preset paper trains on the first two trials alone")
 
 
 def training_of(request: RunRequest, parameters: Parameters) -> Training:
@@ -94,6 +95,7 @@ def training_of(request: RunRequest, parameters: Parameters) -> Training:
         or DEFAULT_DECODER,
         stand_ins=request.stand_ins,
         earlier=request.earlier,
+        others=request.others,
         read_options=request.read_options,
         protocol=protocol.model_dump(mode="json", exclude_unset=True),
     )

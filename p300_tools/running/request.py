@@ -46,6 +46,7 @@ class RunRequest(Settings):
     decoder: str | None = None
     stand_ins: dict[str, str] = Field(default_factory=dict)
     earlier: tuple[Path, ...] = ()
+    others: tuple[Path, ...] = ()
     read_options: ReadOptions = ReadOptions()
 
     simulated_rider: bool = False

@@ -59,8 +59,9 @@ def settle(request: RunRequest, folder: Path) -> Parameters:
 
 def _ready_calibrator(request: RunRequest, output: Path, parameters: Parameters) -> None:
     check_destination(output)
-    if request.earlier:  # A bad file should not wait to be noticed until the rider is ready.
-        join([read_recording(file, request.read_options) for file in request.earlier])
+    # A bad file should not wait to be noticed until the rider is ready.
+    for files in filter(None, (request.earlier, *zip(request.others))):
+        join([read_recording(file, request.read_options) for file in files])
     path = unused_name(output.with_name(f"{output.name}.csv")).resolve()
     training = training_of(request, parameters).model_dump_json()
     parameters.set("calibrator", recording=str(path), training=training)

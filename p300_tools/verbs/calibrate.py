@@ -43,6 +43,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="this rider's earlier recordings, so that less new EEG is needed",
     )
+    add(
+        "--others",
+        type=Path,
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="other people's recordings on the same set-up, so that less EEG is needed",
+    )
     shared.add_preset(parser)
     shared.add_decoder(parser)
     shared.add_params(parser)
@@ -93,8 +101,10 @@ def _train(
     training, protocol = training_of(request, parameters), parameters.get(ProtocolSettings)
     if earlier := training.read_earlier(recording):
         refuse_overlap(earlier, recording)
+    for other in (others := training.read_others(recording)):
+        refuse_overlap(other, recording)
     paradigm, display = protocol.chosen, parameters.get(DisplaySettings)
-    how = {"earlier": earlier, "stand_ins": training.stand_ins}
+    how = {"earlier": earlier, "others": others, "stand_ins": training.stand_ins}
     result, search = train(recording, paradigm, request.preset, training.decoder, **how)
     delay_s = recording.screen_delay_s or display.screen_delay_s
     save_model(replace(result.model, screen_delay_s=delay_s), output)

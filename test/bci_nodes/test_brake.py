@@ -63,9 +63,8 @@ def test_attending_stops_and_riding_does_not_whatever_the_stopping_rule(syntheti
 
 
 def test_scores_that_are_high_for_every_flash_are_no_wish_to_stop(synthetic_model):
-    model = replace(
-        synthetic_model, estimator=SimpleNamespace(decision_function=lambda X: X[:, 0, 0])
-    )
+    first_sample = SimpleNamespace(decision_function=lambda X: X[:, 0, 0])
+    model = replace(synthetic_model, estimator=first_sample, stages=())
     telling = (1.5 - model.evidence_offset) / model.evidence_slope
     high, low = (
         Epoch(np.full((1, 1), score), model.gate.typical) for score in (telling, -2 * telling)

@@ -38,6 +38,17 @@ def test_format_1_of_the_default_decoder_scores_as_its_formula_says():
     assert model.scores(epoch[None]) == pytest.approx([(1.5 - 3 - 4) / 4 + tangent + 0.25])
 
 
+def test_format_2_opens_with_its_stages_and_holds_no_eeg():
+    model = load_model(path := SAMPLE.with_name("format-2.model"))
+    assert [stage.bins for stage in model.stages] == [14, 23, 32]
+    assert model.stages[-1].estimator is model.estimator
+    assert model.covariance.shape == (3, 3)
+    assert model.scores(np.sin(np.arange(3 * 205.0) / 9).reshape(1, 3, 205)) == pytest.approx(
+        -0.817033, abs=1e-5
+    )
+    assert path.stat().st_size < 30_000
+
+
 @pytest.mark.parametrize("decoder", DECODERS)
 def test_a_saved_model_scores_as_before(tmp_path, short_recording, decoder):
     model = calibrate(short_recording, decoder, stand_ins=STAND_INS.get(decoder)).model
@@ -48,7 +59,12 @@ def test_a_saved_model_scores_as_before(tmp_path, short_recording, decoder):
     )
     np.testing.assert_allclose(loaded.scores(epochs), model.scores(epochs), rtol=1e-12)
     assert np.array_equal(loaded.gate.typical, model.gate.typical)
-    arrays = {"estimator": None, "gate": None}
+    arrays = {"estimator": None, "gate": None, "stages": None, "covariance": None}
+    assert np.array_equal(loaded.covariance, model.covariance)
+    for ours, theirs in zip(model.stages, loaded.stages, strict=True):
+        first = epochs[..., : ours.bins]
+        assert np.array_equal(ours.spreads, theirs.spreads)
+        assert np.allclose(*(each.estimator.decision_function(first) for each in (ours, theirs)))
     assert vars(loaded) | arrays == vars(model) | arrays
 
 
@@ -72,7 +88,7 @@ def changed(**changes):
     [
         (pickle.dumps({"weights": 1}), "not UTF-8 text"),
         (SAMPLE.read_bytes()[:100], "cut short"),
-        (changed(version=2), "model format 2"),
+        (changed(version=3), "model format 3"),
         (changed(usable=False), "too near chance"),
         (changed(labels=["Cz"]), "damaged"),
         (changed(typical_sizes=[[0, 1, 1]] * 2), "typical_sizes"),

@@ -104,6 +104,7 @@ PARSERS = {
     "tracks.txt": (by_name(load_crowd), lambda: TRACKS),
     "maze.txt": (maze, file("examples/maze.txt")),
     "rider.model": (load_model, file("test/samples/format-1.model")),
+    "staged.model": (load_model, file("test/samples/format-2.model")),
     "calibration.csv": (recording, file("test/samples/format-1.csv")),
     "ride.mcap": (recording, file("test/samples/format-1.mcap", 45_000)),
     "run.mat": (recording, matlab),

@@ -1,6 +1,6 @@
 """An amplifier's LSL program, worn by somebody at rest: in volts, with a trigger column.
 
-SIGUSR1 pulls the electrode Cz off, or puts it back.
+SIGUSR1 pulls the electrode Cz off, or puts it back. SIGUSR2 does so with the last half of them.
 """
 
 import signal
@@ -22,6 +22,8 @@ brain = SyntheticBrain(np.random.default_rng(0), pylsl.local_clock())
 gains = np.ones(len(LABELS))
 cz = LABELS.index("Cz")
 signal.signal(signal.SIGUSR1, lambda *_: np.put(gains, cz, 1 - gains[cz]))
+half = slice(len(LABELS) // 2, None)
+signal.signal(signal.SIGUSR2, lambda *_: np.subtract(1, gains[half], out=gains[half]))
 for _ in range(100_000):
     time.sleep(0.03)
     samples_uv = brain.until(pylsl.local_clock())[1]

@@ -184,12 +184,19 @@ def test_stop_estop_and_bad_eeg_each_end_a_mission_for_good(lab, model):
     keys.publish(String(data="r"))
 
     stack.start_mission()
+    states = len(stack.states)
     stack.amplifier.process.send_signal(signal.SIGUSR1)
-    assert stack.await_state("halted").reason == "electrode Cz is flat"
-    lab.until(
-        lambda: ("/eeg", "Cz is flat") in ((r.status[0].name, r.status[0].message) for r in health)
-    )
-    stack.amplifier.process.send_signal(signal.SIGUSR1)
+    for node, words in (("/eeg", "Cz is flat"), ("/decoder", "decoding without Cz: a flash")):
+        lab.until(
+            lambda node=node, words=words: any(
+                r.status[0].name == node and words in r.status[0].message for r in health
+            )
+        )
+    assert {each.state for each in stack.states[states - 1 :]} == {"moving"}
+    stack.amplifier.process.send_signal(signal.SIGUSR2)
+    assert stack.await_state("halted").reason == "electrode C4 is flat"
+    for each in (signal.SIGUSR1, signal.SIGUSR2):
+        stack.amplifier.process.send_signal(each)
     stack.await_state("waiting_command")
     stack.assert_comes_to_rest()
 
@@ -215,7 +222,7 @@ def test_stop_estop_and_bad_eeg_each_end_a_mission_for_good(lab, model):
     assert report["failed_missions"][:4] == [
         "stopped",
         *["emergency stop"] * 2,
-        "electrode Cz is flat",
+        "electrode C4 is flat",
     ]
     assert (report["closed"], report["collisions"], report["accuracy"]) == (True, 0, None)
 

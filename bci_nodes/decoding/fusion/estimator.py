@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
-from pyriemann.geometry.mean import mean_logeuclid
-from pyriemann.geometry.tangentspace import tangent_space
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from bci_nodes.decoding.fusion.toeplitz_lda import toeplitz_lda
@@ -30,10 +31,11 @@ class Fusion(ClassifierMixin, BaseEstimator):
         self.rate_hz = rate_hz
 
     def fit(self, X: Floats, y: NDArray) -> Fusion:
-        target, epochs = np.asarray(y, bool), binned(X, _BINS)
+        target, epochs = np.asarray(y, bool), binned(X, min(_BINS, X.shape[-1]))
+        bins = epochs.shape[-1]
         response, noise = _response_and_noise(epochs, target)
         trials = target.sum() * (~target).sum() / len(target)
-        times_s = (np.arange(_BINS) + 0.5) / _BINS * X.shape[-1] / self.rate_hz
+        times_s = (np.arange(bins) + 0.5) / bins * X.shape[-1] / self.rate_hz
         filters, powers, in_time = xdawn(noise, response, trials, times_s)
         filters = filters[:_FILTERS]
         prior = scipy.linalg.block_diag(*(power * in_time for power in powers[:_FILTERS]))
@@ -49,8 +51,8 @@ class Fusion(ClassifierMixin, BaseEstimator):
 
         self.ridge_ = np.asarray(_RIDGE)
         covariances = self._covariances(epochs)
-        self.reference_ = mean_logeuclid(covariances)
-        vectors = tangent_space(covariances, self.reference_)
+        self.reference_ = _applied(np.exp, _applied(np.log, covariances).mean(axis=0))
+        vectors = _tangent_space(covariances, self.reference_)
         difference, scatter = _response_and_noise(vectors, target)
         spread = scatter.T @ scatter
         spread += _TANGENT_SHRINKAGE * np.diag(spread).mean() * np.eye(len(spread))
@@ -68,7 +70,7 @@ class Fusion(ClassifierMixin, BaseEstimator):
         linear /= np.maximum(power, self.least_power_)
         # With an absurd epoch the ridge would be lost in rounding, and the logarithm fail.
         tamed = epochs / np.maximum(np.sqrt(power) / 1e3, 1)[:, None, None]
-        vectors = tangent_space(self._covariances(tamed), self.reference_)
+        vectors = _tangent_space(self._covariances(tamed), self.reference_)
         return linear + vectors @ self.tangent_weights_ + self.tangent_bias_
 
     def predict(self, X: Floats) -> NDArray[np.bool_]:
@@ -78,6 +80,24 @@ class Fusion(ClassifierMixin, BaseEstimator):
         prototypes = np.broadcast_to(self.prototypes_, (len(epochs), *self.prototypes_.shape))
         stacked = np.concatenate([prototypes, self.filters_ @ epochs], axis=1)
         return stacked @ stacked.mT / stacked.shape[2] + self.ridge_ * np.eye(stacked.shape[1])
+
+
+def _tangent_space(covariances: Floats, reference: Floats) -> Floats:
+    """As pyRiemann's, which takes a second to import and is slower for a few epochs."""
+    whitener = _applied(lambda values: values**-0.5, reference)
+    rows, columns, weights = _upper(len(reference))
+    return _applied(np.log, whitener @ covariances @ whitener)[:, rows, columns] * weights
+
+
+@cache
+def _upper(size: int) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]:
+    rows, columns = np.triu_indices(size)
+    return rows, columns, np.where(rows == columns, 1, np.sqrt(2))
+
+
+def _applied(function: Callable[[Floats], Floats], symmetric: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(symmetric)
+    return vectors * function(values)[..., None, :] @ vectors.mT
 
 
 def _response_and_noise(values: Floats, target: NDArray[np.bool_]) -> tuple[Floats, Floats]:

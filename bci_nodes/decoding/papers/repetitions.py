@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 from scipy.stats import binomtest
 
 from bci_nodes.decoding.calibration import Calibration, calibrate
-from bci_nodes.decoding.evaluation import outcomes, screen_of
+from bci_nodes.decoding.evaluation import screen_of
 from bci_nodes.decoding.labelled_epochs import replay
 from bci_nodes.decoding.papers import FIRST_REPETITIONS, MOST_REPETITIONS, TRAINING_TRIALS
+from bci_nodes.decoding.selector import Selector
 from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.recording import Recording
 from p300_core.errors import InputError
@@ -85,9 +86,15 @@ def calibrate_with_search(
     most = min(max(sequences[len(sequences) // 2], 1), MOST_REPETITIONS)
 
     def accuracy(repetitions: int) -> float:
-        stopping = Stopping(rule="fixed", sequences=repetitions)
-        made = outcomes(model, stopping, screen, later, flashes)
-        right = sum(o.decision.option == o.wanted for o in made if o.decision)
+        stopping, right = Stopping(rule="fixed", sequences=repetitions), 0
+        offered, groups = list(screen.names.values()), screen.groups
+        for number, block in enumerate(later.blocks):
+            selector = Selector(model, stopping, offered, list(groups.values()))
+            made = (
+                selector.add(groups[f.code], epoch) for f, epoch in flashes if f.block == number
+            )
+            if decision := next(filter(None, made), None):
+                right += decision.option == screen.names.get(block.target_codes)
         return right / len(later.blocks)
 
     repetitions, tried = fewest_repetitions(accuracy, most)
