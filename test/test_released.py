@@ -61,6 +61,8 @@ def command_line():
             values = {None: "1", 0: "0"}.get(action.nargs, action.nargs)
             for name in names:
                 yield f"{verb} {name}", f"values: {values}"
+                if values == "*":  # It takes all that "+" took.
+                    yield f"{verb} {name}", "values: +"
                 yield from ((f"{verb} {name}", str(choice)) for choice in action.choices or ())
             required += names[-1:] * action.required
         # As one entry, so that a newly required flag does not pass for an addition.

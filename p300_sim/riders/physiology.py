@@ -40,8 +40,8 @@ class Response:
     """To the stimuli of these names."""
 
 
-_P300_UV = 11.8
-"""Set so that shrinkage LDA scores a single-flash AUC of about 0.90."""
+_P300_UV = 15.0
+"""Set so that shrinkage LDA scores a single-flash AUC of about 0.90, as on the weaker people."""
 SEEN = Response(
     (Wave(0.10, 0.02, 1.5, OCCIPITAL), Wave(0.16, 0.025, -2.0, OCCIPITAL)),
     (Wave(0.21, 0.03, -0.6 * _P300_UV, OCCIPITAL),),

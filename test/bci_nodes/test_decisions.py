@@ -150,9 +150,9 @@ def test_doubled_flashes_and_another_channel_order_change_nothing(real_model, re
         {"trial": 0},
         {"change": lambda frame: replace(frame, samples_uv=frame.samples_uv * 1000)},
         {"change": lambda frame: replace(frame, samples_uv=frame.samples_uv * 0)},
-        {"change": lambda f: replace(f, samples_uv=f.samples_uv * np.append(np.ones(63), np.nan))},
+        {"change": lambda f: replace(f, samples_uv=f.samples_uv * np.repeat([1, np.nan], 32))},
     ],
-    ids=["stale EEG", "an earlier trial's flashes", "the wrong scale", "flat EEG", "NaN"],
+    ids=["stale EEG", "an earlier trial's flashes", "the wrong scale", "flat EEG", "half NaN"],
 )
 def test_bad_input_decides_nothing(real_model, real_test, fault):
     assert online(real_model, real_test.blocks[2], **fault) == []

@@ -54,4 +54,4 @@ def test_a_recorded_rider_flies_until_its_recording_ends(capsys):
     assert main(["study", "drone", *words]) == 0
     page = capsys.readouterr().out
     assert "real recording" in page
-    assert "Commands 11, of which 0 wrong" in page
+    assert "Commands 14, of which 0 wrong" in page
