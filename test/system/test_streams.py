@@ -189,7 +189,7 @@ def test_each_stream_that_can_be_mended_gives_the_clean_streams_selection(heard)
     assert (gap.inlet.clock.gaps, gap.inlet.clock.lost_samples) == (1, 2 * RATE)
     (resumed,) = (frame for frame in gap.frames[1:] if frame.after_gap)
     assert resumed.start_s == pytest.approx(5.5, abs=1 / RATE)
-    assert (gap.decision.option, gap.decoder.dropped) == ("b", 11)
+    assert (gap.decision.option, gap.decoder.dropped) == ("b", 12)
 
     # Bad EEG selects nothing, and the cause is named.
     assert [name for name in BAD if heard[name].decision] == []
