@@ -14,7 +14,7 @@ from bci_nodes.stimuli.offer import STOP
 from p300_core.geometry import Floats
 
 _REMEMBERED, _PRIOR_FLASHES = 24, 6
-_STAGED_FLOOR = 1.4
+_STAGED_FLOOR = 1.8
 """Stages look at each flash thrice, and steering hurries stop. Both give noise more chances."""
 
 
