@@ -8,7 +8,7 @@ from bci_nodes.nodes.adapters import Adapters
 from bci_nodes.nodes.conversions import from_frame_msg
 from bci_nodes.nodes.keys import Keys
 from bci_nodes.paradigms.settings import PanelSettings
-from bci_nodes.stimuli.offer import WITHOUT, offer_from
+from bci_nodes.stimuli.offer import WITHOUT, State, offer_from
 from p300_core.keys import STOP_KEY
 from p300_core.nodes import qos
 from p300_core.nodes.roll_call import RollCall
@@ -48,6 +48,8 @@ class PanelNode(StackNode[PanelSettings]):
             self._panel.probabilities = {}
 
     def _on_evidence(self, message: Evidence) -> None:
+        if self._panel.offer and self._panel.offer.state is State.HALTED:
+            return  # It was under way as the ride halted.
         each = dict(zip(message.options, message.probabilities, strict=True))
         self._panel.probabilities = each | {"": message.idle_probability}
         self._panel.flashes = message.flashes
