@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.responses import Response
-from bci_nodes.decoding.selector import Decision, Selector
+from bci_nodes.decoding.selector import Decision, Selector, most_evidence
 from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.stimuli.offer import STOP
 from p300_core.geometry import Floats
@@ -34,7 +34,10 @@ class Brake(Selector):
     ) -> None:
         sure = Stopping(confidence=stopping.brake_confidence)
         super().__init__(model, sure, (STOP,), groups, latencies=latencies)
-        self._floors -= _STAGED_FLOOR * (latencies is not None)
+        if latencies is not None:
+            self._floors -= _STAGED_FLOOR
+            # A clip that followed the confidence would cancel any change of it.
+            self._most = most_evidence(Stopping(confidence=Stopping().brake_confidence), 1)
         self._excesses: dict[int, deque[float]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))
 
     def weigh(self, flash: int, options: Collection[str], response: Response) -> Decision | None:
