@@ -13,12 +13,30 @@ _TRIGGER = re.compile(
     re.IGNORECASE,
 )
 _TIME = re.compile(r"time|stamp|^date|^(t|ts|secs?|seconds|ms)(\W|_|$)", re.IGNORECASE)
-_OTHER = re.compile(
-    r"count|index|sample|packet|time|aux|acc|gyro|batt|valid|analog|not used|^other|^unnamed"
-    r"|e[ck]g|emg|gsr|ppg|resp|temp(?!oral)|plet|pulse|spo2|^erg|photo|imped|quality|headband"
-    r"|trial|block|epoch|phase|^(delta|theta|alpha|beta|gamma)_|^(hsi|cq)_"
-    r"|^([xyz](_dir)?|eda|id|misc.*)$",
-    re.IGNORECASE,
+_EEG_KINDS = ("", "eeg", "exg", "signal")  # OpenViBE calls every channel a signal.
+# What else travels among the electrodes. Each is sought in the lower-case words of a label.
+_OTHERS = {
+    "contact quality": r"quality|contact|imped|resist|headband|horseshoe|lead ?off|poor ?signal"
+    r"|\b(raw ?)?(cq|eq|hsi|sq|sqi|imp|loff)\b|^is good",
+    "a time stamp": r"time|stamp|\b(clock|date|dt|ts|secs?|seconds|ms)\b|^t$",
+    "a counter": r"count|index|sample|packet|package|sequence|trial|block|epoch|phase"
+    r"|\b(cnt|ctr|idx|seq|pkt|frame|buffer)\b|^(id|nr)$",
+    "motion": r"acc|gyr|magnet|quat|orient|motion|\b(mag[xyz]?|mot|mems|imu|roll|pitch|yaw)\b"
+    r"|^(rot(ation)?|angle|[agm])? ?[xyz]( dir)?$",
+    "the battery": r"batt|\b(v?bat|charge)\b",
+    "a flag": r"valid|interpol|sync|\b(flags?|lost|dropped|saturat\w*|rssi|checksum|crc|di)\b",
+    "derived from the EEG": r"\b(delta|theta|alpha|beta|gamma|attention|meditation|mellow)\b"
+    r"|concentration|^(pow|pm|fe|mc) [a-z]",
+    "another sensor": r"aux|analog|e[ck]g|emg|gsr|ppg|resp|temp(?!oral)|plet|pulse|spo ?2|^erg"
+    r"|photo|optic|nirs|heart|^(eda|drl|cms|cm|hr)$|^misc",
+    "unused": r"not used|unused|reserved|^other|^unnamed",
+}
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
+_PREFIX = re.compile(r"^(?:eeg[ _.:-]+|raw_|ie?d_(?=[a-z]))")
+# Ears, mastoids and averages. After any other electrode's name, the label is a bipolar pair.
+_OFF_SCALP = r"(?:[am][12]|ref\d?|le|re|avg?|ave|average|car|cms|gnd|lm|rm|linked|ears?|mastoids?)"
+_REFERENCE = re.compile(
+    rf"(?<=\w)[ .]*[-\N{{EN DASH}}:/_(] *(?:ref:? +)?{_OFF_SCALP}(?:[ +/&]*{_OFF_SCALP})?\)?$"
 )
 _MICROVOLTS = {
     **dict.fromkeys(("v", "volt"), 1e6),
@@ -38,14 +56,35 @@ class Channel:
 
 
 def canonical(label: str) -> str:
-    """One spelling for `C3..`, `EEG C3-Ref` and `c3`."""
-    name = re.sub(r"^eeg[ _-]+|-(ref|le|a1|a2)$", "", label.strip(" .").lower())
+    """One spelling for `C3..`, `EEG C3-Ref`, `EEG.C3`, `C3:M2` and `c3`, but not for `C3-P3`."""
+    name = _REFERENCE.sub("", _spelling(label))
     return _RENAMED.get(name, name)
+
+
+def derivation(label: str) -> tuple[str, str]:
+    """The electrode and its reference, which tell `C3-M1` from `C3-M2`."""
+    reference = _REFERENCE.search(_spelling(label))
+    return canonical(label), re.sub(r"[\W_]", "", reference[0]) if reference else ""
+
+
+def _spelling(label: str) -> str:
+    return _PREFIX.sub("", label.strip(" .").lower())
 
 
 def is_eeg(label: str, kind: str = "") -> bool:
     """False for triggers, counters and motion sensors, which must never become features."""
-    return kind.lower() in ("", "eeg", "exg") and not (is_trigger(label) or _OTHER.search(label))
+    return not other_content(label, kind)
+
+
+def other_content(label: str, kind: str = "") -> str:
+    """What a channel holds in place of EEG, by its name or type; empty for an electrode."""
+    if is_trigger(label):
+        return "markers"
+    words = " ".join(_WORD.findall(label)).lower()
+    for content, pattern in _OTHERS.items():
+        if re.search(pattern, words) or re.search(pattern, label.lower()):
+            return content
+    return "" if kind.lower() in _EEG_KINDS else f"of type {kind}"
 
 
 def is_trigger(label: str, kind: str = "") -> bool:
@@ -75,10 +114,19 @@ def find_channels(wanted: Sequence[str], present: Sequence[str], source: str) ->
     """Where each wanted electrode is among those present."""
     names = [canonical(label) for label in present]
     if missing := [label for label in wanted if canonical(label) not in names]:
-        raise InputError(f"{source} lacks {listed(missing)} (it has {listed(present)})")
-    if repeated := [label for label in wanted if names.count(canonical(label)) > 1]:
+        pairs = [
+            p for p in present if re.split(" ?[-:] ?", canonical(p))[0] == canonical(missing[0])
+        ]
+        why = f"; {pairs[0]} is a bipolar pair, and not {missing[0]} itself" if pairs else ""
+        raise InputError(f"{source} lacks {listed(missing)} (it has {listed(present)}){why}")
+    found = [[n for n, name in enumerate(names) if name == canonical(label)] for label in wanted]
+    found = [
+        [n for n in columns if derivation(present[n]) == derivation(label)] or columns
+        for label, columns in zip(wanted, found, strict=True)
+    ]
+    if repeated := [label for label, each in zip(wanted, found, strict=True) if len(each) > 1]:
         raise InputError(f"{source} has more than one channel named {listed(repeated)}")
-    return [names.index(canonical(label)) for label in wanted]
+    return [column for (column,) in found]
 
 
 def listed(labels: Sequence[str]) -> str:

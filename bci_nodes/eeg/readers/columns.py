@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bci_nodes.eeg.channels import canonical, is_eeg, is_eog, is_trigger, listed
+from bci_nodes.eeg.channels import derivation, is_eeg, is_eog, is_trigger, listed
 from bci_nodes.eeg.readers.capture import Capture, Channel, Marker
 from bci_nodes.eeg.readers.triggers import counts_up, looks_like_trigger, pulses
 from p300_core.errors import InputError
@@ -47,8 +47,8 @@ def sort_columns(path: Path, capture: Capture, labels: Sequence[str]) -> Columns
     if all(is_eog(channel.label) for channel in kept.values()):
         found = listed([channel.label for channel in capture.channels])
         raise InputError(f"{path}: no EEG channel (found: {found})")
-    names = Counter(canonical(channel.label) for channel in kept.values())
-    if twice := [c.label for c in kept.values() if names[canonical(c.label)] > 1]:
+    names = Counter(derivation(channel.label) for channel in kept.values())
+    if twice := [c.label for c in kept.values() if names[derivation(c.label)] > 1]:
         raise InputError(f"{path}: more than one channel is named {twice[0]}")
     return Columns(list(kept), list(kept.values()), markers)
 
