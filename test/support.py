@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import struct
 import sys
 from collections import defaultdict
 from dataclasses import replace
@@ -127,6 +128,55 @@ def write_mat(path, recording, **changes):
     }
     scipy.io.savemat(path, {k: v for k, v in (variables | changes).items() if v is not None})
     return path
+
+
+def write_xdf(path, *streams, rates_hz=()):
+    """Each stream is (name, type, stamps, rows), and may add the XML of its channels.
+
+    Numbers state 256 Hz, unless `rates_hz` has the stream's name.
+    """
+
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    def counted(length):
+        return struct.pack("<BI", 4, length)
+
+    content = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
+    for number, (name, kind, stamps, rows, *channels) in enumerate(streams):
+        words, key = isinstance(rows, list), struct.pack("<I", number)
+        header = (
+            f"<info><name>{name}</name><type>{kind}</type>"
+            f"<channel_count>{1 if words else rows.shape[1]}</channel_count>"
+            f"<nominal_srate>{dict(rates_hz).get(name, 0 if words else 256)}</nominal_srate>"
+            f"<channel_format>{'string' if words else 'float32'}</channel_format>"
+            f"<desc><channels>{''.join(channels)}</channels></desc></info>"
+        )
+        samples = b"".join(
+            struct.pack("<Bd", 8, stamp)
+            + (counted(len(row)) + row.encode() if words else row.astype("<f4").tobytes())
+            for stamp, row in zip(stamps, rows, strict=True)
+        )
+        content += chunk(2, key + header.encode()) + chunk(3, key + counted(len(rows)) + samples)
+    path.write_bytes(content)
+    return path
+
+
+def assert_same_flashes(recorded, logged):
+    """On the same samples, to within one. A recorder on a busy machine may miss the first few."""
+
+    def flashes(recording):
+        columns = ([block.onsets, block.codes, block.targets] for block in recording.blocks)
+        return np.concatenate(list(columns), axis=1)[:, -recorded.flashes :]
+
+    assert logged.flashes / 2 < recorded.flashes <= logged.flashes
+    assert (recorded.options, recorded.labelled) == (logged.options, True)
+    assert recorded.screen_delay_s == logged.screen_delay_s
+    ours, theirs = flashes(recorded), flashes(logged)
+    np.testing.assert_array_equal(ours[1:], theirs[1:])
+    near = logged.blocks[0].samples[theirs[0][:, None] + [-1, 0, 1]]
+    at = recorded.blocks[0].samples[ours[0], None]
+    assert np.isclose(near, at, rtol=1e-5).all(axis=2).any(axis=1).mean() > 0.9
 
 
 def with_rosbags(path):

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import struct
 import subprocess
 import sys
 
@@ -17,7 +16,7 @@ from bci_nodes.eeg.recording import join
 from bci_nodes.reading import read_recording
 from p300_core.errors import InputError
 from p300_tools.cli import main
-from support import data
+from support import data, write_xdf
 
 EEG = np.random.default_rng(0).normal(0, 30, (2560, 3)).astype(np.float32)
 ESSENTIALS = "formats/xdf-bci-essentials/sub-P001_ses-S001_task-P300Checkboard_run-001_eeg.xdf"
@@ -141,33 +140,6 @@ def test_bci_essentials_markers_tell_targets_and_layout():
     eeg, flashes_s = streams["g.USBamp-1"], streams["UnityMarkerStream"]["time_stamps"][1:]
     assert np.array_equal(block.samples, eeg["time_series"])
     assert np.abs(eeg["time_stamps"][block.onsets] - flashes_s).max() < 0.6 / 256
-
-
-def write_xdf(path, *streams):
-    """Each stream is (name, type, stamps, rows), and may add the XML of its channels."""
-
-    def chunk(tag, content):
-        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
-
-    content = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
-    for number, (name, kind, stamps, rows, *channels) in enumerate(streams):
-        words, key = isinstance(rows, list), struct.pack("<I", number)
-        header = (
-            f"<info><name>{name}</name><type>{kind}</type>"
-            f"<channel_count>{1 if words else rows.shape[1]}</channel_count>"
-            f"<nominal_srate>{0 if words else 256}</nominal_srate>"
-            f"<channel_format>{'string' if words else 'float32'}</channel_format>"
-            f"<desc><channels>{''.join(channels)}</channels></desc></info>"
-        )
-        samples = b"".join(
-            struct.pack("<Bd", 8, stamp)
-            + (bytes([1, len(row)]) + row.encode() if words else row.tobytes())
-            for stamp, row in zip(stamps, rows, strict=True)
-        )
-        content += chunk(2, key + header.encode())
-        content += chunk(3, key + struct.pack("<BI", 4, len(rows)) + samples)
-    path.write_bytes(content)
-    return path
 
 
 TIMES_S = 100 + np.arange(len(EEG)) / 256.05
