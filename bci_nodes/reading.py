@@ -1,11 +1,19 @@
-"""Reads recordings: other programs' files, and our own logs."""
+"""Reads recordings: other programs' files, and our own logs, markers and exports."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from bci_nodes.eeg.readers import Format, ReadOptions, read_file
+import numpy as np
+
+from bci_nodes.eeg.readers import Format, ReadOptions, bids_files, read_file
+from bci_nodes.eeg.readers.assembly import assemble
+from bci_nodes.eeg.readers.bids import with_sidecars
+from bci_nodes.eeg.readers.failures import reading
+from bci_nodes.eeg.readers.formats import identify
 from bci_nodes.eeg.recording import Recording, join, refuse_overlap
 from bci_nodes.logged import recording
+from bci_nodes.logged.exported import with_our_events
+from bci_nodes.logged.marked import with_our_markers
 from bci_nodes.paradigms.catalogue import paradigms
 from p300_core.errors import InputError
 
@@ -16,7 +24,15 @@ _AS_THE_FILE_SAYS = ReadOptions()
 
 
 def read_recording(path: Path, options: ReadOptions = _AS_THE_FILE_SAYS) -> Recording:
-    return read_file(path, options, _LOG)
+    """`path` may also be a BIDS folder that holds one recording."""
+    path, found = identify(bids_files.recording_at(path), (_LOG,))
+    if found.name != "XDF" and not bids_files.is_recording(path):
+        return read_file(path, options, _LOG)
+    with reading(path, found.name), np.errstate(all="ignore"):
+        capture = with_our_markers(path, found.read(path, options), paradigms())
+        if bids_files.is_recording(path):
+            capture = with_our_events(path, with_sidecars(path, capture))
+        return assemble(path, capture, options)
 
 
 def read_labelled(

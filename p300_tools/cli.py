@@ -19,7 +19,7 @@ _VERBS = {
     "evaluate": "train on some recordings and replay others",
     "inspect": "say what a recording holds",
     "report": "make a page about a logged ride or calibration",
-    "export": "write a log's EEG and events as FIF or EDF, for MNE",
+    "export": "write a log's EEG and events as FIF, EDF or BIDS",
     "latency": "measure the screen's delay and jitter with a photodiode",
     "doctor": "check the installation, the base, the laser and the amplifier",
     "navigate": "drive to a goal in a simulator, without the BCI",

@@ -1,1 +1,1 @@
-"""What a log holds, as values."""
+"""What a log or the marker stream holds, as values."""

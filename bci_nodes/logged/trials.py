@@ -94,41 +94,69 @@ def _goal(command: Any) -> tuple[float, float] | None:
     return (position.x, position.y) if command.has_goal else None
 
 
+@dataclass(frozen=True)
+class History:
+    """What a log or the marker stream tells. Each tuple begins with its time."""
+
+    offers: list[tuple[float, str, Offer]]
+    """With the paradigm's name."""
+    flashes: list[Flash]
+    selections: list[tuple[float, int, Decision]]
+    keys: list[tuple[float, str]]
+    wishes: list[tuple[float, int, str]]
+    end_s: float
+
+
 def logged_trials(log: Log, paradigms: Mapping[str, Clues]) -> list[Trial]:
-    """The log of a paradigm that is not installed opens too, but tells fewer wishes."""
+    usual = log.about.get("paradigm", "")
+    history = History(
+        [(stamp_s(m), m.paradigm or usual, offer_from(m)) for _, m in log.messages("bci/state")],
+        [Flash(m.trial, stamp_s(m), tuple(m.options)) for _, m in log.messages("bci/flash")],
+        [  # Another program's may have no stamp.
+            (stamp_s(m) or at_s, m.trial, Decision(m.option, m.probability, m.flashes, m.stimulus))
+            for at_s, m in log.messages("bci/selection")
+        ],
+        [(received_s, m.data) for received_s, m in log.messages("bci/key")],
+        [(stamp_s(m), m.trial, m.option) for _, m in log.messages("sim/wish")],
+        log.end_s,
+    )
+    return trials_of(history, paradigms)
+
+
+def trials_of(history: History, paradigms: Mapping[str, Clues]) -> list[Trial]:
+    """The history of a paradigm that is not installed opens too, but tells fewer wishes."""
     trials: dict[int, Trial] = {}
     clues = None
-    for _, message in log.messages("bci/state"):
+    for time_s, paradigm, offer in history.offers:
         if trials:
-            next(reversed(trials.values())).end_s = stamp_s(message)
-        clues = paradigms.get(message.paradigm or log.about.get("paradigm", ""))
+            next(reversed(trials.values())).end_s = time_s
+        clues = paradigms.get(paradigm)
         stimuli = clues.single_trial if clues else None
-        trials[message.trial] = Trial(offer_from(message), stamp_s(message), log.end_s, stimuli)
-    for _, m in log.messages("bci/flash"):
-        if m.trial in trials:
-            trials[m.trial].flashes.append(Flash(m.trial, stamp_s(m), tuple(m.options)))
-    for received_s, m in log.messages("bci/selection"):
-        if m.trial in trials:  # Another program's may have no stamp.
-            decision = Decision(m.option, m.probability, m.flashes, m.stimulus)
-            trials[m.trial].selections.append((stamp_s(m) or received_s, decision))
-    _find_wishes(log, trials, clues.keys if clues else {})
+        trials[offer.trial] = Trial(offer, time_s, history.end_s, stimuli)
+    for flash in history.flashes:
+        if flash.trial in trials:
+            trials[flash.trial].flashes.append(flash)
+    for time_s, number, decision in history.selections:
+        if number in trials:
+            trials[number].selections.append((time_s, decision))
+    _find_wishes(history, trials, clues.keys if clues else {})
     return list(trials.values())
 
 
-def _find_wishes(log: Log, trials: dict[int, Trial], keys: Mapping[str, str]) -> None:
+def _find_wishes(history: History, trials: dict[int, Trial], keys: Mapping[str, str]) -> None:
     """From the least reliable witness to the most."""
     in_order = list(trials.values())
     _find_validated(in_order)
-    for time_s, key in log.messages("bci/key"):
+    for time_s, key in history.keys:
         # A key counts for the next selection, even one typed before the flashes.
         asked = (t for t in in_order if t.selections and t.selections[0][0] >= time_s)
-        if keys.get(key.data) and (trial := next(asked, None)):
-            trial.tell(Witness.KEY, keys[key.data])
-    for _, message in log.messages("sim/wish"):
-        if (trial := trials.get(message.trial)) and trial.witness is Witness.SIMULATION:
-            trial.wishes.append((stamp_s(message), message.option))
+        if keys.get(key) and (trial := next(asked, None)):
+            trial.tell(Witness.KEY, keys[key])
+    for time_s, number, option in history.wishes:
+        if (trial := trials.get(number)) and trial.witness is Witness.SIMULATION:
+            trial.wishes.append((time_s, option))
         elif trial:
-            trial.tell(Witness.SIMULATION, message.option)
+            trial.tell(Witness.SIMULATION, option)
     for trial in in_order:
         if trial.offer.cue:
             trial.tell(Witness.CUE, trial.offer.cue)

@@ -1,33 +1,27 @@
 """A log's EEG and events, as MNE's Raw."""
 
+from collections import defaultdict
 from datetime import datetime, timezone
 
 import mne
 import numpy as np
 
 from bci_nodes.eeg.channels import is_eog
+from bci_nodes.eeg.readers.bids_events import GAP, NOT_A_NUMBER
 from bci_nodes.logged.eeg import LoggedEeg
-from bci_nodes.logged.trials import LoggedCommand, Trial
 
-GAP = "BAD_ACQ_SKIP"
-"""MNE's own name for samples that were filled in. Its filters and epochs leave them out."""
 _VOLTS = 1e-6
 _LEVEL_STEP = 16
 
 
-def events(trials: list[Trial], commands: list[LoggedCommand]) -> list[tuple[float, str]]:
-    """In order of time. A slash separates tags, by which MNE selects epochs."""
-    found, state = [(c.time_s, f"command/{c.option}") for c in commands], None
-    for trial in trials:
-        if trial.offer.state is not state:
-            state = trial.offer.state
-            found.append((trial.start_s, f"state/{state.value}"))
-        for flash in trial.flashes:
-            found.append((flash.onset_s, "/".join(("flash", *flash.options))))
-            if (target := trial.is_target(flash)) is not None:
-                found.append((flash.onset_s, "target" if target else "nontarget"))
-        found += [(time_s, f"selection/{made.option}") for time_s, made in trial.selections]
-    return sorted(found)
+def not_numbers(eeg: LoggedEeg) -> dict[tuple[int, int], list[str]]:
+    """The channels that were NaN, by the first sample and the length of each such stretch."""
+    found = defaultdict(list)
+    for label, values in zip(eeg.labels, eeg.values_uv.T, strict=True):
+        edges = np.flatnonzero(np.diff(~np.isfinite(values), prepend=False, append=False))
+        for first, last in eeg.positions[edges.reshape(-1, 2) - np.arange(2)].tolist():
+            found[first, last + 1 - first].append(label)
+    return found
 
 
 def to_raw(eeg: LoggedEeg, happened: list[tuple[float, str]], finite: bool) -> mne.io.RawArray:
@@ -42,10 +36,8 @@ def to_raw(eeg: LoggedEeg, happened: list[tuple[float, str]], finite: bool) -> m
     marks = [mark for mark in marks if 0 <= mark[0] < eeg.length]
     marks += [(first, count, GAP) for first, count in eeg.gaps()]
     if finite:
-        bad = ~np.isfinite(volts)
-        edges = np.flatnonzero(np.diff(bad.any(axis=0), prepend=False, append=False))
-        marks += [(first, end - first, "BAD_NAN") for first, end in edges.reshape(-1, 2)]
-        volts = np.where(bad, _VOLTS * level_uv[:, None], volts)
+        marks += [(first, count, NOT_A_NUMBER) for first, count in not_numbers(eeg)]
+        volts = np.where(np.isfinite(volts), volts, _VOLTS * level_uv[:, None])
 
     kinds = ["eog" if is_eog(label) else "eeg" for label in eeg.labels]
     info = mne.create_info(list(eeg.labels), eeg.rate_hz, kinds)

@@ -6,11 +6,13 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import mne
+import mne_bids
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import String
 
+from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.model_file import load_model
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.logged.ride import TOPICS, read_ride
@@ -136,6 +138,68 @@ def test_a_gap_is_exported_as_one_and_an_offset_costs_no_precision(run, tmp_path
     np.testing.assert_allclose(1e6 * raw.get_data()[0, 384:], samples_uv[384:, 0], atol=0.02)
 
 
+def assert_same_blocks(recording, other):
+    for ours, theirs in zip(recording.blocks, other.blocks, strict=True):
+        for name in ("onsets", "codes", "targets"):
+            np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+
+
+def test_mne_bids_finds_a_rides_flashes_and_they_train_the_same_model(run):
+    file = run("export", "ride.mcap", "--format", "bids")["file"]
+    raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(file), verbose="error")
+    logged = with_rosbags(SAMPLE)
+    events, names = mne.events_from_annotations(raw, regexp="flash", verbose="error")
+    flashes, start_s = logged["/bci/flash"], stamp_s(logged["/eeg/frames"][0])
+    times_s = np.array([stamp_s(flash) for flash in flashes]) - start_s
+    np.testing.assert_allclose(events[:, 0], 256 * times_s, atol=0.6)
+    assert events[:, 2].tolist() == [names["/".join(["flash", *f.options])] for f in flashes]
+    samples_uv = np.concatenate([frame.samples_uv for frame in logged["/eeg/frames"]])
+    np.testing.assert_allclose(raw.get_data(units="uV").T, samples_uv.reshape(-1, 4), atol=1e-3)
+
+    ride, exported = (read_recording(Path(name)) for name in ("ride.mcap", "ride_bids"))
+    assert_same_blocks(exported, ride)
+    assert list(raw.annotations.description).count("target") == ride.targets
+    aucs = [calibrate(recording, "lda").model.auc for recording in (ride, exported)]
+    assert aucs[1] == pytest.approx(aucs[0], abs=0.005)
+
+
+def test_a_second_ride_joins_a_data_set_and_changes_nothing_in_it(run, tmp_path):
+    root, words = tmp_path / "study", ("export", "ride.mcap", "--format", "bids", "-o", "study")
+    run(*words)
+    assert {file.stat().st_mode & 0o077 for file in (root, *root.rglob("*"))} == {0}
+    (root / "participants.tsv").write_text("participant_id\tage\tgroup\nsub-01\t54\tALS")
+    (root / "README").rename(root / "README.md")
+    before = {file: file.read_bytes() for file in root.rglob("*") if file.is_file()}
+    assert run(*words)["file"] == "study/sub-01/eeg/sub-01_task-wheelchair_run-02_eeg.bdf"
+    assert "sub-b2/ses-1/eeg" in run(*words, "--subject", "b2", "--session", 1)["file"]
+    added = {f.name: f.read_bytes().removeprefix(content) for f, content in before.items()}
+    assert added.pop("participants.tsv") == b"\nsub-b2\tn/a\tn/a\n"
+    assert added.pop("sub-01_scans.tsv").startswith(b"eeg/sub-01_task-wheelchair_run-02_eeg.bdf\t")
+    assert not any(added.values())
+    assert [file.name for file in root.glob("README*")] == ["README.md"]
+    assert "it holds 3 recordings" in run("inspect", "study", status=2)
+
+
+def test_bids_gives_back_gaps_and_samples_that_were_no_numbers(run, tmp_path):
+    samples_uv = 6e4 + np.random.default_rng(0).normal(0, 10, (1000, 3)).astype("f4")
+    samples_uv[900:, 1], samples_uv[200:500, 2], samples_uv[10, 0] = np.nan, np.nan, -1.8e5
+    messages = [offered(0, 1, State.CALIBRATING), flashed(3, 1, "stop"), flashed(9, 1, "stop")]
+    messages += frames(samples_uv, ("Cz", "Pz", "EOG"), lost=(4, 5))
+    logged = read_recording(write_log(tmp_path / "gap.mcap", messages))
+    exported = read_recording(Path(run("export", "gap.mcap", "--format", "bids")["file"]))
+    assert (exported.labels, exported.flashes, exported.labelled) == (logged.labels, 1, False)
+    np.testing.assert_allclose(exported.blocks[0].samples, logged.blocks[0].samples, atol=0.02)
+
+
+def test_the_sample_of_our_bids_sidecars_opens(caplog):
+    recording = read_recording(ROOT / "test/samples/bids-1")
+    (block,) = recording.blocks
+    assert (block.onsets.tolist(), block.codes.tolist()) == ([64, 128, 192, 256], [1, 2, 2, 1])
+    assert block.targets.tolist() == [True, False, False, True]
+    assert (recording.options, recording.screen_delay_s) == (({1}, {2}), 0.02)
+    assert not caplog.records
+
+
 def test_nothing_is_overwritten_and_bad_input_is_named(run, tmp_path):
     for _ in range(2):
         run("export", "ride.mcap")
@@ -148,6 +212,9 @@ def test_nothing_is_overwritten_and_bad_input_is_named(run, tmp_path):
         ("report absent.mcap", "no such file"),
         ("report ride.mcap -o nowhere/ride.html", "there is no folder"),
         ("export ride.mcap -o ride.csv", "must end in .fif or .edf"),
+        ("export ride.mcap --format bids -o .", "not empty, and has no dataset_description.json"),
+        ("export ride.mcap --format bids -o ride.mcap", "BIDS needs a folder"),
+        ("export ride.mcap --subject 02", "are for --format bids"),
         ("export empty.mcap", "there is no EEG in it"),
     ):
         assert cause in run(*words.split(), status=2)
@@ -201,16 +268,18 @@ def test_a_calibrations_log_trains_and_replays_as_its_recording(run, tmp_path, s
         messages += [flashed(at, trial, *group) for at, group in zip(times_s, lit, strict=True)]
     messages += frames(recording.blocks[0].samples, recording.labels)
     path = write_log(tmp_path / "cued.mcap", messages, screen_delay_s="0.031")
-    for ours, theirs in zip(read_recording(path).blocks, recording.blocks, strict=True):
-        for name in ("onsets", "codes", "targets"):
-            np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+    logged = read_recording(path)
+    exported = read_recording(Path(run("export", path, "--format", "bids")["file"]))
+    assert_same_blocks(logged, recording)
+    assert_same_blocks(exported, recording)
+    assert (exported.options, exported.screen_delay_s) == (logged.options, 0.031)
     result = run("evaluate", path, "--split", 0.67, "--decoder", "lda")
     assert (result["auc"] > 0.75, result["selections"]["wrong"]) == (True, 0)
     assert run("calibrate", path, "-o", "rider.model", "--decoder", "lda")["usable"]
     assert load_model(tmp_path / "rider.model").screen_delay_s == 0.031
 
 
-def test_a_live_ride_is_labelled_only_by_what_was_validated(tmp_path, caplog):
+def test_a_live_ride_is_labelled_only_by_what_was_validated(run, tmp_path, caplog):
     messages = [*frames(np.random.default_rng(0).normal(0, 9, (4000, 1)), ("Cz",))]
     steps = (
         (State.WAITING_COMMAND, "", "turn_right"),
@@ -228,6 +297,9 @@ def test_a_live_ride_is_labelled_only_by_what_was_validated(tmp_path, caplog):
     assert targets == [[False, True, False], [False, False, True]]
     assert "model-labelled" in caplog.text
     assert read_ride(read_log(path, TOPICS), paradigms()).summary()["accuracy"] is None
+    caplog.clear()
+    read_recording(Path(run("export", path, "--format", "bids")["file"]))
+    assert "model-labelled" in caplog.text
 
 
 def test_the_mazes_typed_keys_tell_its_errors(tmp_path):

@@ -1,0 +1,89 @@
+"""Lays a BIDS recording's sidecars over what its EEG file holds.
+
+MNE-BIDS would hand the file to MNE unguarded, and keep only one column of the events.
+"""
+
+import logging
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bci_nodes.eeg.channels import derivation, is_voltage, listed
+from bci_nodes.eeg.readers.bids_events import with_events
+from bci_nodes.eeg.readers.bids_files import Tsv, find_tsv, read_json
+from bci_nodes.eeg.readers.capture import Capture
+from p300_core.errors import InputError
+from p300_core.files import read_bytes
+
+_log = logging.getLogger(__name__)
+
+
+def with_sidecars(path: Path, capture: Capture) -> Capture:
+    if capture.rate_hz and (events := find_tsv(path, "events", "onset")):
+        capture = _without_padding(with_events(capture, events, capture.rate_hz))
+    if channels := find_tsv(path, "channels", "name"):
+        capture = _with_channels(path, capture, channels)
+    _check_description(path, capture)
+    return capture
+
+
+def _without_padding(capture: Capture) -> Capture:
+    """EDF and BDF fill up their last second, which is no loss of samples."""
+    last = capture.values[-math.ceil(capture.rate_hz or 1) :]
+    padded = int(np.argmin(np.isnan(last[::-1]).all(axis=1)))
+    trim = padded and capture.positions is None
+    return replace(capture, values=capture.values[:-padded]) if trim else capture
+
+
+def _with_channels(path: Path, capture: Capture, table: Tsv) -> Capture:
+    channels, rows = list(capture.channels), list(table.rows.values())
+    if len(rows) == len(channels) and all(channel.label.isdecimal() for channel in channels):
+        by_name = {row["name"] for row in rows} >= {channel.label for channel in channels}
+        names = (c.label if by_name else r["name"] for c, r in zip(channels, rows, strict=True))
+        channels = [replace(c, label=name) for c, name in zip(channels, names, strict=True)]
+    described = {derivation(row["name"]): row for row in rows}
+    if unknown := [c.label for c in channels if derivation(c.label) not in described]:
+        _log.warning("%s: it does not list %s of the EEG file", table.path, listed(unknown))
+    stored = _stored_scales(path)
+    for column, channel in enumerate(channels):
+        row = described.get(derivation(channel.label), {})
+        channels[column] = replace(channel, kind=row.get("type", "").lower() or channel.kind)
+        scale = stored.get(capture.channels[column].label, stored.get(""))
+        if scale and is_voltage(unit := row.get("units", "")):
+            capture.values[:, column] *= scale
+            channels[column] = replace(channels[column], unit=unit)
+        if row.get("status", "").lower() == "bad":
+            capture.values[:, column] = np.nan
+            _log.warning("%s: channel %s is marked bad, and is not used", path, channel.label)
+    return replace(capture, channels=channels)
+
+
+def _stored_scales(path: Path) -> dict[str, float]:
+    """For the channels whose file states no unit, what undoes MNE's guess; "" stands for all."""
+    if (suffix := path.suffix.lower()) == ".set":
+        return {"": 1e6}
+    if suffix not in (".edf", ".bdf"):
+        return {}
+    count = int(read_bytes(path, limit=256)[252:])
+    header = read_bytes(path, limit=256 + 104 * count)[256:].decode("latin-1")
+    fields = ((header[16 * n :][:16], header[96 * count + 8 * n :][:8]) for n in range(count))
+    return {label.strip(): 1.0 for label, unit in fields if not unit.strip().endswith("V")}
+
+
+def _check_description(path: Path, capture: Capture) -> None:
+    description = read_json(path)
+    stated_hz, rate_hz = description.get("SamplingFrequency"), capture.rate_hz
+    if isinstance(stated_hz, int | float) and rate_hz and abs(stated_hz / rate_hz - 1) > 1e-3:
+        _log.warning(
+            "%s: its eeg.json says %g Hz, but the file's own %g Hz is used",
+            path,
+            stated_hz,
+            rate_hz,
+        )
+    kind = str(description.get("RecordingType")).lower()
+    if kind == "epoched":
+        raise InputError(f"{path}: it is cut into epochs; give the continuous recording")
+    if kind == "discontinuous" and not capture.breaks:
+        _log.warning("%s: its eeg.json calls it discontinuous, but no cut is marked", path)
