@@ -68,7 +68,11 @@ def read_any_text(path: Path, most: int = limits.TABLE_BYTES) -> str:
 
     Also reads UTF-16 without a mark, and Windows-1252, and drops the zeros that a crash leaves.
     """
-    content = read_bytes(path, most=most)
+    return decode_any_text(path, read_bytes(path, most=most))
+
+
+def decode_any_text(path: Path, content: bytes, first_line: int = 1) -> str:
+    """What `read_any_text` makes of the part of a file that begins at `first_line`."""
     encoding = next((name for marks, name in _MARKS if content.startswith(marks)), None)
     even, odd = (content[first:400:2].count(0) for first in (0, 1))
     if encoding is None and abs(even - odd) > len(content[:400]) / 4:
@@ -79,7 +83,7 @@ def read_any_text(path: Path, most: int = limits.TABLE_BYTES) -> str:
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if control := re.search("[\0-\x08]", text):
-        line = text.count("\n", 0, control.start()) + 1
+        line = text.count("\n", 0, control.start()) + first_line
         raise InputError(
             f"{path}: not text (line {line} holds a control character), nor another known format"
         )

@@ -2,8 +2,9 @@
 
 import io
 import logging
+import os
 import warnings
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Annotated, Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from p300_core import limits
 from p300_core.errors import InputError
-from p300_core.files import read_bytes
+from p300_core.files import find_beside, read_bytes
 from p300_core.geometry import Pose
 from p300_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from p300_core.placed_grid import PlacedGrid
@@ -113,13 +114,22 @@ def _read(path: Path, shades: bool) -> tuple[_Metadata, NDArray[np.uint8], NDArr
     """The greys and the cells, with the bottom row first."""
     metadata = _read_metadata(path)
     try:
-        grey, opaque = _read_image(path.parent / metadata.image)
+        grey, opaque = _read_image(_image_file(path, metadata.image))
     except InputError as error:
         raise InputError(f"{path}: image {error}") from None
     cells = _meanings(metadata, shades)[grey]
     if metadata.mode != "raw":
         cells[~opaque] = UNKNOWN
     return metadata, grey[::-1], cells[::-1].copy()
+
+
+def _image_file(path: Path, image: str) -> Path:
+    """map_saver writes the path that it was given, which is stale once the map is moved."""
+    named = path.parent / image
+    if os.access(named, os.F_OK) or not (beside := find_beside(path, PureWindowsPath(image).name)):
+        return named
+    _log.warning("%s: there is no image %s, so %s is used", path, image, beside)
+    return beside
 
 
 def _read_metadata(path: Path) -> _Metadata:

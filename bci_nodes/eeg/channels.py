@@ -19,7 +19,7 @@ _OTHERS = {
     "contact quality": r"quality|contact|imped|resist|headband|horseshoe|lead ?off|poor ?signal"
     r"|\b(raw ?)?(cq|eq|hsi|sq|sqi|imp|loff)\b|^is good",
     "a time stamp": r"time|stamp|\b(clock|date|dt|ts|secs?|seconds|ms)\b|^t$",
-    "a counter": r"count|index|sample|packet|package|sequence|trial|block|epoch|phase"
+    "a counter": r"count|index|sampl|packet|package|sequence|trial|block|epoch|phase"
     r"|\b(cnt|ctr|idx|seq|pkt|frame|buffer)\b|^(id|nr)$",
     "motion": r"acc|gyr|magnet|quat|orient|motion|\b(mag[xyz]?|mot|mems|imu|roll|pitch|yaw)\b"
     r"|^(rot(ation)?|angle|[agm])? ?[xyz]( dir)?$",

@@ -51,6 +51,10 @@ class Recording:
     """How often each marker occurs in the file, flash or not."""
     screen_delay_s: float = 0.0
     """What the display had added to the flashes' stamps, if the file tells."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """What each of the file's other columns holds."""
+    assumed: tuple[str, ...] = ()
+    """What the file does not say, and was taken to be so."""
 
     @property
     def eeg_labels(self) -> tuple[str, ...]:

@@ -57,7 +57,8 @@ def _scale_by_size(size: float) -> float | None:
 
 def _activity(values: Floats, rate_hz: float) -> Floats:
     """Each channel's median change between 0.1 s means: blind to offset, drift and mains."""
-    values = values[~np.isnan(values).all(axis=1)]
+    if (missing := np.isnan(values).all(axis=1)).any():
+        values = values[~missing]
     length = max(1, round(_WINDOW_S * rate_hz))
     windows = len(values) // length
     means = values[: windows * length].reshape(windows, length, values.shape[1]).mean(axis=1)

@@ -1,6 +1,7 @@
 """p300-nav inspect"""
 
 import argparse
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -34,4 +35,16 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         "labelled": recording.labelled,
         # Markers are often numbers, or hold spaces and commas, so a count must stand apart.
         "markers": dict(markers) if arguments.json else {f"'{m:.60}'": f"x{n}" for m, n in markers},
+        "left_out": dict(recording.left_out) if arguments.json else _by_content(recording.left_out),
+        "assumed": list(recording.assumed)
+        if arguments.json
+        else ". ".join(recording.assumed) or None,
     }
+
+
+def _by_content(left_out: Mapping[str, str]) -> str | None:
+    groups = (
+        f"{', '.join(name for name in left_out if left_out[name] == content)} ({content})"
+        for content in dict.fromkeys(left_out.values())
+    )
+    return "; ".join(groups) or None

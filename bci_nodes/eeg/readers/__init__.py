@@ -1,10 +1,12 @@
 """Reads the files that people have. A format's reader captures; `assemble` judges."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from bci_nodes.eeg.readers.assembly import assemble
+from bci_nodes.eeg.readers.assumptions import collecting
 from bci_nodes.eeg.readers.failures import reading
 from bci_nodes.eeg.readers.formats import Format, identify
 from bci_nodes.eeg.readers.options import ReadOptions
@@ -17,5 +19,6 @@ def read_file(path: Path, options: ReadOptions, *more: Format) -> Recording:
     """Reads any supported format, or raises an InputError that names the file and the cause."""
     path, found = identify(path, more)
     # A damaged file can hold numbers that overflow; they become NaN, which is reported.
-    with reading(path, found.name), np.errstate(all="ignore"):
-        return assemble(path, found.read(path, options), options)
+    with reading(path, found.name), np.errstate(all="ignore"), collecting() as assumed:
+        recording = assemble(path, found.read(path, options), options)
+    return replace(recording, assumed=tuple(assumed))

@@ -8,6 +8,7 @@ import numpy as np
 from bci_nodes.eeg.readers.blocks import make_blocks
 from bci_nodes.eeg.readers.capture import Capture
 from bci_nodes.eeg.readers.columns import sort_columns
+from bci_nodes.eeg.readers.flags import made_up_rows
 from bci_nodes.eeg.readers.layouts import check_layout, infer_layout
 from bci_nodes.eeg.readers.markers import count_markers
 from bci_nodes.eeg.readers.meanings import find_flashes
@@ -36,6 +37,7 @@ def assemble(path: Path, capture: Capture, options: ReadOptions) -> Recording:
     units = [options.unit or channel.unit for channel in columns.channels]
     exact = capture.exact_units or options.unit is not None
     samples = to_microvolts(path, capture.values[:, columns.kept], units, rate_hz, exact)
+    samples[made_up_rows(path, capture, rate_hz)] = np.nan
     samples = _with_gaps(path, samples, capture, rate_hz)
 
     markers = sorted([*capture.markers, *columns.markers], key=lambda marker: marker.sample)
@@ -43,7 +45,10 @@ def assemble(path: Path, capture: Capture, options: ReadOptions) -> Recording:
     blocks = make_blocks(path, samples, capture.run_starts, flashes, rate_hz)
     layout = check_layout(path, flashes.options, blocks) or infer_layout(blocks)
     counts, delay_s = count_markers(markers), capture.screen_delay_s
-    return Recording(str(path), labels, rate_hz, blocks, flashes.labelled, layout, counts, delay_s)
+    left_out = {**capture.left_out, **columns.left_out}
+    return Recording(
+        str(path), labels, rate_hz, blocks, flashes.labelled, layout, counts, delay_s, left_out
+    )
 
 
 def _rate(path: Path, stated_hz: float | None, given_hz: float | None) -> float:

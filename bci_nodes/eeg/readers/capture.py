@@ -1,7 +1,7 @@
 """What the reader of one format found, before any of it is judged."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,8 @@ class Capture:
     exact_units: bool = False
     """Whether the stated units hold, however unlikely the amplitude."""
     screen_delay_s: float = 0.0
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """What each column holds that is not among the channels."""
 
 
 def numbered(count: int, unit: str = "") -> list[Channel]:

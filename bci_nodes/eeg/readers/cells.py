@@ -7,6 +7,9 @@ import numpy as np
 
 from p300_core.geometry import Floats
 
+Words = dict[int, str]
+"""By row, the cells of a column that are not numbers."""
+
 _EMPTY = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "?", "\N{EM DASH}"}
 _BOOLEANS = {"true": 1.0, "false": 0.0}
 _TIDY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--", "\N{ZERO WIDTH SPACE}\ufeff")
@@ -41,7 +44,7 @@ def number(cell: str, mark: str) -> float | None:
         return None
 
 
-def numbers(cells: Sequence[str], mark: str) -> tuple[Floats, dict[int, str]]:
+def numbers(cells: Sequence[str], mark: str) -> tuple[Floats, Words]:
     """The values of a column, and by row the words that stand where they are NaN."""
     joined = "\n".join(cells)
     if "_" not in joined and (mark == "." or "." not in joined):

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bci_nodes.eeg.channels import derivation, is_eeg, is_eog, is_trigger, listed
+from bci_nodes.eeg.channels import derivation, is_eeg, is_eog, is_trigger, listed, other_content
+from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.capture import Capture, Channel, Marker
 from bci_nodes.eeg.readers.triggers import counts_up, looks_like_trigger, pulses
 from p300_core.errors import InputError
@@ -23,21 +24,24 @@ class Columns:
     kept: list[int]
     channels: list[Channel]
     markers: list[Marker]
+    left_out: dict[str, str]
 
 
 def sort_columns(path: Path, capture: Capture, labels: Sequence[str]) -> Columns:
     kept: dict[int, Channel] = {}
-    triggers, suspects = [], []
+    triggers, suspects, spotted = [], [], {}
     for column, channel in enumerate(capture.channels):
         if is_trigger(channel.label, channel.kind):
             triggers.append(column)
         elif not _is_electrode(channel):
             continue
         elif looks_like_trigger(capture.values[:, column]):
-            _log.warning("%s: by its values, channel %s is a trigger", path, channel.label)
+            assume(path, f"by its values, channel {channel.label} is a trigger")
+            spotted[column] = "markers"
             suspects.append(column)
         elif counts_up(capture.values[:, column]):
-            _log.warning("%s: by its values, channel %s is a counter", path, channel.label)
+            assume(path, f"by its values, channel {channel.label} is a counter")
+            spotted[column] = "a counter"
         else:
             kept[column] = _mark_eye(channel)
     # An unnamed trigger mostly repeats the file's markers, and would make their names ambiguous.
@@ -50,7 +54,12 @@ def sort_columns(path: Path, capture: Capture, labels: Sequence[str]) -> Columns
     names = Counter(derivation(channel.label) for channel in kept.values())
     if twice := [c.label for c in kept.values() if names[derivation(c.label)] > 1]:
         raise InputError(f"{path}: more than one channel is named {twice[0]}")
-    return Columns(list(kept), list(kept.values()), markers)
+    left_out = {
+        channel.label: spotted.get(n) or other_content(channel.label, channel.kind) or "not EEG"
+        for n, channel in enumerate(capture.channels)
+        if n not in kept
+    }
+    return Columns(list(kept), list(kept.values()), markers, left_out)
 
 
 def _markers(capture: Capture, columns: Sequence[int]) -> list[Marker]:

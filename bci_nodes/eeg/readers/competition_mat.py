@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.capture import Capture, Channel, Integers, numbered
 from bci_nodes.eeg.readers.layouts import matrix
 from bci_nodes.eeg.readers.mat_variables import Variables
@@ -49,7 +50,11 @@ def capture(variables: Variables, options: ReadOptions) -> Capture:
 
     channels, rate_hz = numbered(signal.shape[2]), variables.rate_hz()
     if len(channels) == len(montage := _WADSWORTH_MONTAGE.split()):
-        channels = channels if options.labels else [Channel(label) for label in montage]
+        if not options.labels:
+            assume(path, "the electrodes are the Wadsworth Center's 64", warn=False)
+            channels = [Channel(label) for label in montage]
+        if not (rate_hz or options.rate_hz):
+            assume(path, f"the rate is the competitions' {_WADSWORTH_HZ:g} Hz", warn=False)
         rate_hz = rate_hz or options.rate_hz or _WADSWORTH_HZ
         if codes.max() == 2 * _WADSWORTH_SIDE:
             flashes = replace(flashes, options=matrix(_WADSWORTH_SIDE, _WADSWORTH_SIDE))

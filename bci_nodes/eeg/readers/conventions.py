@@ -1,6 +1,5 @@
 """The markers of well-known software, which need no flags."""
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,11 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.capture import Flashes, Marker
+from bci_nodes.eeg.readers.headsets.muse import is_muse
 from bci_nodes.eeg.readers.markers import pair, spelling
-from bci_nodes.eeg.readers.muse import is_muse
-
-_log = logging.getLogger(__name__)
 
 Samples = dict[str, list[int]]
 """The samples of each marker, by its one spelling."""
@@ -91,12 +89,13 @@ def _oddball(path: Path, samples: Samples, muse: bool, rate_hz: float) -> Flashe
         targets, others = samples.get(target, []), samples.get(other, [])
         rare, few = len(targets) < 0.6 * len(others), len(targets + others) < _FEWEST_TO_GUESS
         if muse and target == "2" and others and (rare or few):
+            assume(path, "marker 2 is the target and 1 the non-target, as in muse-lsl", warn=False)
             return pair(targets, others, [], rate_hz)
         if rare and not few and set(samples) == {target, other}:
-            _log.warning(
-                "%s: the rare marker %s is taken for the target and %s for the non-target;"
+            assume(
+                path,
+                f"the rare marker {target} is taken for the target and {other} for the non-target;"
                 " --target and --non-target say otherwise",
-                *(path, target, other),
             )
             return pair(targets, others, [], rate_hz)
     return None

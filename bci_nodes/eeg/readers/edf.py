@@ -6,17 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from bci_nodes.eeg.readers.capture import Capture
+from bci_nodes.eeg.readers.headsets import emotiv
 from bci_nodes.eeg.readers.mne_raw import capture_raw, linked, read_raw
 from bci_nodes.eeg.readers.options import ReadOptions
 from p300_core.errors import InputError
 from p300_core.files import read_bytes
 
+# Emotiv puts a date in place of the version, so the start's date and time tell the format too.
+SIGNATURE = rb"(0 {7}[^\r\n]{176}|[\0 -~]{8}[^\r\n]{160}(\d\d\D\d\d\D\d\d){2})[\d ]{8}"
 _TRIGGER_BITS = 0xFFFF  # BioSemi reports the amplifier's own state in the higher ones.
 
 
 def read_edf(path: Path, options: ReadOptions) -> Capture:
     _refuse_interruptions(path, sample_bytes=2)
-    return _read(path, "edf", encoding="latin1")
+    return emotiv.complete(path, _read(path, "edf", encoding="latin1"))
 
 
 def read_bdf(path: Path, options: ReadOptions) -> Capture:
@@ -25,7 +28,7 @@ def read_bdf(path: Path, options: ReadOptions) -> Capture:
     for column, channel in enumerate(capture.channels):
         if channel.kind == "stim":
             capture.values[:, column] = capture.values[:, column].astype(np.int64) & _TRIGGER_BITS
-    return capture
+    return emotiv.complete(path, capture)
 
 
 def read_gdf(path: Path, options: ReadOptions) -> Capture:

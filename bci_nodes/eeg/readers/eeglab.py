@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
-import scipy.io
-
 from bci_nodes.eeg.readers.capture import Capture
+from bci_nodes.eeg.readers.mat_variables import load_nested
 from bci_nodes.eeg.readers.mne_raw import capture_raw, linked, read_raw
 from bci_nodes.eeg.readers.options import ReadOptions
 from p300_core.errors import InputError
@@ -19,8 +18,7 @@ def is_dataset(variables: Sequence[str]) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> Capture:
-    with path.open("rb") as file:
-        fields = scipy.io.loadmat(file, simplify_cells=True)
+    fields = load_nested(path)
     fields = fields.get("EEG", fields)
     if not isinstance(fields, dict) or "data" not in fields:
         raise InputError(f"{path}: its variable EEG is not an EEGLAB dataset")

@@ -34,7 +34,7 @@ _BINARY = (
     _MATLAB,
     Format("BCI2000", rb"BCI2000V=|HeaderLen=", (), bci2000.read),
     Format("XDF", rb"XDF:", (".xdf",), xdf.read),
-    Format("EDF", rb"0 {7}[^\r\n]{176}[\d ]{8}", (".edf",), edf.read_edf),
+    Format("EDF", edf.SIGNATURE, (".edf",), edf.read_edf),
     Format("BDF", rb"\xffBIOSEMI", (".bdf",), edf.read_bdf),
     Format("GDF", rb"GDF \d\.\d", (".gdf",), edf.read_gdf),
     Format("FIF", rb"\0\0\0\x64\0\0\0\x1f", (".fif",), fif.read),

@@ -1,23 +1,25 @@
-"""Opens a MATLAB file, and reads g.tec's layout or hands it to the competitions' reader."""
+"""Opens a MATLAB file, and reads g.tec's layout or hands it to the reader of another."""
 
 import warnings
 from pathlib import Path
 
 import scipy.io
 
-from bci_nodes.eeg.readers import competition_mat
+from bci_nodes.eeg.readers import bnci, competition_mat
 from bci_nodes.eeg.readers.capture import Capture, Marker, numbered
 from bci_nodes.eeg.readers.markers import pair
-from bci_nodes.eeg.readers.mat_variables import Variables
+from bci_nodes.eeg.readers.mat_variables import Variables, is_hdf5
 from bci_nodes.eeg.readers.options import ReadOptions
 from bci_nodes.eeg.readers.triggers import pulses
 from p300_core.errors import InputError
-from p300_core.files import read_bytes
 
 
 def variable_names(path: Path) -> list[str]:
-    if read_bytes(path, limit=16).startswith(b"MATLAB 7.3"):
-        raise InputError(f"{path}: MATLAB 7.3 files are not supported; save it with -v7")
+    if is_hdf5(path):
+        import h5py
+
+        with h5py.File(path) as stored:
+            return list(stored)
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("error")
         return [name for name, _, _ in scipy.io.whosmat(file)]
@@ -25,6 +27,8 @@ def variable_names(path: Path) -> list[str]:
 
 def read(path: Path, options: ReadOptions) -> Capture:
     variables = Variables.load(path)
+    if runs := bnci.runs_in(variables):
+        return bnci.capture(path, runs, options)
     if "y" in variables.arrays:
         return _gtec(variables)
     return competition_mat.capture(variables, options)

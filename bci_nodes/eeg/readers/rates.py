@@ -1,14 +1,13 @@
 """Finds the sampling rate in time stamps."""
 
-import logging
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.capture import Integers
 from p300_core.geometry import Floats
-
-_log = logging.getLogger(__name__)
 
 USUAL_HZ = np.array([
     100, 120, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200,
@@ -18,6 +17,22 @@ _CRYSTAL_ERROR = 0.01
 _MIDDLE_HZ = 600.0  # Within a factor of 31 of this, a rate cannot be taken for its thousandfold.
 _LAGS = (512, 64)
 _FEWEST_STAMPS = 200
+
+
+@dataclass(frozen=True)
+class Told:
+    """What is known of the rate apart from the stamps."""
+
+    stated_hz: float | None = None
+    """By the file."""
+    given_hz: float | None = None
+    """By the user."""
+    usual_hz: float | None = None
+    """Of the headset that the file seems to be from."""
+
+    @property
+    def rates_hz(self) -> list[float]:
+        return [hz for hz in (self.stated_hz, self.given_hz, self.usual_hz) if hz]
 
 
 def rough_periods(stamps: Floats, ticks: Integers) -> tuple[float, float]:
@@ -65,17 +80,24 @@ def seconds_per_tick(period: float, stated_hz: float | None) -> float:
     return 1000.0 ** -int(np.clip(thousands, 0, 3))
 
 
-def choose_rate(
-    path: Path, measured_hz: float, count: int, stated_hz: float | None, given_hz: float | None
-) -> float:
-    """The nominal rate, which runs share, unless the stamps rule it out."""
+def choose_rate(path: Path, measured_hz: float, slack: float, count: int, told: Told) -> float:
+    """The nominal rate, which runs share. Stamps overrule all but the user.
+
+    `slack` is the share by which the stamps' jitter may have put `measured_hz` off.
+    """
+    stated_hz, given_hz = told.stated_hz, told.given_hz
     if count < _FEWEST_STAMPS and (told_hz := stated_hz or given_hz):
         return told_hz
-    fitting = (nominal_hz(measured_hz, hz, _CRYSTAL_ERROR) for hz in (stated_hz, given_hz, None))
-    rate_hz = next(filter(None, fitting), float(f"{measured_hz:.3g}"))
-    if stated_hz and rate_hz != stated_hz:
-        _log.warning(
-            "%s: it states %g Hz, but its time stamps show %g Hz, which is used",
-            *(path, stated_hz, rate_hz),
-        )
+    tolerance = _CRYSTAL_ERROR + slack
+    fitting = (nominal_hz(measured_hz, hz, tolerance) for hz in (*told.rates_hz, None))
+    shown_hz = next(filter(None, fitting), float(f"{measured_hz:.3g}"))
+    if shown_hz == stated_hz:
+        return shown_hz
+    rate_hz, shown = given_hz or shown_hz, f"its time stamps show {shown_hz:g} Hz"
+    if rate_hz != shown_hz:
+        assume(path, f"{shown}, but --rate {rate_hz:g} is used; samples may be lost unseen")
+    elif stated_hz:
+        assume(path, f"it states {stated_hz:g} Hz, but {shown}, which is used")
+    elif not given_hz:
+        assume(path, f"no rate is stated, and {shown}", warn=False)
     return rate_hz

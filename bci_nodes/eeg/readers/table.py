@@ -4,16 +4,19 @@ import csv
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from bci_nodes.eeg.channels import is_time, is_trigger, is_voltage
-from bci_nodes.eeg.readers.cells import decimal_mark, number, numbers
+from bci_nodes.eeg.channels import is_eeg, is_time, is_voltage
+from bci_nodes.eeg.readers.bulk import read_regular
+from bci_nodes.eeg.readers.capture import Integers
+from bci_nodes.eeg.readers.cells import Words, decimal_mark, number, numbers
+from bci_nodes.eeg.readers.pieces import EDGE_BYTES, Pieces, pieces_of
 from p300_core.errors import InputError
-from p300_core.files import read_any_text
+from p300_core.files import decode_any_text
 from p300_core.geometry import Floats
 
 _log = logging.getLogger(__name__)
@@ -39,10 +42,17 @@ class Table:
     names: list[str]
     """One for each column; empty where the file gives none."""
     values: Floats
-    words: list[dict[int, str]]
-    """For each column, by row, the cells that are not numbers."""
-    lines: list[int]
+    words: list[Words]
+    """For each column."""
+    lines: Integers
     """The line of the file that each row is."""
+
+    def without_rows(self, rows: Integers) -> "Table":
+        kept = np.ones(len(self.values), bool)
+        kept[rows] = False
+        moved = np.cumsum(kept) - 1
+        words = [{int(moved[row]): w[row] for row in w if kept[row]} for w in self.words]
+        return replace(self, values=self.values[kept], words=words, lines=self.lines[kept])
 
 
 @dataclass(frozen=True)
@@ -58,30 +68,71 @@ class _Dialect:
 
 
 def read_table(path: Path) -> Table:
-    text = read_any_text(path)
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if not _BLANK.fullmatch(line)]
-    rows = [line for line in lines if not _COMMENT.match(line[1])]
-    if 1 < len(rows) <= _LARGEST_MONTAGE and all(_POSITION.fullmatch(line) for _, line in rows):
-        raise InputError(f"{path}: this is a list of electrodes, and holds no EEG")
-    if not (dialect := _dialect(rows)):
-        raise InputError(
-            f"{path}: not a recording: it has no rows of numbers, and is not {_FORMATS}"
-        )
-    first = next((n for n, line in rows if _is_data(dialect.cells(line), dialect)), rows[-1][0])
-    notes = [line for n, line in lines if n < first]
-    names = _names(notes, dialect)
-    # Files that were joined repeat their header.
-    rows = [(n, line) for n, line in rows if n >= first and line.lstrip("\ufeff") not in notes[-3:]]
-    rows = _without_tail(path, rows, dialect, text.endswith(("\n", "\r")))
-    names += [""] * (dialect.width - len(names))
+    with pieces_of(path) as pieces:
+        lines = _lines(decode_any_text(path, pieces[0]), 1)
+        rows = _uncommented(lines)
+        if 1 < len(rows) <= _LARGEST_MONTAGE and all(_POSITION.fullmatch(row) for _, row in rows):
+            raise InputError(f"{path}: this is a list of electrodes, and holds no EEG")
+        middle = pieces[len(pieces) // 2][:EDGE_BYTES] if len(pieces) > 2 else b""
+        dialect = _dialect(_uncommented(_lines(middle.decode(errors="replace"), 1)) or rows)
+        if not dialect or not rows:
+            raise InputError(
+                f"{path}: not a recording: it has no rows of numbers, and is not {_FORMATS}"
+            )
+        first = next((n for n, row in rows if _is_data(dialect.cells(row), dialect)), rows[-1][0])
+        notes = [line for n, line in lines if n < first]
+        names = _names(notes, dialect)
+        names += [""] * (dialect.width - len(names))
+        parts = list(_parts(path, pieces, dialect, names, notes, first))
 
-    values, words = np.empty((len(rows), len(names))), [dict[int, str]() for _ in names]
-    for start in range(0, len(rows), _CHUNK_ROWS):
-        chunk = [_padded(path, row, dialect, names) for row in rows[start : start + _CHUNK_ROWS]]
-        for column, cells in enumerate(zip(*chunk, strict=True)):
-            values[start : start + len(chunk), column], found = numbers(cells, dialect.mark)
+    values = np.empty((sum(len(part.values) for part in parts), len(names)), order="F")
+    words, start = [Words() for _ in names], 0
+    for part in parts:
+        values[start : start + len(part.values)] = part.values
+        for column, found in enumerate(part.words):
             words[column].update({start + row: word for row, word in found.items()})
-    return Table(notes, names, values, words, [n for n, _ in rows])
+        start += len(part.values)
+    return Table(notes, names, values, words, np.concatenate([part.lines for part in parts]))
+
+
+def _parts(
+    path: Path, pieces: Pieces, dialect: _Dialect, names: list[str], notes: list[str], first: int
+) -> Iterator[Table]:
+    """The rows from line `first` on, some thousands at a time."""
+    # Some programs leave out an empty marker at the end of a row.
+    needed = max((n + 1 for n, name in enumerate(names) if is_eeg(name)), default=0)
+    widths = range(max(dialect.width, needed), len(names) + 1)
+    header, line = notes[-3:], 1  # Files that were joined repeat it.
+    for index in range(len(pieces)):
+        piece, last = pieces[index], index == len(pieces) - 1
+        if index and not last:
+            found = read_regular(piece, dialect.separator, dialect.mark, widths, header)
+            if found:
+                yield Table(notes, names, *found, line + np.arange(len(found[0])))
+                line += len(found[0])
+                continue
+        text = decode_any_text(path, piece, line)
+        rows = _uncommented(_lines(text, line))
+        rows = [(n, row) for n, row in rows if n >= first and row.lstrip("\ufeff") not in header]
+        if last:
+            rows = _without_tail(path, rows, dialect, text.endswith(("\n", "\r")))
+        for start in range(0, len(rows) or 1, _CHUNK_ROWS):
+            chunk = rows[start : start + _CHUNK_ROWS]
+            cells = [_padded(path, row, dialect, widths) for row in chunk]
+            read = [numbers(column, dialect.mark) for column in zip(*cells, strict=True)]
+            values = np.array([column for column, _ in read]).reshape(len(names), len(chunk)).T
+            lines = np.array([n for n, _ in chunk], np.int64)
+            yield Table(notes, names, values, [words for _, words in read], lines)
+        line += len(text.splitlines())
+
+
+def _lines(text: str, first: int) -> list[Line]:
+    numbered = enumerate(text.splitlines(), first)
+    return [(n, line) for n, line in numbered if not _BLANK.fullmatch(line)]
+
+
+def _uncommented(lines: Sequence[Line]) -> list[Line]:
+    return [line for line in lines if not _COMMENT.match(line[1])]
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -163,12 +214,10 @@ def _without_tail(path: Path, rows: list[Line], dialect: _Dialect, ended: bool) 
     return rows
 
 
-def _padded(path: Path, row: Line, dialect: _Dialect, names: list[str]) -> list[str]:
-    cells = dialect.cells(row[1])
-    if len(cells) == len(names):
+def _padded(path: Path, row: Line, dialect: _Dialect, widths: range) -> list[str]:
+    cells, width = dialect.cells(row[1]), widths[-1]
+    if len(cells) == width:
         return cells
-    # Some programs leave out an empty marker at the end of a row, and some add a separator.
-    spare = len(cells) >= dialect.width and all(is_trigger(name) for name in names[len(cells) :])
-    if not spare or any(cell.strip() for cell in cells[len(names) :]):
-        raise InputError(f"{path}: line {row[0]} has {len(cells)} values, not {len(names)}")
-    return (cells + [""] * len(names))[: len(names)]
+    if len(cells) < widths[0] or any(cell.strip() for cell in cells[width:]):
+        raise InputError(f"{path}: line {row[0]} has {len(cells)} values, not {width}")
+    return (cells + [""] * width)[:width]

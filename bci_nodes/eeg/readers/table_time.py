@@ -2,78 +2,119 @@
 
 import logging
 import re
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from bci_nodes.eeg.channels import is_time
+from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.capture import Integers
-from bci_nodes.eeg.readers.clock import fit_clock
+from bci_nodes.eeg.readers.clock import Clock, fit_clock
+from bci_nodes.eeg.readers.counters import count, counter_column
+from bci_nodes.eeg.readers.rates import Told, rough_periods
 from bci_nodes.eeg.readers.table import Table
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 
 _log = logging.getLogger(__name__)
 
-_COUNTER = re.compile(r"(sample|packet)[ _]?(index|counter|number|nr|no)?|counter", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
 _DAY_S = 86_400.0
 _MOST_ROWS_A_STAMP = 100
-_LONGEST_CYCLE = 256
+_LONGEST_PERIOD_S = 0.05
+_UNIX_S = (1e9, 4e9)
 
 
-def without_repeats(path: Path, table: Table) -> Table:
-    """Drops rows that were written twice, if nothing else makes a stamp repeat."""
-    stamps = _stamps(path, table)
-    if stamps is None or not len(again := np.flatnonzero(np.diff(stamps) == 0) + 1):
-        return table
-    if not np.array_equal(table.values[again], table.values[again - 1], equal_nan=True):
-        return table
-    _log.warning("%s: dropped %d rows that repeat the one before", path, len(again))
-    kept = np.delete(np.arange(len(stamps)), again).tolist()
-    words = [{new: w[old] for new, old in enumerate(kept) if old in w} for w in table.words]
-    lines = [table.lines[row] for row in kept]
-    return replace(table, values=table.values[kept], words=words, lines=lines)
+@dataclass(frozen=True, eq=False)
+class Timing:
+    rate_hz: float | None
+    """None if nothing but the user can tell it."""
+    positions: Integers
+    """The sample that each row is."""
+    clock: Clock | None = None
+    first_stamp: float = 0.0
+
+    @property
+    def breaks(self) -> list[int]:
+        return self.positions[self.clock.resets].tolist() if self.clock else []
+
+    def after_start(self, times_s: Floats) -> Integers:
+        """The sample at so many seconds after the first; outside the EEG if there is none."""
+        if self.clock:
+            return self.clock.locate(times_s + self.first_stamp * self.clock.tick_s)
+        return np.round(times_s * (self.rate_hz or 0)).astype(np.int64)
 
 
-def timing(
-    path: Path, table: Table, stated_hz: float | None, given_hz: float | None
-) -> tuple[float | None, Integers, list[int]]:
-    """The rate if the file tells it, the sample that each row is, and the breaks."""
-    stamps, counted = _stamps(path, table), _counted(table)
-    plain = np.arange(len(table.values)) if counted is None else counted
+def is_unix_time(values: Floats, tick_s: float = 1.0) -> bool:
+    return bool(_UNIX_S[0] < np.median(np.nan_to_num(values)) * tick_s < _UNIX_S[1])
+
+
+def repeated_rows(table: Table, stamps: Floats | None) -> Integers:
+    """Rows that were written twice, if nothing else makes a stamp repeat."""
+    again = np.flatnonzero(np.diff([] if stamps is None else stamps) == 0) + 1
+    same = np.array_equal(table.values[again], table.values[again - 1], equal_nan=True)
+    return again if same else again[:0]
+
+
+def timing(path: Path, table: Table, stamps: Floats | None, told: Told) -> Timing:
+    column = counter_column(table.names)
+    counted = None if column is None else count(table.values[:, column])
+    plain = np.arange(len(table.values)) if counted is None else counted.positions
     if stamps is None:
-        _mention_unread_times(path, table, fatal=given_hz is None)
+        _mention_unread_times(path, table, fatal=told.given_hz is None)
     if stamps is None or len(stamps) < 2:
-        return stated_hz, plain, []
+        return _unstamped(path, plain, told)
     steps = np.diff(stamps)
     if np.mean(steps < 0) > 0.9:
         raise InputError(f"{path}: its rows run backwards in time; sort them oldest first")
     if np.count_nonzero(steps > 0) * _MOST_ROWS_A_STAMP < len(steps):
         coarse = f"{path}: its time stamps are too coarse (did a spreadsheet round them?) to show"
-        if not (stated_hz or given_hz):
+        if not (told.stated_hz or told.given_hz):
             raise InputError(f"{coarse} the sampling rate; give it with --rate HZ")
         _log.warning("%s whether samples are missing", coarse)
-        return stated_hz, plain, []
+        return _unstamped(path, plain, told)
+    _refuse_summaries(path, table, stamps)
     # Steps of 1 may count samples as well as milliseconds.
     in_ms = any(is_time(name) and "ms" in re.split(r"[\W_]", name) for name in table.names)
     if np.mean(steps == 1) > 0.9 and not in_ms and np.all(steps > 0) and stamps[0] < 1e9:
-        fitted = fit_clock(path, stamps, None)
-        return stated_hz, fitted.positions, []
-    clock = fit_clock(path, stamps, stated_hz, given_hz, counted)
-    return clock.rate_hz, clock.positions, clock.positions[clock.resets].tolist()
+        # At one sample a millisecond, the gaps are found without a remark on the rate.
+        return _unstamped(path, fit_clock(path, stamps, 1000.0).positions, told)
+    clock = fit_clock(path, stamps, told.stated_hz, told.given_hz, counted, told.usual_hz)
+    return Timing(clock.rate_hz, clock.positions, clock, stamps[np.isfinite(stamps)][0])
 
 
-def _stamps(path: Path, table: Table) -> Floats | None:
+def _unstamped(path: Path, positions: Integers, told: Told) -> Timing:
+    if told.rates_hz == [told.usual_hz]:
+        assume(path, f"no rate is stated, and the headset's is {told.usual_hz:g} Hz", warn=False)
+    return Timing(next(iter(told.rates_hz), None), positions)
+
+
+def _refuse_summaries(path: Path, table: Table, stamps: Floats) -> None:
+    """Where the stamps are known to be seconds, a row a second must not pass for 1,000 Hz."""
+    known = stamps[np.isfinite(stamps)]
+    unix = is_unix_time(known) and np.any(known % 1)
+    if len(known) > 1 and (unix or _numeric_time(table) is None):
+        period_s = min(rough_periods(known, np.arange(len(known)))[0], np.mean(np.diff(known)))
+        if period_s > _LONGEST_PERIOD_S and np.median(np.diff(known)) > _LONGEST_PERIOD_S:
+            raise InputError(
+                f"{path}: it has a row every {period_s:.2g} s ({1 / period_s:.2g} Hz), too few for"
+                " EEG; save every sample (in Mind Monitor, set the recording interval to Constant)"
+            )
+
+
+def _numeric_time(table: Table) -> int | None:
+    columns = (column for column, name in enumerate(table.names) if is_time(name))
+    return next((n for n in columns if np.isfinite(table.values[:, n]).mean() > 0.5), None)
+
+
+def read_stamps(path: Path, table: Table) -> Floats | None:
     """From the first time column that is mostly numbers, or else mostly times of day."""
-    columns = [column for column, name in enumerate(table.names) if is_time(name)]
-    for column in columns:
-        if np.isfinite(table.values[:, column]).mean() > 0.5:
-            for row, word in table.words[column].items():
-                raise InputError(f"{path}: line {table.lines[row]}: '{word:.40}' is not a time")
-            return np.where(np.isfinite(stamps := table.values[:, column]), stamps, np.nan)
-    for column in columns:
+    if (column := _numeric_time(table)) is not None:
+        for row, word in table.words[column].items():
+            raise InputError(f"{path}: line {table.lines[row]}: '{word:.40}' is not a time")
+        return np.where(np.isfinite(stamps := table.values[:, column]), stamps, np.nan)
+    for column in (column for column, name in enumerate(table.names) if is_time(name)):
         found = {r: m for r, w in table.words[column].items() if (m := _TIME_OF_DAY.search(w))}
         if 2 * len(found) > len(table.values):
             parts = [[float(part.replace(",", ".")) for part in m.groups()] for m in found.values()]
@@ -92,20 +133,3 @@ def _mention_unread_times(path: Path, table: Table, fatal: bool) -> None:
                 raise InputError(f"{fault}; mend the column {name}, or give --rate HZ")
             _log.warning("%s, so missing samples cannot be seen", fault)
             return
-
-
-def _counted(table: Table) -> Integers | None:
-    """A counter shows the loss of a single sample, which jittery stamps cannot."""
-    column = next((n for n, name in enumerate(table.names) if _COUNTER.fullmatch(name)), None)
-    if column is None or len(counts := table.values[:, column]) < 2:
-        return None
-    if not np.isfinite(counts).all() or (step := np.median(steps := np.diff(counts))) < 1:
-        return None
-    if np.any(steps < 0):
-        cycle = np.ptp(counts) + step
-        if cycle > _LONGEST_CYCLE or np.mean(steps[steps < 0] % cycle == step) < 0.5:
-            return None
-        steps %= cycle
-    if np.any(steps % step) or np.mean(steps == 0) > 0.01 or steps.sum() > 10 * step * len(steps):
-        return None
-    return np.append(0, np.cumsum(np.maximum(steps // step, 1))).astype(np.int64)

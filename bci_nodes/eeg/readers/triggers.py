@@ -5,6 +5,7 @@ import numpy as np
 from p300_core.geometry import Floats
 
 _FEWEST_SAMPLES = 100
+_ENOUGH_SAMPLES = 10_000
 _MOST_LEVELS = 256
 _FEWEST_CHANGES = 4
 _FEWEST_NOISY_PULSES = 10
@@ -12,8 +13,9 @@ _FEWEST_NOISY_PULSES = 10
 
 def counts_up(values: Floats) -> bool:
     """A counter or a clock hardly ever falls, unlike any electrode. A clock may rise in bursts."""
-    steps = np.diff(values[np.isfinite(values)])
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    values = _finite(values)
+    rises = np.count_nonzero(values[1:] > values[:-1])
+    falls = np.count_nonzero(values[1:] < values[:-1])
     return bool(rises >= _FEWEST_SAMPLES and falls < 0.1 * rises)
 
 
@@ -21,15 +23,21 @@ def looks_like_trigger(values: Floats) -> bool:
     """A trigger jumps between a few levels. Flat and railed electrodes must not pass for one."""
     if len(values) < _FEWEST_SAMPLES:
         return False
-    finite = values[np.isfinite(values)]
+    finite = _finite(values)
     if 0 < len(finite) < len(values) / 3 and len(np.unique(finite)) <= _MOST_LEVELS:
         present = np.isfinite(values)  # Markers in a column that is otherwise left empty.
         if np.mean(present[1:][present[:-1]].tolist() or [0]) < 0.5:
             return True
-    changes = np.diff(finite) != 0
+    changes = finite[1:] != finite[:-1]
     if not changes.any():
         return False
-    return _is_noisy_trigger(finite) if changes.mean() > 0.3 else _is_stepped(finite)
+    restless = np.count_nonzero(changes) > 0.3 * len(changes)
+    return _is_noisy_trigger(finite) if restless else _is_stepped(finite)
+
+
+def _finite(values: Floats) -> Floats:
+    known = np.isfinite(values)
+    return values if known.all() else values[known]
 
 
 def _is_stepped(values: Floats) -> bool:
@@ -45,9 +53,12 @@ def _is_stepped(values: Floats) -> bool:
 
 def _is_noisy_trigger(values: Floats) -> bool:
     """An analogue input rests near zero, and jumps far above its noise with no slope between."""
-    rest = np.median(values)
-    height = np.abs(values - rest)
-    top, noise = np.percentile(height, 99.9), 1.5 * np.median(height)
+    some = values[:: len(values) // _ENOUGH_SAMPLES + 1]
+    rest = np.median(some)
+    height, noise = np.abs(values - rest), 1.5 * np.median(np.abs(some - rest))
+    if np.count_nonzero(height > 30 * noise) < len(values) // 1000:
+        return False  # As nearly every electrode is, and without sorting a long one.
+    top = np.percentile(height, 99.9)
     if top <= 30 * noise or abs(rest) > 0.05 * top:
         return False
     high = height > max(0.1 * top, 12 * noise)
@@ -66,7 +77,7 @@ def pulses(values: Floats) -> list[tuple[int, str]]:
         if not _is_noisy_trigger(values):
             return []
         values = _without_noise(values)
-    values = _whole(values)
+    values = whole(values)
     levels, counts = np.unique(values, return_counts=True)
     rest = 0 if np.mean(values == 0) >= 0.05 else levels[counts.argmax()]
     active = (values != rest) & (values != 0)
@@ -76,7 +87,7 @@ def pulses(values: Floats) -> list[tuple[int, str]]:
     return [(int(row), f"{values[row]:.10g}") for row in np.flatnonzero(begins)]
 
 
-def _whole(values: Floats) -> Floats:
+def whole(values: Floats) -> Floats:
     """A trigger that was stored as if it were EEG comes back as inexact microvolts, or as volts."""
     for scaled in (values, values * 1e6):
         whole = np.round(scaled)
