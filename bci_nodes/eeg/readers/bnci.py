@@ -71,7 +71,7 @@ def capture(path: Path, runs: Sequence[dict[str, Any]], options: ReadOptions) ->
 def _run(run: Variables) -> Capture:
     """`X` is (sample, channel). `y` has a class for each sample, or for each of `trial`."""
     path, samples, classes = run.path, run.numbers("X"), run.numbers("y").ravel().astype(np.int64)
-    trials = run.numbers("trial").ravel().astype(np.int64) - 1 if "trial" in run.arrays else []
+    trials = run.numbers("trial").ravel() - 1 if "trial" in run.arrays else np.zeros(0)
     labels = run.words("channels")
     if samples.ndim == 2 and len(samples) < samples.shape[1]:
         samples = samples.T

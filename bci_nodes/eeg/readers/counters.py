@@ -46,7 +46,7 @@ def count(counts: Floats) -> Counted | None:
         packets = np.maximum(packets - _GANGLION_CYCLE, 0)
     if (step := np.median(steps := np.diff(packets))) < 1:
         return None
-    cycle = 0
+    cycle = 0.0
     if np.any(steps < 0):
         cycle = np.ptp(packets) + step
         # The first or last number is unseen if it was lost each time, or the file is short.

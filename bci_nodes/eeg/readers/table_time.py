@@ -12,7 +12,7 @@ from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.capture import Integers
 from bci_nodes.eeg.readers.clock import Clock, fit_clock
 from bci_nodes.eeg.readers.counters import count, counter_column
-from bci_nodes.eeg.readers.rates import Told, rough_periods
+from bci_nodes.eeg.readers.rates import Told
 from bci_nodes.eeg.readers.table import Table
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
@@ -95,8 +95,7 @@ def _refuse_summaries(path: Path, table: Table, stamps: Floats) -> None:
     known = stamps[np.isfinite(stamps)]
     unix = is_unix_time(known) and np.any(known % 1)
     if len(known) > 1 and (unix or _numeric_time(table) is None):
-        period_s = min(rough_periods(known, np.arange(len(known)))[0], np.mean(np.diff(known)))
-        if period_s > _LONGEST_PERIOD_S and np.median(np.diff(known)) > _LONGEST_PERIOD_S:
+        if (period_s := float(np.quantile(np.diff(known), 0.25))) > _LONGEST_PERIOD_S:
             raise InputError(
                 f"{path}: it has a row every {period_s:.2g} s ({1 / period_s:.2g} Hz), too few for"
                 " EEG; save every sample (in Mind Monitor, set the recording interval to Constant)"
