@@ -186,8 +186,9 @@ class OnlineDecoder:
         samples = frame.samples_uv[:, self._columns] / self._model.microvolts_per_unit
         self._watch.add(replace(frame, labels=self._model.labels, samples_uv=samples))
         if lost := list(self.electrodes.lost):
-            samples = samples.copy()
+            samples, blank = samples.copy(), np.isnan(samples).all(axis=1)
             samples[:, lost] = np.nan_to_num(samples[:, lost], posinf=0, neginf=0)
+            samples[blank] = np.nan
         bad = np.flatnonzero(~np.isfinite(samples).all(axis=0))
         self._not_finite = (
             f"electrode {self._model.labels[bad[0]]} is not a number" if len(bad) else ""

@@ -9,6 +9,7 @@ from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.model import Model
 from bci_nodes.eeg.channels import find_channels
 from bci_nodes.eeg.frame import Frame
+from bci_nodes.eeg.holes import LONGEST_HOLE, Holes
 from bci_nodes.eeg.recording import Block, Recording
 from bci_nodes.stimuli.offer import Flash, Offer, State
 from p300_core.errors import InputError
@@ -40,11 +41,14 @@ class TopUp:
 
     def recording(self) -> Recording:
         rate_hz, parts = self._model.rate_hz, []
+        holes, due_s = Holes(rate_hz), -np.inf
         for frame in self._frames:
-            times_s = frame.start_s + np.arange(len(frame.samples_uv)) / rate_hz
-            rows = np.column_stack([times_s, frame.samples_uv])
-            rows[: int(frame.after_gap), 1:] = np.nan  # So no epoch spans the gap.
-            parts.append(rows)
+            # Any other gap gets more blank rows than are ever bridged, so no epoch spans it.
+            blank = frame.after_gap and (holes.bridgeable(due_s, frame.start_s) or LONGEST_HOLE + 1)
+            times_s = frame.start_s + np.arange(-blank, len(frame.samples_uv)) / rate_hz
+            samples = np.pad(frame.samples_uv, ((int(blank), 0), (0, 0)), constant_values=np.nan)
+            parts.append(np.column_stack([times_s, samples]))
+            due_s = frame.end_s
         rows, blocks = np.vstack(parts), []
         samples = rows[:, 1:]
         for trial, cue in self._cues.items():

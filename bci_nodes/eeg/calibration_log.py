@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_nodes.eeg.frame import Frame
+from bci_nodes.eeg.holes import LONGEST_HOLE
 from p300_core.errors import InputError
 
 VERSION = 1
@@ -65,7 +66,7 @@ class CalibrationLog:
             if sample >= count:
                 break
             _, mark = self._flashes.popleft()
-            if sample >= -1:  # An earlier one fell in a gap, or was reported too late.
+            if sample >= -LONGEST_HOLE:  # An earlier one fell in a gap, or was reported too late.
                 marks[max(sample, 0)] = mark
         times_s = frame.start_s - self._first.start_s + np.arange(count) / frame.rate_hz
         formats = ["%.6f", *["%.9g"] * len(frame.labels), *["%d"] * 3]

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy import signal
 
+from bci_nodes.eeg.holes import CONTEXT, LONGEST_HOLE, Holes, bridge
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 
@@ -17,6 +18,9 @@ Tag = TypeVar("Tag")
 _KEPT_S = 10.0
 _SETTLING_S = 0.5
 _GAP_S = 0.02
+_LOSSY_S = 5.0
+"""One blank row is also how a file's reader marks a cut. It passes for a lost sample only so soon
+after another."""
 _MOST_STRETCH = 1.03
 _NOTCH_HZ = 2.0
 _MUSCLE_HZ = (22.0, 38.0)
@@ -68,7 +72,7 @@ class EpochCutter(Generic[Tag]):
     """Serves rides, calibration and evaluation alike. Flashes and EEG may arrive in any order.
 
     A flash has no epoch if that would touch a gap, a sample that is not finite, or the filter's
-    settling time after either.
+    settling time after either. A gap of a sample or two is bridged, unless such gaps are dense.
     """
 
     def __init__(self, preprocessing: Preprocessing, rate_hz: float) -> None:
@@ -78,7 +82,8 @@ class EpochCutter(Generic[Tag]):
         self._rate_hz = rate_hz
         self._length = preprocessing.samples(rate_hz)
         self._states: list[Floats] = []
-        self._due_s = self._settled_s = -np.inf
+        self._due_s = self._settled_s = self._filtered_s = -np.inf
+        self._holes, self._tail = Holes(rate_hz), np.empty((0, 0))
         self._chunks: deque[tuple[Floats, Floats]] = deque()
         self._waiting: list[tuple[float, int, float, int, Tag]] = []
         """A heap of the end, a serial number, the onset, the length and the tag."""
@@ -99,25 +104,32 @@ class EpochCutter(Generic[Tag]):
 
     def add_samples(self, start_s: float, samples: Floats, after_gap: bool = False) -> None:
         """Takes consecutive samples of shape (sample, channel)."""
-        if after_gap:  # It may be too short to be told by the stamps.
-            self._states = []
         if start_s < self._due_s - _GAP_S:  # The clock stepped back: the past is ambiguous.
             self._chunks.clear()
-        finite = np.isfinite(samples).all(axis=1)
-        edges = np.flatnonzero(np.diff(finite, prepend=False, append=False))
+        finite, last = np.isfinite(samples), 0
+        edges = np.flatnonzero(np.diff(finite.all(axis=1), prepend=False, append=False))
         for first, end in edges.reshape(-1, 2):
-            if first > 0:
+            run_s, run = start_s + first / self._rate_hz, samples[first:end]
+            if finite[last:first].any():  # An electrode failed, and not the link.
                 self._states = []
-            self._filter(start_s + first / self._rate_hz, samples[first:end])
-        if not np.isfinite(samples[-1:]).all():
-            self._states, self._due_s = [], start_s + len(samples) / self._rate_hz
+            if first or after_gap or self._due_s > self._filtered_s:
+                run_s, run = self._bridged(run_s, run, after_gap and not first)
+            self._filter(run_s, run)
+            last = end
+        if last < len(samples):
+            self._states = [] if finite[last:].any() else self._states
+            self._due_s = start_s + len(samples) / self._rate_hz
+        elif after_gap and not last:
+            self._states = []
         while self._chunks and self._chunks[0][0][-1] < start_s - _KEPT_S:
             self._chunks.popleft()
 
     def epochs(self) -> list[tuple[Tag, Epoch | None]]:
         """The flashes whose epochs have ended since the last call."""
         done = []
-        while self.next_end_s < self._due_s + 0.5 / self._rate_hz:
+        bridgeable = self._due_s - self._filtered_s < (LONGEST_HOLE + 0.5) / self._rate_hz
+        heard_s = self._filtered_s if self._states and bridgeable else self._due_s
+        while self.next_end_s < heard_s + 0.5 / self._rate_hz:
             _, _, onset_s, length, tag = heapq.heappop(self._waiting)
             done.append((tag, self._cut(onset_s, length)))
         return done
@@ -126,11 +138,22 @@ class EpochCutter(Generic[Tag]):
         """The EEG that has just arrived, as if it had a flash."""
         return self._cut(self._due_s - (self._length + 2) / self._rate_hz, self._length)
 
+    def _bridged(self, start_s: float, samples: Floats, told: bool) -> tuple[float, Floats]:
+        """With the samples that were lost before these. Failing that, the filter begins again."""
+        lossy = told or abs(start_s - self._holes.latest_s) < _LOSSY_S
+        lost = self._holes.bridgeable(self._filtered_s, start_s)
+        if not (self._states and lost and (lossy or lost > 1)):
+            self._states = []
+            return start_s, samples
+        filled = bridge(self._tail, samples[0], lost, self._rate_hz)
+        return start_s - lost / self._rate_hz, np.concatenate([filled, samples])
+
     def _filter(self, start_s: float, samples: Floats) -> None:
-        if not self._states or abs(start_s - self._due_s) > _GAP_S:
+        if not self._states or abs(start_s - self._filtered_s) > _GAP_S:
             # Start as if the first sample had always been there, so that an offset does not ring.
             self._states = [signal.sosfilt_zi(f)[:, :, None] * samples[0] for f in self._filters]
-            self._settled_s = start_s + _SETTLING_S
+            self._settled_s, self._tail = start_s + _SETTLING_S, samples[:0]
+        self._tail = np.concatenate([self._tail, samples[-CONTEXT:]])[-CONTEXT:]
         bands = np.empty((len(samples), 2, samples.shape[1]))
         for band, sections in enumerate(self._filters):
             bands[:, band], self._states[band] = signal.sosfilt(
@@ -139,7 +162,7 @@ class EpochCutter(Generic[Tag]):
         times_s = start_s + np.arange(len(samples)) / self._rate_hz
         bands[times_s < self._settled_s] = np.nan
         self._chunks.append((times_s, bands))
-        self._due_s = start_s + len(samples) / self._rate_hz
+        self._due_s = self._filtered_s = start_s + len(samples) / self._rate_hz
 
     def _cut(self, onset_s: float, length: int) -> Epoch | None:
         from_s = onset_s - 0.5 / self._rate_hz
