@@ -4,47 +4,53 @@ from collections.abc import Sequence
 
 import numpy as np
 import pylsl
-from pydantic import Field
 
 from bci_nodes.eeg.channels import microvolts_per
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.scales import infer_scales, shows_its_unit
-from bci_nodes.eeg.stamped_inlet import StampedInlet
-from bci_nodes.eeg.stream_channels import electrodes
+from bci_nodes.eeg.settings import EegSettings
+from bci_nodes.eeg.stamped_inlet import StampedInlet, is_sampled
+from bci_nodes.eeg.stream_channels import electrodes, is_unicorn, renamed
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
-from p300_core.settings import Settings
 
 _LARGEST_STEP_UV = 1000.0
 """From sample to sample. A unit that makes the EEG rougher than this is not believed."""
-
-
-class EegSettings(Settings):
-    stream: str = Field("", description="Name of the LSL stream; empty for the one of type EEG.")
-    wait_s: float = Field(10.0, gt=0, description="How long to wait for the stream at the start.")
-    allow_network: bool = Field(False, description="Look for the stream on other machines too.")
-    labels: tuple[str, ...] = Field(
-        (), description="A name for every column, where the stream only numbers them."
-    )
-    microvolts_per_unit: float = Field(
-        0.0, ge=0, description="The gain of raw counts; 0 to go by the stated unit and the size."
-    )
+_NANOVOLT_STEP = 200.0
+"""Neuroelectrics' files are in nanovolts. A stream of theirs that is so rough is too."""
+_TYPES = ("eeg", "exg", "signal")
+"""The best first. OpenViBE calls its stream a signal."""
 
 
 def choose_stream(found: Sequence[pylsl.StreamInfo], name: str) -> pylsl.StreamInfo | None:
-    matching = [s for s in found if (s.name() == name if name else s.type().upper() == "EEG")]
+    """Markers are never EEG, whatever their name."""
+    found = [stream for stream in found if not _is_markers(stream)]
+    if name:
+        matching = [stream for stream in found if stream.name() == name]
+    else:
+        typed = ([stream for stream in found if stream.type().lower() == kind] for kind in _TYPES)
+        matching = next(filter(None, typed), list(filter(is_unicorn, found)))
+    matching = list(filter(is_sampled, matching)) or matching
     if len(matching) > 1:
-        names = ", ".join(sorted(f"'{stream.name()}'" for stream in matching))
         advice = "stop all but one" if name else "name one with --stream"
-        raise InputError(f"several EEG streams are on offer ({names}): {advice}")
+        raise InputError(f"several EEG streams are on offer ({names_of(matching)}): {advice}")
     return matching[0] if matching else None
+
+
+def names_of(found: Sequence[pylsl.StreamInfo]) -> str:
+    names = (f"'{stream.name()}'" + " (markers)" * _is_markers(stream) for stream in found)
+    return ", ".join(sorted(names)) or "none"
+
+
+def _is_markers(stream: pylsl.StreamInfo) -> bool:
+    return bool(stream.type().lower().startswith("marker"))
 
 
 class EegInlet(StampedInlet):
     def __init__(self, stream: pylsl.StreamInfo, settings: EegSettings | None = None) -> None:
         super().__init__(stream)
         settings = settings or EegSettings()
-        kept = electrodes(self.source, self.channels, settings.labels)
+        kept = electrodes(self.source, renamed(self.source, self.channels, settings.labels))
         self._columns, self._units = list(kept), [channel.unit for channel in kept.values()]
         self.labels = tuple(channel.label for channel in kept.values())
         gain = settings.microvolts_per_unit
@@ -72,5 +78,7 @@ class EegInlet(StampedInlet):
             remedy = "the eeg node's microvolts_per_unit"
             scales, remark = infer_scales(recent, self._units, self.rate_hz, remedy)
             steps_uv = np.abs(np.diff(recent, axis=0)) * scales
+            if "neuroelectrics" in self.maker.lower() and np.nanmedian(steps_uv) > _NANOVOLT_STEP:
+                scales, remark = np.full_like(scales, 1e-3), "its samples are nanovolts; converted"
             if np.all(scales <= self._scales) or np.nanmedian(steps_uv) < _LARGEST_STEP_UV:
                 self._scales, self.remark, self._unit_known = scales, remark, True

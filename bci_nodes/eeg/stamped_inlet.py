@@ -2,7 +2,8 @@
 
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 import pylsl
@@ -17,10 +18,15 @@ from p300_core.geometry import Floats
 CONNECT_S, _UNPACKING_S = 5.0, 0.001
 _STUDIED_S = 0.8
 """So much is heard before the clock and the unit are told."""
+Run = tuple[float, Floats, bool]
+
+
+def is_sampled(stream: pylsl.StreamInfo) -> bool:
+    return stream.nominal_srate() > 0 and stream.channel_format() != pylsl.cf_string
 
 
 class StampedInlet:
-    """Any numeric stream, on this machine's LSL clock.
+    """Any numeric stream, on this machine's LSL clock. A row that is all NaN is a lost sample.
 
     Raises pylsl's TimeoutError or LostError when the stream goes away.
     """
@@ -28,7 +34,7 @@ class StampedInlet:
     def __init__(self, stream: pylsl.StreamInfo) -> None:
         self.name, self.rate_hz = stream.name(), stream.nominal_srate()
         self.source = source = f"LSL stream '{self.name}'"
-        if not self.rate_hz > 0 or stream.channel_format() == pylsl.cf_string:
+        if not is_sampled(stream):
             raise InputError(f"{source} is not numbers at a regular rate")
         if self.rate_hz > limits.RATE_HZ or stream.channel_count() > limits.CHANNELS:
             raise InputError(
@@ -37,8 +43,14 @@ class StampedInlet:
             )
         self._inlet = pylsl.StreamInlet(stream, max_buflen=10, recover=False, as_numpy=True)
         self._local = stream.hostname() == socket.gethostname()
-        self.channels = described_channels(self._inlet.info(CONNECT_S))
-        self.clock = SampleClock(self.rate_hz)
+        info = self._inlet.info(CONNECT_S)
+        self.channels, self.maker = (
+            described_channels(info),
+            info.desc().child_value("manufacturer"),
+        )
+        self._clock = SampleClock(self.rate_hz)
+        self._blanks = self._blank_spells = 0
+        self._broken = False
         self.time_base: TimeBase | None = None
         self.received = 0
         self._waiting = np.empty((0, 2 + len(self.channels)))
@@ -46,7 +58,15 @@ class StampedInlet:
         self._inlet.time_correction(CONNECT_S)  # Only the first estimate takes time.
         self._inlet.open_stream(CONNECT_S)
 
-    def runs(self, wait_s: float = 0.0) -> list[tuple[float, Floats, bool]]:
+    @property
+    def gaps(self) -> int:
+        return self._clock.gaps + self._blank_spells
+
+    @property
+    def lost_samples(self) -> int:
+        return self._clock.lost_samples + self._blanks
+
+    def runs(self, wait_s: float = 0.0) -> list[Run]:
         """Unbroken runs: the first sample's time, the values, and whether a gap came before."""
         values, stamps = self._pull(wait_s)
         now_s, known = pylsl.local_clock(), np.isfinite(stamps)
@@ -63,10 +83,26 @@ class StampedInlet:
         if len(rows):
             rows[:, 0] = self.time_base.local_s(rows[:, 0], rows[:, 1], self._offsets_s())
         rows = np.concatenate([self._waiting, rows])
-        runs = self.clock.runs(rows[:, 0], rows[:, 1], now_s)
+        runs = self._clock.runs(rows[:, 0], rows[:, 1], now_s)
         self._waiting = rows[runs[-1][0].stop :] if runs else rows
-        gaps = zip(runs, self.clock.after_gap, strict=True)
-        return [(start_s, rows[run, 2:], after_gap) for (run, start_s), after_gap in gaps]
+        gaps = zip(runs, self._clock.after_gap, strict=True)
+        return [
+            part
+            for (run, start_s), gap in gaps
+            for part in self._parts(start_s, rows[run, 2:], gap)
+        ]
+
+    def _parts(self, start_s: float, values: Floats, after_gap: bool) -> Iterator[Run]:
+        """Those between the blank rows."""
+        blank, self._broken = np.asarray(np.isnan(values).all(axis=1)), self._broken or after_gap
+        edges = [0, *(np.flatnonzero(np.diff(blank)) + 1).tolist(), len(values)]
+        for first, end in pairwise(edges):
+            if blank[first]:
+                self._blanks += end - first
+                self._blank_spells += not self._broken
+            else:
+                yield start_s + first / self.rate_hz, values[first:end], self._broken
+            self._broken = bool(blank[first])
 
     def _pull(self, wait_s: float) -> tuple[Floats, Floats]:
         """liblsl wakes its reader at a chunk's first sample, while it still unpacks the others."""

@@ -1,4 +1,4 @@
-"""Publishes an LSL stream as eeg/frames, on the ROS clock."""
+"""Publishes an LSL stream as eeg/frames, on the ROS clock. It may be that of a board it opens."""
 
 import time
 
@@ -7,8 +7,10 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 from rclpy.executors import Executor
 
-from bci_nodes.eeg.inlet import EegInlet, EegSettings, choose_stream
+from bci_nodes.eeg.boards.process import BoardProcess
+from bci_nodes.eeg.inlet import EegInlet, choose_stream, names_of
 from bci_nodes.eeg.lsl_config import configure_lsl
+from bci_nodes.eeg.settings import EegSettings
 from bci_nodes.eeg.signal_watch import SignalWatch
 from bci_nodes.eeg.stamped_inlet import clock_offset_s
 from bci_nodes.eeg.time_base import MOST_SKEW_S
@@ -33,13 +35,17 @@ class EegNode(StackNode[EegSettings]):
         self._resolver = pylsl.ContinuousResolver(forget_after=2.0)
         self._inlet: EegInlet | None = None
         self._watch = SignalWatch()
-        self._name, self._remark = self.settings.stream, ""
+        self._board = BoardProcess(self.settings) if self.settings.board else None
+        self._source = self._board.settings if self._board else self.settings
+        self._name, self._remark = self._source.stream, ""
         self._ever_heard = False
         self._started_s = self._heard_s = time.monotonic()
         self._frames = self.create_publisher(EegFrame, "eeg/frames", qos.EVENTS)
 
     def health(self) -> Health:
         inlet = self._inlet
+        if self._board and self._board.fault:
+            return Health(self._board.fault)
         if inlet is None or inlet.time_base is None:
             return Health("the EEG stream was lost" if self._ever_heard else "no EEG stream yet")
         quality = self._watch.quality()
@@ -48,8 +54,8 @@ class EegNode(StackNode[EegSettings]):
             "channels": len(inlet.labels),
             "stamps": inlet.time_base,
             "samples": inlet.received,
-            "gaps": inlet.clock.gaps,
-            "lost_samples": inlet.clock.lost_samples,
+            "gaps": inlet.gaps,
+            "lost_samples": inlet.lost_samples,
             **{f"electrode {label}": fault for label, fault in quality.faults.items()},
         }
         stopped = time.monotonic() - self._heard_s > _STOPPED_S
@@ -58,6 +64,8 @@ class EegNode(StackNode[EegSettings]):
     def turn(self, executor: Executor) -> None:
         """It waits for samples, and not for a timer, so that a decision is not held up."""
         executor.spin_once(timeout_sec=0 if self._inlet else _WAIT_S)
+        if self._board:
+            self._tend(self._board)
         waited_s = time.monotonic() - self._started_s
         if not (self._ever_heard or self._hears()) and waited_s > _SURVEY_S + self.settings.wait_s:
             raise InputError(self._why_no_stream())
@@ -69,12 +77,22 @@ class EegNode(StackNode[EegSettings]):
         except (LostError, LslTimeoutError):
             self._inlet = None
 
+    def close(self) -> None:
+        if self._board:
+            self._board.close()
+
+    def _tend(self, board: BoardProcess) -> None:
+        fault, tried = board.fault, board.tried
+        board.tend()
+        if not self._ever_heard and (not tried or (fault and not board.fault)):
+            self._started_s = time.monotonic()  # A search by Bluetooth can outlast `wait_s`.
+
     def _hears(self) -> bool:
         return bool(self._inlet and self._inlet.received)
 
     def _connect(self) -> None:
         if stream := choose_stream(self._resolver.results(), self._name):
-            self._inlet, self._heard_s = EegInlet(stream, self.settings), time.monotonic()
+            self._inlet, self._heard_s = EegInlet(stream, self._source), time.monotonic()
             self._name = self._inlet.name  # Never reconnect to somebody else's amplifier.
 
     def _forward(self, inlet: EegInlet) -> None:
@@ -99,15 +117,17 @@ class EegNode(StackNode[EegSettings]):
             self.get_logger().warning(f"{inlet.source}: {remark}")
 
     def _why_no_stream(self) -> str:
+        if self._board and self._board.fault:
+            return self._board.fault
         found = self._resolver.results()
         if stream := choose_stream(found, self._name):
             return f"LSL stream '{stream.name()}' sends no samples; start the acquisition"
         wanted = f"named '{self._name}'" if self._name else "of type EEG"
-        others = ", ".join(f"'{stream.name()}'" for stream in found) or "none"
+        others = names_of(found)
         advice = "" if self.settings.allow_network else ", or --allow-network if it runs elsewhere"
         return (
             f"no EEG stream: no LSL stream {wanted} within {self.settings.wait_s:g} s"
-            f" (found: {others}); start the amplifier's LSL program{advice}"
+            f" (found: {others}); start the amplifier's LSL program, or give --board{advice}"
         )
 
 

@@ -13,6 +13,7 @@ from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.channels import canonical, is_eog, listed
 from bci_nodes.eeg.frame import Frame
 from bci_nodes.eeg.quality import electrode_faults
+from bci_nodes.eeg.signal_watch import SignalWatch
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 from p300_tools.doctor.check import Check, check
@@ -63,8 +64,13 @@ def _rate(heard: AmplifierHeard) -> Check:
     rate_hz = np.polyfit(np.subtract(heard.arrivals_s, heard.end_s), counts, 1)[0]
     found = f"{rate_hz:.0f} Hz of a nominal {nominal_hz:g} Hz; gaps: {heard.gaps}"
     mend = "check the radio link or cable, and the rate that the amplifier's program declares"
-    if not math.isclose(rate_hz, nominal_hz, rel_tol=_RATE_TOLERANCE):
+    watch = SignalWatch()
+    for frame in heard.frames:
+        watch.add(frame)
+    quality = watch.quality()
+    if quality.fault(()) or not math.isclose(rate_hz, nominal_hz, rel_tol=_RATE_TOLERANCE):
         return Check("rate", "fault", found, mend)
+    found += ", short enough to be bridged" * bool(quality.bridged and not quality.gaps)
     return check("rate", not heard.gaps, found, mend, "warning")
 
 

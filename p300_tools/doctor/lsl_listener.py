@@ -6,7 +6,9 @@ import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
-from bci_nodes.eeg.inlet import EegInlet, EegSettings, choose_stream
+from bci_nodes.eeg.boards.process import opened
+from bci_nodes.eeg.inlet import EegInlet, choose_stream, names_of
+from bci_nodes.eeg.settings import EegSettings
 from p300_core.errors import InputError
 from p300_tools.doctor.amplifier import AmplifierHeard
 from p300_tools.doctor.check import Check
@@ -16,6 +18,14 @@ _SURVEY_S, _LISTEN_S, _POLL_S = 1.5, 3.0, 0.02
 
 def listen_to_lsl(settings: EegSettings) -> AmplifierHeard | Check:
     """Gives a failed check if there is no stream to listen to. Call it after `configure_lsl`."""
+    try:
+        with opened(settings) as source:
+            return _find_and_listen(source)
+    except InputError as error:
+        return Check("board", "fault", str(error), "see to the board, and run doctor again")
+
+
+def _find_and_listen(settings: EegSettings) -> AmplifierHeard | Check:
     found = pylsl.resolve_streams(_SURVEY_S)
     try:
         if stream := choose_stream(found, settings.stream):
@@ -27,11 +37,11 @@ def listen_to_lsl(settings: EegSettings) -> AmplifierHeard | Check:
         mend = "check the amplifier's program, and that no firewall blocks LSL"
         return Check("stream", "fault", "it was found, but the connection failed", mend)
     wanted = f"named '{settings.stream}'" if settings.stream else "of type EEG"
-    others = ", ".join(sorted(f"'{stream.name()}'" for stream in found))
-    mend = "start the amplifier's LSL program" + (", or choose with --stream" if found else "")
+    mend = "start the amplifier's LSL program, or give --board"
+    mend += ", or choose with --stream" if found else ""
     if not settings.allow_network:
         mend += "; if it runs elsewhere, add --allow-network"
-    return Check("stream", "fault", f"no LSL stream {wanted} (found: {others or 'none'})", mend)
+    return Check("stream", "fault", f"no LSL stream {wanted} (found: {names_of(found)})", mend)
 
 
 def _listen(inlet: EegInlet) -> AmplifierHeard:
@@ -42,4 +52,4 @@ def _listen(inlet: EegInlet) -> AmplifierHeard:
         for frame in inlet.pull(0.0):
             frames.append(frame)
             arrivals_s.append(pylsl.local_clock())
-    return AmplifierHeard(inlet.name, tuple(frames), tuple(arrivals_s), end_s, inlet.clock.gaps)
+    return AmplifierHeard(inlet.name, tuple(frames), tuple(arrivals_s), end_s, inlet.gaps)

@@ -19,6 +19,10 @@ ARGUMENTS = {
     "paradigm": Argument("", "Ours or a plug-in's; empty for the default one."),
     "preset": Argument("default", "paper runs it as its paper did.", ("default", "paper")),
     "stream": Argument("", "The LSL stream's name; empty for the one of type EEG."),
+    "board": Argument("", "An amplifier to open through BrainFlow, as cyton; empty for none."),
+    "board_port": Argument("", "Its serial port, or the number of a network port."),
+    "board_address": Argument("", "Its Bluetooth or IP address, or its serial number."),
+    "labels": Argument("", "Where each electrode is worn, as Fz,Cz,Pz,-; empty for its own names."),
     "simulated_rider": Argument("false", "Whether the synthetic rider gives the EEG."),
     "simulator": Argument("none", "What moves the chair.", ("none", "builtin", "gazebo")),
     "world": Argument("", "To simulate: s-circuit, corridor, home or a file; empty for s-circuit."),
@@ -41,7 +45,8 @@ ARGUMENTS = {
 }
 
 ANY = ("params", "namespace", "remap", "allow_network")
-RIDER = ("stream", "simulated_rider", "headless", "log")
+AMPLIFIER = ("stream", "board", "board_port", "board_address", "labels")
+RIDER = (*AMPLIFIER, "simulated_rider", "headless", "log")
 HOME = ("map", "places", "keep_out", "slow_zones", "save_map")
 BASE = ("robot", *HOME, "stamped_cmd_vel", "use_sim_time", "rviz")
 SIMULATION = ("world", "seed", "robot", *HOME, "model", *RIDER, "rviz", *ANY)

@@ -15,7 +15,7 @@ from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM, paradigms
 from p300_core.errors import InputError
 from p300_core.flags import Flag
 from p300_core.settings import validate
-from p300_tools.launching.arguments import AS_NEEDED
+from p300_tools.launching.arguments import AMPLIFIER, AS_NEEDED
 from p300_tools.running.request import RunRequest
 
 
@@ -29,6 +29,13 @@ class LaunchRequest(RunRequest):
     def _check_decoder(cls, name: str) -> str:
         recipe(name)
         return name
+
+    @field_validator("labels", mode="before")
+    @classmethod
+    def _split_labels(cls, text: str) -> list[str]:
+        if not all(labels := [label.strip() for label in text.split(",")]):
+            raise ValueError(f"'{text}' has an empty name")
+        return labels
 
     @field_validator("namespace")
     @classmethod
@@ -59,7 +66,7 @@ def read_request(values: Mapping[str, str], others: Mapping[str, str]) -> Launch
     paradigm = paradigms()[values.get("paradigm", DEFAULT_PARADIGM)]
     given: dict[str, Any] = {name: _at_home(text) for name, text in values.items()}
     simulator = given.pop("simulator", "none")
-    real, flags = given.keys() & {"model", "stream", "params"}, dict[str, object]()
+    real, flags = given.keys() & {"model", "stream", "board", "params"}, dict[str, object]()
     for flag in paradigm.flags if simulator == AS_NEEDED else ():
         name = flag.name.lstrip("-").replace("-", "_")
         given.pop(name, None)
@@ -68,8 +75,8 @@ def read_request(values: Mapping[str, str], others: Mapping[str, str]) -> Launch
             real |= {flag.setting.partition(".")[0]} & {node.name for node in paradigm.nodes}
     given.setdefault("simulated_rider", simulator == AS_NEEDED and not real)
     request = validate(LaunchRequest, given | {"flags": flags}, "")
-    if request.simulated_rider and request.stream:
-        raise InputError("stream: it is for a live rider; give simulated_rider:=false too")
+    for name in filter(given.get, AMPLIFIER) if request.simulated_rider else ():
+        raise InputError(f"{name}: it is for a live rider; give simulated_rider:=false too")
     if request.world and simulator == "none" and request.part == "navigation":
         raise InputError("world: a real base has none; give simulator:=builtin or gazebo too")
     if simulator == AS_NEEDED:

@@ -4,7 +4,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
-from bci_nodes.eeg.inlet import EegSettings
+from bci_nodes.eeg.settings import EegSettings
 from bci_nodes.paradigms.catalogue import paradigms
 from bci_nodes.paradigms.contract import Paradigm
 from bci_nodes.paradigms.settings import ProtocolSettings, node_settings, paradigm_of
@@ -44,6 +44,20 @@ def read_parameters(path: Path | None) -> Parameters:
     return Parameters(all_nodes(), path)
 
 
+def choose_amplifier(parameters: Parameters, request: RunRequest) -> EegSettings:
+    """A stream or a board that is asked for replaces the parameter file's."""
+    if request.stream and request.board:
+        raise InputError("--stream and --board: give only one")
+    written = parameters.get(EegSettings).board
+    if written and (request.stream or request.simulated_rider):
+        parameters.set("eeg", board="", board_port="", board_address="", labels=())
+    if not request.simulated_rider:
+        given = request.model_dump(include={"stream", "board", "board_port", "board_address"})
+        parameters.set("eeg", **given, labels=request.labels or None)
+        parameters.set("eeg", allow_network=request.allow_network or None)
+    return parameters.get(EegSettings)
+
+
 def parameters_of(request: RunRequest) -> Parameters:
     parameters = read_parameters(request.params)
     parameters.set_everywhere(**request.model_dump(include=_EVERYWHERE))
@@ -80,6 +94,8 @@ def _refuse_misfits(request: RunRequest, paradigm: Paradigm) -> None:
         raise InputError(f"{flag}: it is not for the {paradigm.name} paradigm")
     if request.log and request.no_log:
         raise InputError("--log and --no-log: give only one")
+    if request.board and (request.simulated_rider or not request.has_bci):
+        raise InputError("--board: it is for a live rider, in the half that has the BCI")
     if request.log and not request.has_bci:
         raise InputError("--log: the log is kept by the half that has the BCI")
     if (request.earlier or request.others) and paradigm.preset(request.preset).by_repetitions:

@@ -39,6 +39,11 @@ class RunRequest(Settings):
     use_sim_time: bool | None = None
 
     stream: str | None = None
+    board: str | None = None
+    board_port: str | None = None
+    board_address: str | None = None
+    labels: tuple[str, ...] = ()
+    """Of the live electrodes."""
     model: Path | None = None
     sound_model: str | None = None
     output: Path | None = None

@@ -6,12 +6,14 @@ from bci_nodes.display import dashboard
 from bci_nodes.display.settings import LEAST_WIDTH_PX
 from bci_nodes.display.speaker import Speaker
 from bci_nodes.display.window import has_screen, monitor_widths
+from bci_nodes.eeg.boards.session import check_board
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.paradigms.settings import DisplaySettings, ProtocolSettings, paradigm_of
 from p300_core.errors import InputError
 from p300_core.parameters import Parameters
 from p300_sim.paradigms.contract import simulation_of
 from p300_sim.riders.settings import RiderSettings
+from p300_tools.running.parameters import choose_amplifier
 from p300_tools.running.request import RunRequest
 
 _RIDER_START_S = 120.0
@@ -19,7 +21,8 @@ _RIDER_START_S = 120.0
 
 def seat_live_rider(request: RunRequest, parameters: Parameters) -> None:
     """A listener needs no screen."""
-    parameters.set("eeg", stream=request.stream, allow_network=request.allow_network or None)
+    if (eeg := choose_amplifier(parameters, request)).board:
+        check_board(eeg)
     parameters.set("display", headless=request.headless or None)
     _check_screen(parameters)
     _check_speaker(parameters)
@@ -38,6 +41,7 @@ def seat_simulated_rider(
         raise InputError(f"--rider-train: the {paradigm.name} demo has no recorded rider")
     simulation = simulation_of(paradigm.name)
     simulation.prepare(parameters, recorded)
+    choose_amplifier(parameters, request)
     parameters.set("eeg", stream=stream, wait_s=_RIDER_START_S)
     parameters.set("rider", stream=stream, missions=request.missions, posture=request.posture)
     parameters.set("rider", brake_after_s=request.brake_after)

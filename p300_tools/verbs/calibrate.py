@@ -56,20 +56,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_params(parser)
     recordings.add_arguments(parser)
     live = parser.add_argument_group("a live run")
-    source = live.add_mutually_exclusive_group()
-    source.add_argument(
-        "--stream", metavar="NAME", help="the LSL stream; default: that of type EEG"
-    )
-    source.add_argument("--simulate", action="store_true", help="calibrate the synthetic rider")
+    shared.add_amplifier(live, labels=False)
+    live.add_argument("--simulate", action="store_true", help="calibrate the synthetic rider")
     shared.add_live(live)
 
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     check_destination(arguments.output)
-    request = shared.request_from(arguments, simulated_rider=arguments.simulate)
+    if arguments.stream and arguments.simulate:
+        raise InputError("--simulate: not allowed with --stream")
+    # Beside other recordings, --labels is for those, unless a board is opened.
+    for_files = (arguments.earlier or arguments.others) and not arguments.board
+    labels = () if for_files else arguments.labels
+    request = shared.request_from(arguments, simulated_rider=arguments.simulate, labels=labels)
     if arguments.files:
         if arguments.stream or arguments.simulate:
             raise InputError("--stream and --simulate are for a live run: give them or FILE")
+        if arguments.board or arguments.board_port or arguments.board_address:
+            raise InputError("--board is for a live run: give it or FILE")
         if arguments.log:
             raise InputError("--log: only a live run keeps one; to train on a log, give it as FILE")
         parameters = parameters_of(request)

@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from bci_nodes.decoding.model_file import load_model
-from bci_nodes.eeg.inlet import EegSettings
+from bci_nodes.eeg.boards.session import checked_board
 from bci_nodes.eeg.lsl_config import configure_lsl
 from navigation.control.safety import SafetySettings
 from p300_core.nodes.discovery import set_discovery
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     shared.add_robot(parser)
     shared.add_params(parser)
-    add("--stream", metavar="NAME", help="the LSL stream; default: the one of type EEG")
+    shared.add_amplifier(parser)
     add("--model", type=Path, metavar="FILE", help="check that the stream suits this model")
     add("--allow-network", action="store_true", help="look for devices on other machines too")
     add("--namespace", type=_namespace, default="", metavar="NS", help="of odom, scan and cmd_vel")
@@ -55,8 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     parameters = read_parameters(arguments.params)
     parameters.set_everywhere(robot=arguments.robot)
-    parameters.set("eeg", stream=arguments.stream, allow_network=arguments.allow_network or None)
-    safety, eeg = parameters.get(SafetySettings), parameters.get(EegSettings)
+    safety, eeg = parameters.get(SafetySettings), shared.amplifier_from(arguments, parameters)
+    if eeg.board:
+        checked_board(eeg)
     robot = load_robot(safety.robot)
     model = load_model(arguments.model) if arguments.model else None
     set_discovery(arguments.allow_network)

@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from bci_nodes.decoding.decoders import DEFAULT_DECODER, decoders
+from bci_nodes.eeg.settings import EegSettings
 from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM, paradigms
 from p300_core.errors import InputError
 from p300_core.flags import Flag, number
+from p300_core.parameters import Parameters
 from p300_core.settings import validate
 from p300_sim.simulators import SIMULATORS
+from p300_tools.running.parameters import choose_amplifier
 from p300_tools.running.request import RunRequest
 from p300_tools.verbs.recordings import read_options
 
@@ -62,6 +65,24 @@ def add_rider_files(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--rider-train", type=Path, nargs="+", metavar="FILE", help="recordings to train on")
     add("--rider-test", type=Path, nargs="+", metavar="FILE", help="other recordings, to ride with")
+
+
+def add_amplifier(parser: argparse._ActionsContainer, labels: bool = True) -> None:
+    """A verb that reads recordings has its --labels already."""
+    add = parser.add_argument
+    add("--stream", metavar="NAME", help="the LSL stream; default: the one of type EEG")
+    add("--board", metavar="NAME", help="open this amplifier through BrainFlow, as cyton or muse-2")
+    add("--board-port", metavar="PORT", help="its serial port, or the number of a network port")
+    add("--board-address", metavar="A", help="its Bluetooth or IP address, or its serial number")
+    if labels:
+        meaning = "where each electrode is worn; - for one that is not"
+        add("--labels", type=_names, metavar="A,B,...", help=meaning)
+
+
+def _names(word: str) -> tuple[str, ...]:
+    if not all(names := tuple(name.strip() for name in word.split(","))):
+        raise argparse.ArgumentTypeError(f"'{word}' has an empty name")
+    return names
 
 
 def add_params(parser: argparse.ArgumentParser) -> None:
@@ -157,6 +178,13 @@ def declared(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those of them that were given."""
     values = {name: getattr(arguments, at) for name, at in arguments.declared.items()}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def amplifier_from(arguments: argparse.Namespace, parameters: Parameters) -> EegSettings:
+    """For the verbs that listen to it without a graph."""
+    names = ("stream", "board", "board_port", "board_address", "labels", "allow_network")
+    given = {name: value for name in names if (value := getattr(arguments, name))}
+    return choose_amplifier(parameters, validate(RunRequest, given, ""))
 
 
 def request_from(arguments: argparse.Namespace, **more: object) -> RunRequest:

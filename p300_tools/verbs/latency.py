@@ -1,6 +1,7 @@
 """p300-nav latency"""
 
 import argparse
+import copy
 from collections.abc import Iterator
 from itertools import repeat
 from pathlib import Path
@@ -14,14 +15,18 @@ from bci_nodes.display.drawing import bgr, blank, text
 from bci_nodes.display.frame_count import FrameCount
 from bci_nodes.display.screen_delay import INTERVAL_S, measure_delay
 from bci_nodes.display.window import Window, rider_window
+from bci_nodes.eeg.boards.process import opened
 from bci_nodes.eeg.channels import find_channels
-from bci_nodes.eeg.inlet import EegSettings, choose_stream
+from bci_nodes.eeg.inlet import choose_stream
 from bci_nodes.eeg.lsl_config import configure_lsl
+from bci_nodes.eeg.settings import EegSettings
 from bci_nodes.eeg.stamped_inlet import StampedInlet
+from bci_nodes.eeg.stream_channels import renamed
 from bci_nodes.paradigms.settings import DisplaySettings
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 from p300_core.keys import STOP_KEY
+from p300_core.parameters import Parameters
 from p300_core.saving import check_writable, write_keeping_earlier
 from p300_core.terminal import log
 from p300_tools.running.parameters import read_parameters
@@ -34,7 +39,7 @@ _MOST_JITTER_S, _SURVEYS = 0.01, 4
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--channel", required=True, metavar="LABEL", help="the photodiode's name, or its number")
-    add("--stream", metavar="NAME", help="the LSL stream; default: the one of type EEG")
+    shared.add_amplifier(parser)
     add(
         "-o",
         "--output",
@@ -51,9 +56,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     check_writable(arguments.output)
     parameters = read_parameters(arguments.params)
-    eeg, display = parameters.get(EegSettings), parameters.get(DisplaySettings)
-    configure_lsl(arguments.allow_network or eeg.allow_network)
-    name = arguments.stream or eeg.stream
+    # From a copy, since the file that is written gets no flag's setting.
+    eeg = shared.amplifier_from(arguments, copy.deepcopy(parameters))
+    configure_lsl(eeg.allow_network)
+    with opened(eeg, auxiliary=True) as source:
+        return _measure(arguments, parameters, source)
+
+
+def _measure(
+    arguments: argparse.Namespace, parameters: Parameters, eeg: EegSettings
+) -> dict[str, object]:
+    name, display = eeg.stream, parameters.get(DisplaySettings)
     surveys = (choose_stream(pylsl.resolve_streams(_SURVEY_S), name) for _ in range(_SURVEYS))
     if not (stream := next(filter(None, surveys), None)):
         raise InputError(f"no LSL stream {f'named {name!r}' if name else 'of type EEG'} was found")
@@ -91,7 +104,7 @@ def _column(inlet: StampedInlet, wanted: str, eeg: EegSettings) -> int:
     labels = [channel.label for channel in inlet.channels]
     if wanted.isdecimal() and wanted not in labels and 0 < int(wanted) <= len(labels):
         return int(wanted) - 1
-    named = eeg.labels if len(eeg.labels) == len(labels) else labels
+    named = [channel.label for channel in renamed(inlet.source, inlet.channels, eeg.labels)]
     return find_channels([wanted], named, inlet.source)[0]
 
 

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--model", type=Path, metavar="FILE", help="made by calibrate; navigation alone needs none")
     add("--sound-model", metavar="FILE", help="for --validate-by sound; calibrated by ear")
-    add("--stream", metavar="NAME", help="the LSL stream; default: the one of type EEG")
+    shared.add_amplifier(parser)
     add("--world", metavar="W", help=f"simulate the chair in {shared.WORLDS}; default: a real base")
     shared.add_graph(parser)
 

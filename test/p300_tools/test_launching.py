@@ -93,6 +93,30 @@ def test_arguments_override_the_file_and_reach_every_node(plan):
     assert made.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "SUBNET"
 
 
+def test_a_board_is_the_eeg_nodes_and_makes_the_rider_a_live_one(plan):
+    labels = "Pz, Cz" + ",-" * 14
+    for name in ("hardware", "calibration", "drone"):
+        made = plan(name, board="synthetic", board_address="007", labels=labels)
+        eeg = settings(made)["eeg"]
+        assert (eeg["board"], eeg["board_address"]) == ("synthetic", "007")
+        assert eeg["labels"][:3] == ["Pz", "Cz", "-"]
+        assert "rider" not in [step.executable for step in made.nodes]
+    for name, given, cause in (
+        ("simulation", {"board": "synthetic"}, "board: it is for a live rider"),
+        ("bci", {"board": "cyton", "board_port": "absent"}, "absent: no such serial port"),
+        ("bci", {"board": "synthetic", "stream": "cap"}, "give only one"),
+        ("bci", {"board_port": "absent"}, "but no board"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            plan(name, **given)
+
+
+def test_a_stream_that_is_named_replaces_the_files_board(plan):
+    Path("my.yaml").write_text("eeg: {ros__parameters: {board: cyton, board_port: absent}}")
+    eeg = settings(plan("bci", params="my.yaml", stream="cap"))["eeg"]
+    assert (eeg["stream"], eeg["board"]) == ("cap", "")
+
+
 def test_the_one_file_for_all_passes_on_the_chosen_paradigms_own_flags(plan):
     walk = settings(plan("paradigm", paradigm="maze", maze="long-1", no_brake="true"))["protocol"]
     assert (walk["maze"]["mazes"], "brake" in walk) == (["long-1"], False)

@@ -11,8 +11,9 @@ import pytest
 
 from bci_nodes.decoding.online import OnlineDecoder
 from bci_nodes.decoding.stopping import Stopping
-from bci_nodes.eeg.inlet import EegInlet, EegSettings
+from bci_nodes.eeg.inlet import EegInlet, choose_stream
 from bci_nodes.eeg.lsl_config import configure_lsl
+from bci_nodes.eeg.settings import EegSettings
 from bci_nodes.eeg.signal_watch import SignalWatch
 from bci_nodes.stimuli.offer import Flash, Offer, Option, State
 from p300_core.errors import InputError
@@ -35,6 +36,9 @@ configure_lsl(allow_network=False)
 UNIX_S = time.time() - pylsl.local_clock()
 ROWS = np.arange(SECONDS * RATE)
 RANDOM = np.random.default_rng(0)
+FEW_LOST = (
+    (ROWS < 3 * RATE) | (ROWS > 12 * RATE) | (np.random.default_rng(1).random(len(ROWS)) > 0.02)
+)
 
 
 def with_cz(values):
@@ -50,6 +54,7 @@ class Amplifier:
     kept: np.ndarray = field(default_factory=lambda: ROWS >= 0)
     settings: dict = field(default_factory=dict)
     flashes: tuple = tuple(FLASHES)
+    described: dict = field(default_factory=dict)
 
 
 def respelt(label):
@@ -77,6 +82,48 @@ AS_GOOD_AS_CLEAN = {
         values=lambda eeg: np.column_stack([ROWS, ROWS % 47 == 0, eeg[:, ::-1], eeg[:, :2] * 9]),
         labels=("Counter", "TRIGGER", *map(respelt, LABELS[::-1]), "Accel X", "AUX"),
     ),
+    "a counter, contact quality, motion and flags": Amplifier(
+        values=lambda eeg: np.column_stack(
+            [
+                ROWS / RATE,
+                ROWS % 128,
+                ROWS % 97 == 0,
+                eeg + 4200,
+                4 - ROWS[:, None] // [900, 2000],
+                eeg[:, :3] * 9,
+                ROWS % 47 == 0,
+            ]
+        ),
+        labels=(
+            "Timestamp",
+            "Counter",
+            "Interpolate",
+            *LABELS,
+            "CQ_Cz",
+            "Pz quality",
+            "GYROX",
+            "ACC8",
+            "MOT.Q0",
+            "HardwareMarker",
+        ),
+        described={"kind": "EEG"},
+    ),
+    "OpenViBE's signal, in volts": Amplifier(
+        values=lambda eeg: eeg / 1e6,
+        unit="unknown",
+        described={"content": "signal", "kind": "signal"},
+    ),
+    "NIC's names, in nanovolts": Amplifier(
+        values=lambda eeg: eeg * 1e3,
+        unit="microvolts",
+        described={"key": "name", "wrapped": False, "maker": "NeuroElectrics"},
+    ),
+    "references attached": Amplifier(labels=tuple(f"{label}-A2" for label in LABELS)),
+    "numbers beside a counter, named by a setting": Amplifier(
+        values=lambda eeg: np.column_stack([ROWS, eeg, eeg[:, 0] * 0]),
+        labels=("Packet Counter", *map(str, range(1, 18))),
+        settings={"labels": (*LABELS, "-")},
+    ),
     "numbers, named by a setting": Amplifier(labels=(), settings={"labels": LABELS}),
     "flashes twice and astray": Amplifier(
         flashes=(Flash(1, 9e3, ("a",)), *(flash for flash in FLASHES for _ in range(2)))
@@ -96,15 +143,29 @@ OTHERS = {
     "own clock": Amplifier(lambda t: 1000 * (t - t[0] + 5e7)),
     "gap": Amplifier(kept=(ROWS < 3.5 * RATE) | (ROWS >= 5.5 * RATE)),
     "numbers": Amplifier(labels=()),
+    "a few lost": Amplifier(kept=FEW_LOST),
+    "a few blank": Amplifier(values=lambda eeg: np.where(FEW_LOST[:, None], eeg, np.nan)),
 }
 
 
-def outlet_for(name, channels, rate_hz=RATE, labels=(), unit=""):
-    info = pylsl.StreamInfo(name, "EEG", channels, rate_hz, pylsl.cf_double64, name)
-    if labels:
-        info.set_channel_labels(list(labels))
-    if unit:
-        info.set_channel_units(unit)
+def outlet_for(
+    name,
+    channels,
+    rate_hz=RATE,
+    labels=(),
+    unit="",
+    content="EEG",
+    kind="",
+    key="label",
+    wrapped=True,
+    maker="",
+):
+    info = pylsl.StreamInfo(name, content, channels, rate_hz, pylsl.cf_double64, name)
+    parent = info.desc().append_child_value("manufacturer", maker)
+    parent = parent.append_child("channels") if wrapped else parent
+    for label in labels:
+        channel = parent.append_child("channel").append_child_value(key, label)
+        channel.append_child_value("unit", unit).append_child_value("type", kind)
     return pylsl.StreamOutlet(info, max_buffered=20)
 
 
@@ -139,14 +200,18 @@ def heard(synthetic_model):
     )
     values = {name: each.values(eeg).astype(float) for name, each in amplifiers.items()}
     outlets = {
-        name: outlet_for(tag + name, values[name].shape[1], RATE, each.labels, each.unit)
+        name: outlet_for(
+            tag + name, values[name].shape[1], RATE, each.labels, each.unit, **each.described
+        )
         for name, each in amplifiers.items()
     }
     found = pylsl.resolve_bypred(f"starts-with(name,'{tag}')", len(outlets), 60)
     streams = {stream.name().removeprefix(tag): stream for stream in found}
 
     def connect(name):
-        inlet = EegInlet(streams[name], EegSettings(**amplifiers[name].settings))
+        inlet = EegInlet(
+            choose_stream([streams[name]], ""), EegSettings(**amplifiers[name].settings)
+        )
         return name, Listener(inlet, synthetic_model, amplifiers[name])
 
     with ThreadPoolExecutor(len(amplifiers)) as pool:  # Each waits for its clock's offset.
@@ -176,8 +241,8 @@ def test_each_stream_that_can_be_mended_gives_the_clean_streams_selection(heard)
     assert str(heard["own clock"].inlet.time_base) == "milliseconds of unknown time"
     for name in AS_GOOD_AS_CLEAN:
         made, inlet = heard[name].decision, heard[name].inlet
-        assert made, (name, heard[name].error, str(heard[name].watch.quality()), inlet.clock.gaps)
-        assert (made.option, made.flashes, inlet.clock.gaps) == ("b", clean.flashes, 0), name
+        assert made, (name, heard[name].error, str(heard[name].watch.quality()), inlet.gaps)
+        assert (made.option, made.flashes, inlet.gaps) == ("b", clean.flashes, 0), name
         assert made.probability == pytest.approx(clean.probability, abs=1e-4), name
         assert (len(inlet.labels), str(heard[name].watch.quality())) == (16, ""), name
     assert "read as volts" in heard["volts, said to be microvolts"].inlet.remark
@@ -186,13 +251,19 @@ def test_each_stream_that_can_be_mended_gives_the_clean_streams_selection(heard)
 
     # A gap is not closed up, and costs only the epochs that touch it.
     gap = heard["gap"]
-    assert (gap.inlet.clock.gaps, gap.inlet.clock.lost_samples) == (1, 2 * RATE)
+    assert (gap.inlet.gaps, gap.inlet.lost_samples) == (1, 2 * RATE)
     (resumed,) = (frame for frame in gap.frames[1:] if frame.after_gap)
     assert resumed.start_s == pytest.approx(5.5, abs=1 / RATE)
     assert (gap.decision.option, gap.decoder.dropped) == ("b", 12)
 
-    # Bad EEG selects nothing, and the cause is named.
-    assert [name for name in BAD if heard[name].decision] == []
+    # A sample or two are a gap too, and cost nothing.
+    for lossy in (heard["a few lost"], heard["a few blank"]):
+        assert lossy.inlet.lost_samples == np.sum(~FEW_LOST)
+        assert (lossy.decision.option, lossy.decoder.dropped) == ("b", 0)
+
+    # Bad EEG selects nothing, unless only one electrode is bad. The cause is named.
+    made = {name: heard[name].decision.option for name in BAD if heard[name].decision}
+    assert made == dict.fromkeys(("flat", "railed", "not a number"), "b")
     for name in ("flat", "railed", "not a number"):
         assert heard[name].watch.quality().fault(LABELS) == f"electrode Cz is {name}"
     assert heard["half lost"].watch.quality().fault(LABELS) == "the EEG has too many gaps"
@@ -200,6 +271,19 @@ def test_each_stream_that_can_be_mended_gives_the_clean_streams_selection(heard)
     assert "far larger than in calibration" in heard["counts of unknown gain"].decoder.complaint
     assert "muscle activity" in heard["a clenched jaw"].decoder.complaint
     assert "its clock is behind" in heard["stale"].decoder.fault(SECONDS)
+
+
+def test_eeg_is_preferred_to_a_signal_and_markers_are_never_taken():
+    name = uuid.uuid4().hex
+    kinds = {"EEG": (8, 250), "signal": (8, 250), "Data": (17, 250), "Markers": (1, 250)}
+    outlets = [outlet_for(name, *shape, content=kind) for kind, shape in kinds.items()]
+    streams = [outlet.get_info() for outlet in outlets]
+    chosen = [choose_stream(streams[first:], "") for first in range(4)]
+    assert chosen == [*streams[:3], None]
+    assert choose_stream(streams[::3], name) is streams[0]
+    assert choose_stream(streams[3:], name) is None
+    (unicorn,) = pylsl.resolve_bypred(f"name='{name}' and type='Data'", 1, 60)
+    assert EegInlet(unicorn).labels == ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
 
 @pytest.mark.parametrize(("channels", "rate_hz"), [(1025, 256), (8, 48_000)])

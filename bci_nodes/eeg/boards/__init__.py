@@ -1,0 +1,1 @@
+"""Amplifiers that BrainFlow opens, offered as LSL streams."""
