@@ -113,9 +113,19 @@ def test_a_number_that_is_both_a_type_and_a_value_must_be_told_apart(tmp_path):
 
 def test_a_table_that_a_spreadsheet_saved_reads_the_same(tmp_path):
     path = data_set(tmp_path)
-    text = "Events\n\n" + EVENTS.replace(" ", ";").replace(".", ",").replace("onset", "Onset")
+    text = "Events\n\n" + EVENTS.replace(" ", ";").replace(".", ",").replace("l_type", "l Type")
     path.with_name(f"{NAME}_events.tsv").write_text(text, "utf-16", newline="\r\n")
     assert flashes(path) == EXPECTED
+
+
+def test_a_channel_under_another_name_is_taken_in_order_with_a_warning(tmp_path, caplog):
+    path = data_set(tmp_path)
+    text = CHANNELS.replace(" ", "\t").replace("Cz", "vertex")
+    (tmp_path / "sub-07/sub-07_channels.tsv").write_text(text)
+    np.testing.assert_allclose(
+        read_recording(path).blocks[0].samples[:, 0], EEG_UV[:, 0], atol=0.01
+    )
+    assert "it has other names for Cz" in caplog.text
 
 
 def test_gaps_cuts_and_another_rate_are_heeded(tmp_path, caplog):

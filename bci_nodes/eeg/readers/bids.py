@@ -13,7 +13,7 @@ import numpy as np
 from bci_nodes.eeg.channels import derivation, is_voltage, listed
 from bci_nodes.eeg.readers.bids_events import with_events
 from bci_nodes.eeg.readers.bids_files import Tsv, find_tsv, read_json
-from bci_nodes.eeg.readers.capture import Capture
+from bci_nodes.eeg.readers.capture import Capture, Channel
 from p300_core.errors import InputError
 from p300_core.files import read_bytes
 
@@ -38,26 +38,36 @@ def _without_padding(capture: Capture) -> Capture:
 
 
 def _with_channels(path: Path, capture: Capture, table: Tsv) -> Capture:
-    channels, rows = list(capture.channels), list(table.rows.values())
-    if len(rows) == len(channels) and all(channel.label.isdecimal() for channel in channels):
-        by_name = {row["name"] for row in rows} >= {channel.label for channel in channels}
-        names = (c.label if by_name else r["name"] for c, r in zip(channels, rows, strict=True))
-        channels = [replace(c, label=name) for c, name in zip(channels, names, strict=True)]
-    described = {derivation(row["name"]): row for row in rows}
-    if unknown := [c.label for c in channels if derivation(c.label) not in described]:
-        _log.warning("%s: it does not list %s of the EEG file", table.path, listed(unknown))
-    stored = _stored_scales(path)
-    for column, channel in enumerate(channels):
-        row = described.get(derivation(channel.label), {})
-        channels[column] = replace(channel, kind=row.get("type", "").lower() or channel.kind)
-        scale = stored.get(capture.channels[column].label, stored.get(""))
-        if scale and is_voltage(unit := row.get("units", "")):
+    channels, stored = list(capture.channels), _stored_scales(path)
+    for column, row in _rows_by_column(table, [c.label for c in channels]).items():
+        own = channels[column]
+        label = row["name"] if own.label.isdecimal() and row["name"] else own.label
+        channel = Channel(label, row.get("type", "").lower() or own.kind, own.unit)
+        if (scale := stored.get(own.label, stored.get(""))) and is_voltage(row.get("units", "")):
             capture.values[:, column] *= scale
-            channels[column] = replace(channels[column], unit=unit)
+            channel = replace(channel, unit=row["units"])
         if row.get("status", "").lower() == "bad":
             capture.values[:, column] = np.nan
-            _log.warning("%s: channel %s is marked bad, and is not used", path, channel.label)
+            _log.warning("%s: channel %s is marked bad, and is not used", path, label)
+        channels[column] = channel
     return replace(capture, channels=channels)
+
+
+def _rows_by_column(table: Tsv, labels: list[str]) -> dict[int, dict[str, str]]:
+    """By name. Failing that, by place, if the table is as long as the file and that row is free."""
+    rows, own = list(table.rows.values()), list(map(derivation, labels))
+    names, found, guessed = [derivation(row["name"]) for row in rows], {}, []
+    for column, label in enumerate(labels):
+        if own[column] in names:
+            found[column] = rows[names.index(own[column])]
+        elif len(rows) == len(labels) and names[column] not in own:
+            found[column] = rows[column]
+            guessed += [label] * (not label.isdecimal())
+    if guessed:
+        _log.warning("%s: it has other names for %s; taken in order", table.path, listed(guessed))
+    if unknown := [label for column, label in enumerate(labels) if column not in found]:
+        _log.warning("%s: it does not list %s of the EEG file", table.path, listed(unknown))
+    return found
 
 
 def _stored_scales(path: Path) -> dict[str, float]:

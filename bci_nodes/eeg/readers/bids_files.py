@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -76,7 +77,7 @@ def read_tsv(path: Path, key: str) -> Tsv:
     """`key` is a column that it must have. A spreadsheet may have changed the separator."""
     lines = enumerate(read_any_text(path).splitlines(), 1)
     for number, line in lines:
-        headers = ((each, [c.lower() for c in _cells(line, each)]) for each in "\t;,|")
+        headers = ((each, _names(_cells(line, each))) for each in "\t;,|")
         if header := next((each for each in headers if key in each[1]), None):
             break
         if number > 20:
@@ -88,7 +89,7 @@ def read_tsv(path: Path, key: str) -> Tsv:
         raise InputError(f"{path}: it has two columns '{twice[0]:.40}'")
     for number, line in lines:
         cells = _cells(line, separator)
-        if not any(cells) or [cell.lower() for cell in cells] == names:
+        if not any(cells) or _names(cells) == names:
             continue
         if any(cells[len(names) :]) or any(names[len(cells) :]):
             raise InputError(f"{path}: line {number} has {len(cells)} cells, not {len(names)}")
@@ -99,7 +100,11 @@ def read_tsv(path: Path, key: str) -> Tsv:
 
 def _cells(line: str, separator: str) -> list[str]:
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    return [" ".join(cell.split()) for cell in cells]
+    return [" ".join(unicodedata.normalize("NFKC", cell).split()).rstrip(".") for cell in cells]
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [re.sub("[ -]", "_", cell.lower()) for cell in cells]
 
 
 def _applicable(recording: Path, ending: str) -> list[Path]:
