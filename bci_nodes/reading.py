@@ -1,12 +1,14 @@
 """Reads recordings: other programs' files, and our own logs, markers and exports."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from bci_nodes.eeg.readers import Format, ReadOptions, bids_files, read_file
 from bci_nodes.eeg.readers.assembly import assemble
+from bci_nodes.eeg.readers.assumptions import collecting
 from bci_nodes.eeg.readers.bids import with_sidecars
 from bci_nodes.eeg.readers.failures import reading
 from bci_nodes.eeg.readers.formats import identify
@@ -28,11 +30,12 @@ def read_recording(path: Path, options: ReadOptions = _AS_THE_FILE_SAYS) -> Reco
     path, found = identify(bids_files.recording_at(path), (_LOG,))
     if found.name != "XDF" and not bids_files.is_recording(path):
         return read_file(path, options, _LOG)
-    with reading(path, found.name), np.errstate(all="ignore"):
+    with reading(path, found.name), np.errstate(all="ignore"), collecting() as assumed:
         capture = with_our_markers(path, found.read(path, options), paradigms())
         if bids_files.is_recording(path):
             capture = with_our_events(path, with_sidecars(path, capture))
-        return assemble(path, capture, options)
+        whole = assemble(path, capture, options)
+    return replace(whole, assumed=tuple(assumed))
 
 
 def read_labelled(

@@ -45,7 +45,7 @@ def write_bids(
     about: Mapping[str, str],
 ) -> Path:
     """`names` are the subject and the session. The run is the first that is free."""
-    import mne_bids  # type: ignore[import-untyped]
+    import mne_bids
 
     task = re.sub(r"[^a-zA-Z0-9]", "", about.get("paradigm", "")) or "p300"
     task += "Calibration" * (about.get("kind") == "calibration")

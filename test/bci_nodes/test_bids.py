@@ -125,7 +125,7 @@ def test_a_channel_under_another_name_is_taken_in_order_with_a_warning(tmp_path,
     np.testing.assert_allclose(
         read_recording(path).blocks[0].samples[:, 0], EEG_UV[:, 0], atol=0.01
     )
-    assert "it has other names for Cz" in caplog.text
+    assert "has other names for Cz" in caplog.text
 
 
 def test_gaps_cuts_and_another_rate_are_heeded(tmp_path, caplog):

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_nodes.eeg.channels import derivation, is_voltage, listed
+from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.bids_events import with_events
 from bci_nodes.eeg.readers.bids_files import Tsv, find_tsv, read_json
 from bci_nodes.eeg.readers.capture import Capture, Channel
@@ -64,7 +65,7 @@ def _rows_by_column(table: Tsv, labels: list[str]) -> dict[int, dict[str, str]]:
             found[column] = rows[column]
             guessed += [label] * (not label.isdecimal())
     if guessed:
-        _log.warning("%s: it has other names for %s; taken in order", table.path, listed(guessed))
+        assume(table.path, f"channels.tsv has other names for {listed(guessed)}; taken in order")
     if unknown := [label for column, label in enumerate(labels) if column not in found]:
         _log.warning("%s: it does not list %s of the EEG file", table.path, listed(unknown))
     return found
@@ -86,12 +87,7 @@ def _check_description(path: Path, capture: Capture) -> None:
     description = read_json(path)
     stated_hz, rate_hz = description.get("SamplingFrequency"), capture.rate_hz
     if isinstance(stated_hz, int | float) and rate_hz and abs(stated_hz / rate_hz - 1) > 1e-3:
-        _log.warning(
-            "%s: its eeg.json says %g Hz, but the file's own %g Hz is used",
-            path,
-            stated_hz,
-            rate_hz,
-        )
+        assume(path, f"its eeg.json says {stated_hz:g} Hz, but its own {rate_hz:g} Hz is used")
     kind = str(description.get("RecordingType")).lower()
     if kind == "epoched":
         raise InputError(f"{path}: it is cut into epochs; give the continuous recording")
