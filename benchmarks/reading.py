@@ -3,6 +3,7 @@
 Usage: OMP_NUM_THREADS=1 python benchmarks/reading.py [MINUTES...]
 
 The default is 6 and 60 minutes. The hour takes 1 GB in the temporary folder.
+Up to 10 minutes, the readers take three turns each, and the median time counts.
 """
 
 import multiprocessing
@@ -15,12 +16,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.reading import read_recording
 from tables import header, row
 
 CHANNELS, RATE_HZ = 64, 512
 MINUTE = 60 * RATE_HZ
 FLASH_SAMPLES = 96
+MARKERS = ReadOptions(target=("2",), non_target=("1",))
 
 
 def write(path: Path, minutes: int) -> None:
@@ -42,7 +45,7 @@ def cost(ours: bool, path: Path, minutes: int) -> tuple[float, float]:
     """Processor seconds, and the bytes by which the process's peak grew. Imports are done."""
     resident = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
     began_s = time.process_time()
-    read = read_recording(path) if ours else pd.read_csv(path)
+    read = read_recording(path, MARKERS) if ours else pd.read_csv(path)
     took_s = time.process_time() - began_s
     peak_kib = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
     if ours:
@@ -57,8 +60,10 @@ def main() -> None:
         for minutes in map(int, sys.argv[1:] or (6, 60)):
             with tempfile.TemporaryDirectory() as folder:
                 write(path := Path(folder, "run.csv"), minutes)
-                theirs_s, _ = fresh.apply(cost, (False, path, minutes))
-                ours_s, grown = fresh.apply(cost, (True, path, minutes))
+                turns = [False, True] * (1 if minutes > 10 else 3)
+                costs = np.array([fresh.apply(cost, (ours, path, minutes)) for ours in turns])
+                theirs_s, ours_s = np.median(costs[:, 0].reshape(-1, 2), axis=0)
+                grown = costs[1::2, 1].max()
                 array = minutes * MINUTE * CHANNELS * 8
                 row(
                     minutes,

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_nodes.eeg.readers.blocks import make_blocks
-from bci_nodes.eeg.readers.capture import Capture
+from bci_nodes.eeg.readers.capture import Capture, take_columns
 from bci_nodes.eeg.readers.columns import sort_columns
 from bci_nodes.eeg.readers.flags import made_up_rows
 from bci_nodes.eeg.readers.layouts import check_layout, infer_layout
@@ -36,7 +36,7 @@ def assemble(path: Path, capture: Capture, options: ReadOptions) -> Recording:
     labels = tuple(channel.label for channel in columns.channels)
     units = [options.unit or channel.unit for channel in columns.channels]
     exact = capture.exact_units or options.unit is not None
-    samples = to_microvolts(path, capture.values[:, columns.kept], units, rate_hz, exact)
+    samples = to_microvolts(path, take_columns(capture.values, columns.kept), units, rate_hz, exact)
     samples[made_up_rows(path, capture, rate_hz)] = np.nan
     samples = _with_gaps(path, samples, capture, rate_hz)
 

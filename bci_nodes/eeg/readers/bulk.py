@@ -26,24 +26,24 @@ def read_regular(
         return None
     if (b"/" in piece and b"//" in piece) or any(line.encode() in piece for line in skipped):
         return None
-    # pandas would fill a short row up, and so put its values in the wrong columns.
-    counts = _cells_in_each_line(piece, separator)
-    if counts.min() < widths[0] or counts.max() > widths[-1]:
-        return None
     try:
         frame = pd.read_csv(
             io.BytesIO(piece),
             sep=r"\s+" if separator == " " else separator,
             decimal=mark,
             names=range(widths[-1]),
-            skipinitialspace=True,
+            skipinitialspace=_QUOTE in piece,
             keep_default_na=False,
             na_values=["", "nan", "NaN"],
+            skip_blank_lines=False,
             low_memory=False,
         )
     except ValueError:
         return None
-    if len(frame) != len(counts):
+    # pandas refuses a long row unless it is the first, and fills a short one up with NaN.
+    suspect = frame[widths[0] - 1].isna().any()
+    counts = _cells_in_each_line(piece if suspect else piece[: piece.find(b"\n") + 1], separator)
+    if counts.min() < widths[0] or counts.max() > widths[-1]:
         return None
     values, words = np.empty(frame.shape, order="F"), [Words() for _ in frame]
     for column, cells in frame.items():
@@ -52,7 +52,7 @@ def read_regular(
         else:
             texts = list(map(str, cells.to_numpy(object, na_value="")))
             values[:, column], words[column] = numbers(texts, mark)
-    empty = np.flatnonzero(np.isnan(values).all(axis=1)).tolist()
+    empty = np.flatnonzero(np.isnan(values).all(axis=1)).tolist() if suspect else []
     return (values, words) if all(any(row in w for w in words) for row in empty) else None
 
 

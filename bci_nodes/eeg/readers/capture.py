@@ -57,3 +57,11 @@ class Capture:
 
 def numbered(count: int, unit: str = "") -> list[Channel]:
     return [Channel(str(number + 1), unit=unit) for number in range(count)]
+
+
+def take_columns(values: Floats, columns: list[int]) -> Floats:
+    """A view where that wastes little, since a long recording is slow to copy."""
+    most = 4 * len(columns) > 3 * values.shape[1]
+    if most and columns[-1] - columns[0] == len(columns) - 1:
+        return values[:, columns[0] : columns[-1] + 1]
+    return values[:, columns]

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ def _full_name(marker: Marker) -> str:
     return f"{marker.origin}/{marker.name}" if marker.origin else marker.name
 
 
+@lru_cache(maxsize=1024)
 def spelling(name: str) -> str:
     """One spelling for `S  2` and `s2`, and for `2.0` and `+2`."""
     name = "".join(name.split()).lower()

@@ -7,12 +7,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from p300_core import limits
 from p300_core.files import check_size, read_any_text, read_bytes
 
-EDGE_BYTES = limits.MIB // 4
+EDGE_BYTES = limits.MIB // 8
 """Of the first and the last piece, where headers and footers are."""
-_PIECE_BYTES = 8 * limits.MIB
+_PIECE_BYTES = 4 * limits.MIB
+_SHORT_BYTES = limits.MIB
 
 
 class Pieces:
@@ -21,7 +24,7 @@ class Pieces:
     def __init__(self, file: BinaryIO) -> None:
         self._file, size = file, file.seek(0, io.SEEK_END)
         cuts = {0, size}
-        if size > 4 * EDGE_BYTES:
+        if size > _SHORT_BYTES:
             for near in (
                 *range(EDGE_BYTES, size - 2 * EDGE_BYTES, _PIECE_BYTES),
                 size - EDGE_BYTES,
@@ -36,6 +39,10 @@ class Pieces:
         start, end = self._spans[index]
         self._file.seek(start)
         return self._file.read(end - start)
+
+    def newlines(self) -> int:
+        codes = (np.frombuffer(self[n], np.uint8) for n in range(len(self)))
+        return sum(int(np.count_nonzero(each == ord("\n"))) for each in codes)
 
 
 @contextmanager

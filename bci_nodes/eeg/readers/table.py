@@ -4,7 +4,7 @@ import csv
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -28,7 +28,7 @@ _POSITION = re.compile(r"\s*\d+(\s+[-+.\de]+){2,3}\s+[A-Za-z][\w.]*\s*")
 _OTHER_UNITS = ("-", "s", "ms", "g", "1", "a.u.")
 _LARGEST_MONTAGE = 512
 _CHUNK_ROWS = 20_000
-_SAMPLED_ROWS = 200
+_SAMPLED_ROWS, _SAMPLED_CELLS = 200, 2500
 _MOST_FOOTNOTES = 5
 _FORMATS = "BCI2000, XDF, EDF, BDF, GDF, BrainVision, FIF, EEGLAB or MATLAB"
 
@@ -83,16 +83,24 @@ def read_table(path: Path) -> Table:
         notes = [line for n, line in lines if n < first]
         names = _names(notes, dialect)
         names += [""] * (dialect.width - len(names))
-        parts = list(_parts(path, pieces, dialect, names, notes, first))
+        parts = _parts(path, pieces, dialect, names, notes, first)
+        return _joined(parts, notes, names, pieces.newlines() + 1)
 
-    values = np.empty((sum(len(part.values) for part in parts), len(names)), order="F")
-    words, start = [Words() for _ in names], 0
+
+def _joined(parts: Iterable[Table], notes: list[str], names: list[str], room: int) -> Table:
+    """Each part is let go before the next is read. A column lies together in memory."""
+    values = np.empty((room, len(names)), order="F")
+    words, lines, start = [Words() for _ in names], [], 0
     for part in parts:
-        values[start : start + len(part.values)] = part.values
+        end = start + len(part.values)
+        if end > len(values):  # Lines may end in other ways.
+            values = np.pad(values, ((0, end), (0, 0)))
+        values[start:end] = part.values
         for column, found in enumerate(part.words):
             words[column].update({start + row: word for row, word in found.items()})
-        start += len(part.values)
-    return Table(notes, names, values, words, np.concatenate([part.lines for part in parts]))
+        lines.append(part.lines)
+        start = end
+    return Table(notes, names, values[:start], words, np.concatenate(lines))
 
 
 def _parts(
@@ -148,14 +156,17 @@ def _dialect(rows: Sequence[Line]) -> _Dialect | None:
     for separator in _SEPARATORS if sample else ():
         split = [_cells(line, separator) for line in sample]
         width = Counter(map(len, split)).most_common(1)[0][0]
+        if width == 1 and separator != " ":
+            continue
         split = [cells for cells in split if len(cells) == width]
+        split = split[:: 1 + len(split) * width // _SAMPLED_CELLS]
         mark = decimal_mark(cell for cells in split for cell in cells)
         numeric = [
             column
             for column, cells in enumerate(zip(*split, strict=True))
             if 2 * sum(number(cell, mark) is not None for cell in cells) > len(cells)
         ]
-        if (width > 1 or separator == " ") and 2 * len(numeric) >= width:
+        if 2 * len(numeric) >= width:
             return _Dialect(separator, mark, numeric, width)
     return None
 

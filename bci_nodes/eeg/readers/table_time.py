@@ -94,12 +94,13 @@ def _refuse_summaries(path: Path, table: Table, stamps: Floats) -> None:
     """Where the stamps are known to be seconds, a row a second must not pass for 1,000 Hz."""
     known = stamps[np.isfinite(stamps)]
     unix = is_unix_time(known) and np.any(known % 1)
-    if len(known) > 1 and (unix or _numeric_time(table) is None):
-        if (period_s := float(np.quantile(np.diff(known), 0.25))) > _LONGEST_PERIOD_S:
-            raise InputError(
-                f"{path}: it has a row every {period_s:.2g} s ({1 / period_s:.2g} Hz), too few for"
-                " EEG; save every sample (in Mind Monitor, set the recording interval to Constant)"
-            )
+    if len(known) < 2 or not (unix or _numeric_time(table) is None):
+        return
+    if (period_s := float(np.quantile(np.diff(known), 0.25))) > _LONGEST_PERIOD_S:
+        raise InputError(
+            f"{path}: it has a row every {period_s:.2g} s ({1 / period_s:.2g} Hz), too few for EEG;"
+            " save every sample (in Mind Monitor, set the recording interval to Constant)"
+        )
 
 
 def _numeric_time(table: Table) -> int | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from bci_nodes.eeg.channels import is_eeg, is_time, is_trigger, is_voltage
 from bci_nodes.eeg.readers import calibration_csv
-from bci_nodes.eeg.readers.capture import Capture, Channel, Marker
+from bci_nodes.eeg.readers.capture import Capture, Channel, Marker, take_columns
 from bci_nodes.eeg.readers.headsets import muse
 from bci_nodes.eeg.readers.headsets.catalogue import describe
 from bci_nodes.eeg.readers.headsets.description import Event
@@ -72,7 +72,7 @@ def read(path: Path, options: ReadOptions) -> Capture:
         rate_hz = muse.rate_hz(path, rate_hz, has_gaps=positions[-1] >= len(positions))
     return Capture(
         list(channels.values()),
-        table.values[:, list(channels)],
+        take_columns(table.values, list(channels)),
         rate_hz,
         markers,
         flashes,

@@ -15,7 +15,7 @@ def to_microvolts(
     path: Path, values: Floats, units: Sequence[str], rate_hz: float, exact: bool
 ) -> Floats:
     """Scales `values` in place. Unless `exact`, a unit that cannot be true is overruled."""
-    values = values.astype(float, copy=False)
+    values = np.require(values, float, "W")
     values[np.isinf(values)] = np.nan
     scales = np.array([microvolts_per(unit) for unit in units])
     if not exact:
