@@ -23,7 +23,9 @@ _log = logging.getLogger(__name__)
 
 def with_sidecars(path: Path, capture: Capture) -> Capture:
     if capture.rate_hz and (events := find_tsv(path, "events", "onset")):
-        capture = _without_padding(with_events(capture, events, capture.rate_hz))
+        # An EDF file whose counter shows a loss is closed up, and its events count its rows.
+        rows = None if path.suffix.lower() == ".xdf" else capture.positions
+        capture = _without_padding(with_events(capture, events, capture.rate_hz, rows))
     if channels := find_tsv(path, "channels", "name"):
         capture = _with_channels(path, capture, channels)
     _check_description(path, capture)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_nodes.eeg.readers.bids_files import Tsv
-from bci_nodes.eeg.readers.capture import Capture, Marker
+from bci_nodes.eeg.readers.capture import Capture, Integers, Marker
 from bci_nodes.eeg.readers.cells import decimal_mark, number
 from bci_nodes.eeg.readers.markers import spelling
 from p300_core.errors import InputError
@@ -26,15 +26,19 @@ _MOST_LEVELS = 64
 """Another column with more is a count or a measurement."""
 
 
-def with_events(capture: Capture, events: Tsv, rate_hz: float) -> Capture:
+def with_events(
+    capture: Capture, events: Tsv, rate_hz: float, positions: Integers | None
+) -> Capture:
     """They replace the markers in the EEG file, which they mostly repeat."""
     marked, breaks = {}, list(capture.breaks)
     durations_s = _numbers(events, "duration")
-    for line, sample in samples_of(events, rate_hz).items():
-        row = events.rows[line]
+    for line, at in samples_of(events, rate_hz).items():
+        row, sample = events.rows[line], at
+        if positions is not None:
+            sample = int(positions[at]) if 0 <= at < len(positions) else -1
         kinds = [row.get(column, "") for column in _MAIN]
         if GAP in kinds or NOT_A_NUMBER in kinds:
-            _blank(capture, row, sample, round(np.nan_to_num(durations_s[line]) * rate_hz))
+            _blank(capture, row, at, round(np.nan_to_num(durations_s[line]) * rate_hz))
         elif any(map(_CUT.fullmatch, kinds)):
             breaks.append(sample)
         else:
