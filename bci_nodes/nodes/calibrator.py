@@ -9,6 +9,7 @@ import numpy as np
 from bci_nodes.eeg.calibration_log import CalibrationLog
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.nodes.conversions import from_flash_msg, from_frame_msg
+from bci_nodes.nodes.marker_stream import MarkerStream
 from bci_nodes.paradigms.settings import CalibratorSettings, ProtocolSettings, extended
 from bci_nodes.training import LiveTraining, Training
 from p300_core.errors import InputError
@@ -45,6 +46,7 @@ class CalibratorNode(StackNode[CalibratorSettings]):
         self.create_subscription(EegFrame, "eeg/frames", self._on_frame, qos.EVENTS)
         self.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
         self._estop = EmergencyStop(self, self._tick)
+        self._markers = MarkerStream(self)
         self.create_timer(_PERIOD_S, self._tick)
 
     def health(self) -> Health:
@@ -56,6 +58,7 @@ class CalibratorNode(StackNode[CalibratorSettings]):
     def close(self) -> None:
         if self._log:
             self._log.close()
+        self._markers.close()
         self._worker.shutdown()
 
     def _on_frame(self, message: EegFrame) -> None:

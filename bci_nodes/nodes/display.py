@@ -88,6 +88,7 @@ class DisplayNode(StackNode[DisplaySettings]):
                 "refresh_hz": self._refresh_hz,
                 "flash_frames": self._schedule.flash_frames,
                 "gap_frames": self._schedule.gap_frames,
+                "screen_delay_s": self.settings.screen_delay_s,
             },
         )
 

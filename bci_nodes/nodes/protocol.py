@@ -6,6 +6,7 @@ from std_msgs.msg import String
 
 from bci_nodes.nodes.adapters import Task
 from bci_nodes.nodes.announcer import Announcer
+from bci_nodes.nodes.marker_stream import MarkerStream
 from bci_nodes.nodes.standalone import SILENCE_S
 from bci_nodes.nodes.top_up import TopUpCourse
 from bci_nodes.paradigms.settings import ProtocolSettings, extended
@@ -28,6 +29,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
         self.create_subscription(Selection, "bci/selection", self._on_selection, qos.EVENTS)
         self.create_subscription(String, "bci/eeg_fault", self._on_eeg_fault, qos.NEWEST)
         self._roll_call = RollCall(self, ("eeg", "display", "decoder", "safety"))
+        self._markers = MarkerStream(self)
         self.create_timer(_PERIOD_S, self._check)
 
     def health(self) -> Health:
@@ -38,6 +40,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
     def close(self) -> None:
         self._task.halt(ENDED)
         self._top_up.follow(self._task.offer)
+        self._markers.close()
 
     def _on_eeg_fault(self, message: String) -> None:
         self._eeg_fault, self._decoder_heard_s = message.data, self.now_s

@@ -4,6 +4,7 @@ import gc
 import itertools
 import json
 import os
+import pickle
 import shutil
 import signal
 import socket
@@ -23,7 +24,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from bci_nodes.decoding.model_file import save_model
 from p300_sim.gazebo.install import find_gazebo
-from support import PREFIX, missing
+from support import PREFIX, missing, write_xdf
 
 LSL_CONFIG = """\
 [log]
@@ -113,6 +114,18 @@ class Lab:
 
     def amplifier(self, name="cap"):
         return self.start(sys.executable, Path(__file__).with_name("amplifier.py"), name)
+
+    def lsl_recorder(self):
+        """Returns a function that ends it, and gives the XDF file of every stream that it met."""
+        kept = self.folder / "streams.pickle"
+        program = self.start(sys.executable, Path(__file__).with_name("lsl_recorder.py"), kept)
+
+        def finish():
+            program.ctrl_c()
+            assert program.process.wait(60) == 0, program.err
+            return write_xdf(self.folder / "run.xdf", *pickle.loads(kept.read_bytes()))
+
+        return finish
 
     def screen(self, width, height):
         """Gives later programs a virtual screen. Returns a function that reads it, as 0xRRGGBB."""

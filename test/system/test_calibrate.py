@@ -12,13 +12,14 @@ from bci_nodes.decoding.model_file import load_model
 from bci_nodes.reading import read_recording
 from p300_core.nodes import qos
 from p300_nav.msg import ProtocolState
-from support import ROOT, data
+from support import ROOT, assert_same_flashes, data
 
 pytestmark = pytest.mark.light
 
 
 def test_an_interrupted_calibration_keeps_its_data_and_the_next_builds_on_it(lab):
     states = lab.record(ProtocolState, "bci/state", qos.LATCHED)
+    recorded = lab.lsl_recorder()
     first = lab.p300_nav("calibrate", "--simulate", "-o", "rider.model")
     lab.until(lambda: states and states[-1].progress)
     keys = lab.node.create_publisher(String, "bci/key", 10)
@@ -42,6 +43,7 @@ def test_an_interrupted_calibration_keeps_its_data_and_the_next_builds_on_it(lab
     at_flashes = (r.blocks[0].samples[r.blocks[0].onsets] for r in (logged, kept))
     assert np.isclose(*at_flashes, rtol=1e-6).mean() > 0.9, "but for ties in rounding"
     assert not (lab.folder / "rider.model").exists()
+    assert_same_flashes(read_recording(recorded()), logged)
 
     states.clear()
     (lab.folder / "short.yaml").write_text(

@@ -1,21 +1,28 @@
 """Each paradigm's demo, briefly, on real DDS and LSL."""
 
 import csv
+from pathlib import Path
 
 import numpy as np
 from nav_msgs.msg import Odometry
 
 from bci_nodes.display.sounds import RATE_HZ
+from bci_nodes.reading import read_recording
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import stamp_s
 from p300_nav.msg import Command, Flash, ProtocolState, Selection
+from support import assert_same_flashes
 
 BCI = {"eeg", "display", "decoder", "protocol", "recorder", "rider"}
 
 
 def test_the_maze_moves_by_eeg_and_typed_intentions_reach_only_the_log(lab):
     (lab.folder / "hall.txt").write_text(">.E")
-    (lab.folder / "my.yaml").write_text("protocol: {ros__parameters: {maze.log: steps.csv}}")
+    (lab.folder / "my.yaml").write_text(
+        "protocol: {ros__parameters: {maze.log: steps.csv}}\n"
+        "display: {ros__parameters: {screen_delay_s: 0.02}}"
+    )
+    recorded = lab.lsl_recorder()
     commands, flashes = lab.record(Command, "bci/command"), lab.record(Flash, "bci/flash")
     words = ("--paradigm", "maze", "--maze", "hall.txt", "--params", "my.yaml", "--headless")
     demo = lab.p300_nav("demo", *words, "--missions", 1)
@@ -30,6 +37,11 @@ def test_the_maze_moves_by_eeg_and_typed_intentions_reach_only_the_log(lab):
     assert {len(flash.options) for flash in flashes} == {3}
     step = next(csv.DictReader((lab.folder / "steps.csv").read_text().splitlines()))
     assert (step["maze"], step["intended"], step["selected"]) == ("hall", "forward", "forward")
+
+    marked = read_recording(recorded())
+    assert_same_flashes(marked, read_recording(Path(demo.result()["log"])))
+    assert marked.markers["command/forward"] == sum(c.option == "forward" for c in commands)
+    assert (marked.markers["selection/forward"] > 0, marked.screen_delay_s) == (True, 0.02)
 
 
 def test_a_p3_at_a_light_works_the_brake(lab):
