@@ -8,7 +8,7 @@ import pylsl
 from bci_nodes.eeg.channels import Channel, is_eeg, is_eog
 from p300_core.errors import InputError
 
-_LEFT_OUT = "-"
+LEFT_OUT = "-"
 _KEYS = (("label", "name", "Label", "Name"), ("type", "Type"), ("unit", "units", "Unit"))
 _UNICORN = (
     *("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"),
@@ -60,7 +60,7 @@ def electrodes(source: str, channels: Sequence[Channel]) -> dict[int, Channel]:
         label = channel.label
         if is_eog(channel.kind) and not is_eog(label):
             label = f"EOG {label}"
-        if (is_eeg(label, channel.kind) or is_eog(label)) and channel.label != _LEFT_OUT:
+        if (is_eeg(label, channel.kind) or is_eog(label)) and channel.label != LEFT_OUT:
             kept[column] = replace(channel, label=label)
     if all(is_eog(channel.label) for channel in kept.values()):
         raise InputError(f"{source} has no EEG channel")

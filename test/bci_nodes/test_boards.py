@@ -36,6 +36,7 @@ def test_a_board_is_found_in_any_spelling_with_its_own_labels():
         ({"board": "cyton", "board_port": "absent"}, "board cyton: absent: no such serial port"),
         ({"board": "cyton", "board_port": __file__}, "not a serial port"),
         ({"board": "synthetic", "labels": ("Cz",)}, "1 are given, but board synthetic has 16"),
+        ({"board": "muse-2", "labels": ("-", "-", "Cz", "cz")}, "Cz is given twice"),
     ],
 )
 def test_a_board_that_cannot_be_opened_is_refused_with_the_cause(settings, cause):

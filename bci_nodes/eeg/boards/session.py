@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from bci_nodes.eeg.boards.catalogue import Board, brainflow, find_board
+from bci_nodes.eeg.channels import derivation
 from bci_nodes.eeg.settings import EegSettings
+from bci_nodes.eeg.stream_channels import LEFT_OUT
 from p300_core.errors import InputError
 from p300_core.geometry import Floats
 from p300_core.serial_ports import claim_port, usb_ports
@@ -40,6 +42,9 @@ def checked_board(settings: EegSettings) -> Board:
             f"labels: {len(settings.labels)} are given, but board {board.name} has"
             f" {len(board.labels)} electrodes; write - for one that is not worn"
         )
+    worn = [derivation(label) for label in settings.labels if label != LEFT_OUT]
+    for label in (label for label in settings.labels if worn.count(derivation(label)) > 1):
+        raise InputError(f"labels: {label} is given twice")
     return board
 
 
