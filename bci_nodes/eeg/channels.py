@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from p300_core.errors import InputError
 
@@ -16,7 +17,7 @@ _TIME = re.compile(r"time|stamp|^date|^(t|ts|secs?|seconds|ms)(\W|_|$)", re.IGNO
 _EEG_KINDS = ("", "eeg", "exg", "signal")  # OpenViBE calls every channel a signal.
 # What else travels among the electrodes. Each is sought in the lower-case words of a label.
 _OTHERS = {
-    "contact quality": r"quality|contact|imped|resist|headband|horseshoe|lead ?off|poor ?signal"
+    "contact quality": r"quality|contact|imped|resist|head ?band|horseshoe|lead ?off|poor ?signal"
     r"|\b(raw ?)?(cq|eq|hsi|sq|sqi|imp|loff)\b|^is good",
     "a time stamp": r"time|stamp|\b(clock|date|dt|ts|secs?|seconds|ms)\b|^t$",
     "a counter": r"count|index|sampl|packet|package|sequence|trial|block|epoch|phase"
@@ -32,7 +33,7 @@ _OTHERS = {
     "unused": r"not used|unused|reserved|^other|^unnamed",
 }
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
-_PREFIX = re.compile(r"^(?:eeg[ _.:-]+|raw_|ie?d_(?=[a-z]))")
+_PREFIX = re.compile(r"^(?:eeg[ _.:-]+|raw[ _]|ie?d_(?=[a-z]))")
 # Ears, mastoids and averages. After any other electrode's name, the label is a bipolar pair.
 _OFF_SCALP = r"(?:[am][12]|ref\d?|le|re|avg?|ave|average|car|cms|gnd|lm|rm|linked|ears?|mastoids?)"
 _REFERENCE = re.compile(
@@ -76,6 +77,7 @@ def is_eeg(label: str, kind: str = "") -> bool:
     return not other_content(label, kind)
 
 
+@lru_cache(maxsize=1024)
 def other_content(label: str, kind: str = "") -> str:
     """What a channel holds in place of EEG, by its name or type; empty for an electrode."""
     if is_trigger(label):

@@ -290,5 +290,6 @@ def test_inspect_lists_the_markers_and_follows_the_flags(capsys):
 def test_options_survive_json_and_reading_needs_no_slow_import():
     options = ReadOptions(rate_hz=256, target=["S  2"], unit="mV")
     assert ReadOptions.model_validate_json(options.model_dump_json()) == options
-    code = "import sys, bci_nodes.eeg.readers; sys.exit(bool({'mne', 'pyxdf'} & set(sys.modules)))"
+    slow = {"brainflow", "h5py", "mne", "pandas", "pymatreader", "pyxdf"}
+    code = f"import sys, bci_nodes.eeg.readers; sys.exit(bool({slow} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -72,7 +72,7 @@ def test_a_file_of_every_brainflow_board_is_read_or_asks_for_labels(tmp_path):
         if "eeg_channels" not in described or kind in seen:
             continue
         seen.add(kind)
-        rows, channels, rate_hz = brainflow_rows(board)
+        rows, channels, rate_hz = brainflow_rows(board, burst=8)
         try:
             recording = read_brainflow(tmp_path, rows)
         except InputError as error:
@@ -102,7 +102,7 @@ def test_package_numbers_show_losses_among_bursts(tmp_path, board, packages, bur
 
 def test_brainflow_without_markers_through_pandas_and_without_eeg(tmp_path, read):
     rows, *_ = brainflow_rows(BoardIds.CYTON_BOARD)
-    assert_right(read(lines(*rows[:-1])), 8, 250, flashes=False)
+    assert_right(read(lines(*rows[:-1], "")), 8, 250, flashes=False)
     header = ",".join(["", *map(str, range(24))])
     assert_right(read([header, *lines(ROWS, *rows)], **NAMED), 8, 250)
     motion = np.array([ROWS, *EEG.T[:6], UNIX_S + ROWS / 52, MARKER])
@@ -217,8 +217,13 @@ def test_mind_monitor_at_constant_with_events_on_rows_of_their_own(read):
     for at in ONSETS[::-1]:
         rows.insert(at + 1, f"{times[at]},,,,,,,,/Marker/{MARKER[at]}")
     rows.insert(0, f"{times[0] - 3000},,,,,,,,/muse/event/connected Muse-0000")
+    rows.insert(200, f"{rows[199].split(',')[0]},0.7,,,,,,1")
     names = "TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10,AUX_RIGHT,HeadBandOn,Elements"
-    assert_right(read([names, *rows], target=["/Marker/2"], non_target=["/Marker/1"]), 4, 256)
+    assert_right(
+        read([names, *rows, "Total,1,2,3,4,5,6,7"], target=["/Marker/2"], non_target=["/Marker/1"]),
+        4,
+        256,
+    )
 
 
 @pytest.mark.parametrize("offset_s", [-6377.25, 0.05])

@@ -14,6 +14,7 @@ _EMPTY = {"", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "?", "\N{E
 _BOOLEANS = {"true": 1.0, "false": 0.0}
 _TIDY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--", "\N{ZERO WIDTH SPACE}\ufeff")
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[\s'\u2019]\d{3})+(?:[.,]\d*)?")
+_LAST_MARK = re.compile(r"\d([.,])\d+([eE][-+]?\d+)?\s*$")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d*|(?:,\d{3}){2,})"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:\.\d{3})+,\d*|(?:\.\d{3}){2,})"),
@@ -22,7 +23,12 @@ _GROUPED = {
 
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark that most of the numbers have last."""
-    marks = [m[1] for cell in cells if (m := re.search(r"\d([.,])\d+([eE][-+]?\d+)?\s*$", cell))]
+    marks = [
+        {".": ",", ",": "."}[m[1]] if cell.count(m[1]) > 1 else m[1]  # Twice, it groups thousands.
+        for cell in cells
+        if ":" not in cell or cell.count(",") + cell.count(".") < 2
+        if (m := _LAST_MARK.search(cell))
+    ]
     return "," if marks.count(",") > marks.count(".") else "."
 
 

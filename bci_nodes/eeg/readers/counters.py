@@ -49,8 +49,6 @@ def count(counts: Floats) -> Counted | None:
     cycle = 0.0
     if np.any(steps < 0):
         cycle = np.ptp(packets) + step
-        # The first or last number is unseen if it was lost each time, or the file is short.
-        cycle = next((c for c in (_ONE_BYTE, _TWO_BYTES) if 0 < c - cycle <= 2 * step), cycle)
         wraps = steps[steps < 0] % cycle
         if _ONE_BYTE < cycle != _TWO_BYTES or np.mean(wraps <= 3 * step) < 0.5:
             return None

@@ -1,6 +1,7 @@
 """Counts markers, finds those that a user names, and pairs them into flashes."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
@@ -27,7 +28,7 @@ def _full_name(marker: Marker) -> str:
 @lru_cache(maxsize=1024)
 def spelling(name: str) -> str:
     """One spelling for `S  2` and `s2`, and for `2.0` and `+2`."""
-    name = "".join(name.split()).lower()
+    name = "".join(unicodedata.normalize("NFKC", name).split()).lower().removesuffix(".")
     return f"{float(name):.15g}" if re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?", name) else name
 
 

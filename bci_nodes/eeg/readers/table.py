@@ -100,7 +100,10 @@ def _joined(parts: Iterable[Table], notes: list[str], names: list[str], room: in
             words[column].update({start + row: word for row, word in found.items()})
         lines.append(part.lines)
         start = end
-    return Table(notes, names, values[:start], words, np.concatenate(lines))
+    width = len(names)
+    if width > 1 and not names[-1] and not words[-1] and np.isnan(values[:start, -1]).all():
+        width -= 1  # Each row ends with a separator.
+    return Table(notes, names[:width], values[:start, :width], words[:width], np.concatenate(lines))
 
 
 def _parts(
@@ -218,7 +221,9 @@ def _without_tail(path: Path, rows: list[Line], dialect: _Dialect, ended: bool) 
             )
         )
         read = [number(last[n], dialect.mark) for n in dialect.numeric if n < len(last)]
-        if not unfinished and read and read[0] is not None and len(last) >= dialect.width - 1:
+        titled = bool(re.search(r"\d:\d\d", before[0])) and last[0].strip().isalpha()
+        sound = read and read[0] is not None and len(last) >= dialect.width - 1
+        if sound and not unfinished and not titled:
             break
         _log.warning("%s: line %d is cut short or is not a sample; dropped", path, rows.pop()[0])
         ended = True

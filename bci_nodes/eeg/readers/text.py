@@ -24,6 +24,7 @@ from p300_core.errors import InputError
 
 _log = logging.getLogger(__name__)
 
+_FEWEST_ROWS = 3
 _RATE = re.compile(r"sampl\w*[ _]?(?:rate|freq\w*)[^\d\n]{0,12}(\d+(?:[.,]\d+)?) *(khz)?", re.I)
 _UNIT = re.compile(r"\bunits?\s*[=:]\s*(\w+)", re.IGNORECASE)
 _LABEL_AND_UNIT = re.compile(r"(.+?)[ _]*[(\[_/ ](\w+)[)\]]?")
@@ -44,6 +45,8 @@ def read(path: Path, options: ReadOptions) -> Capture:
     told = Told(described.stated_hz or _stated_hz(notes), options.rate_hz, described.usual_hz)
     table, times, markers = _samples(path, table, told, ours=calibration_csv.is_ours(notes))
     positions, rate_hz = times.positions, times.rate_hz
+    if not rate_hz and len(positions) < _FEWEST_ROWS:
+        raise InputError(f"{path}: not a recording: it has hardly any rows of numbers")
     markers += _placed(described.events, times)
     flashes, used = calibration_csv.flashes(path, table, positions)
     markers += code_markers(flashes) if flashes else []
@@ -123,4 +126,4 @@ def _channel(name: str, unit: str) -> Channel:
     # The V of `EOG V` stands for vertical.
     if match and is_voltage(match[2]) and not name.lower().endswith((" v", "_v")):
         name, unit = match[1], match[2]
-    return Channel(name.removeprefix("RAW_"), unit=unit)
+    return Channel(re.sub(r"(?i)^raw[ _]", "", name), unit=unit)

@@ -32,7 +32,7 @@ _NAMES = {
     "marker_channel": "Marker",
 }
 _STEADY = ("Resistance", "Battery")
-_RATE_TOLERANCES = (0.35, 0.01)
+_NEAR, _SAME = 0.35, 0.01
 
 
 @dataclass(frozen=True)
@@ -93,24 +93,29 @@ def _likeliest(boards: list[_Board], values: Floats, options: ReadOptions) -> li
     def narrow(keep: Callable[[_Board], bool]) -> None:
         boards[:] = list(filter(keep, boards)) or boards
 
-    rate_hz = options.rate_hz or _stamped_hz(boards[0], values)
+    rough_hz, fitted_hz = _stamped_hz(boards[0], values)
     narrow(lambda board: len(board.eeg) == len(options.labels) > 0)
-    narrow(lambda board: abs(board.rate_hz / rate_hz - 1) < _RATE_TOLERANCES[0])
+    narrow(lambda board: board.rate_hz == options.rate_hz)
+    narrow(lambda board: abs(board.rate_hz / (options.rate_hz or rough_hz) - 1) < _NEAR)
     narrow(lambda board: bool(board.eeg))
-    lively = np.mean(np.diff(values[:5000], axis=0) != 0, axis=0) > 0.5
     if len({board.eeg for board in boards}) > 1:
+        lively = np.mean(np.diff(values[:5000], axis=0) != 0, axis=0) > 0.5
         fewest = min(_misfits(board, lively) for board in boards)
         narrow(lambda board: _misfits(board, lively) == fewest)
-    narrow(lambda board: abs(board.rate_hz / rate_hz - 1) < _RATE_TOLERANCES[1])
+    # Stamps tell 250 Hz from 256 too weakly to choose which columns are EEG.
+    if len({board.eeg for board in boards}) == 1 and abs(rough_hz / fitted_hz - 1) < 2 * _SAME:
+        narrow(lambda board: abs(board.rate_hz / fitted_hz - 1) < _SAME)
     return boards
 
 
-def _stamped_hz(board: _Board, values: Floats) -> float:
+def _stamped_hz(board: _Board, values: Floats) -> tuple[float, float]:
+    """A rate that bursts put off, and one that gaps do."""
     counted = count(values[:, board.columns.index("Package Number")])
     ticks = counted.positions if counted else np.arange(len(values))
     stamps = values[:, board.columns.index("Timestamp")]
-    known = np.isfinite(stamps)
-    return 1 / (rough_periods(stamps[known], ticks[known])[0] or 1)
+    ticks, stamps = ticks[np.isfinite(stamps)], stamps[np.isfinite(stamps)]
+    slope = np.cov(ticks, stamps)[0, 1] / np.var(ticks, ddof=1)
+    return 1 / (rough_periods(stamps, ticks)[0] or 1), 1 / (slope or 1)
 
 
 def _misfits(board: _Board, lively: np.ndarray) -> int:

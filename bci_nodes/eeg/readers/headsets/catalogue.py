@@ -25,7 +25,7 @@ def describe(path: Path, table: Table, options: ReadOptions) -> Description:
     for vendor in _VENDORS:
         if description := vendor.describe(path, table, options):
             return description
-    if not any(table.names) and not options.labels and options.rate_hz:
+    if not any(table.names) and not options.labels and (options.rate_hz or table.notes):
         assume(
             path,
             "no column is named, so all but triggers and counters are taken for EEG;"

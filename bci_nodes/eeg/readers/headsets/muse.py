@@ -24,7 +24,7 @@ def is_muse(labels: Sequence[str]) -> bool:
 
 def describe(path: Path, table: Table, options: ReadOptions) -> Description | None:
     """Mind Monitor's files. Those of muse-lsl need no help."""
-    raw = [name for name in table.names if name.startswith("RAW_")]
+    raw = [name for name in table.names if name.lower().startswith("raw")]
     if not is_muse(raw):
         return None
     return Description(table, usual_hz=_RATE_HZ, unit="uV")

@@ -21,7 +21,7 @@ def describe(path: Path, table: Table, options: ReadOptions) -> Description | No
         return None
     time, rate = times[0]
     ignored = {n: "markers" for n, name in enumerate(names) if name in _EVENT_COLUMNS}
-    events = []
+    events, start_s = [], next(filter(np.isfinite, table.values[:, time]), 0.0)
     if "eventid" in names:
         ids = _joined(path, table, names.index("eventid"))
         dates = _joined(path, table, names.index("eventdate")) if "eventdate" in names else {}
@@ -33,7 +33,7 @@ def describe(path: Path, table: Table, options: ReadOptions) -> Description | No
                     f" but {len(times_s)} dates"
                 )
             events += [
-                Event(time_s - table.values[0, time], f"{code:.15g}", "Event Id")
+                Event(time_s - start_s, f"{code:.15g}", "Event Id")
                 for time_s, code in zip(times_s, codes, strict=True)
             ]
     return Description(table, float(rate[1]), events=events, ignored=ignored)
