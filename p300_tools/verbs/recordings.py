@@ -9,7 +9,10 @@ from p300_core.flags import number
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading recordings")
     group.add_argument(
-        "--rate", type=number(1, 20_000), metavar="HZ", help="for files that state no sampling rate"
+        "--rate",
+        type=number(1, 20_000),
+        metavar="HZ",
+        help="for files that state no sampling rate; it overrules their time stamps",
     )
     for flag, metavar, meaning in (
         ("--target", "M", "the markers of target flashes, as inspect lists them"),

@@ -193,7 +193,7 @@ def test_unicorn_with_a_trigger_and_a_lost_sample(read, header):
 
 
 def test_labels_for_every_column_overrule_a_guessed_headset(read):
-    labels = ["Cz", "Pz", *["AUX"] * 14]
+    labels = ["Cz", "Pz", "-", *["AUX"] * 13]
     recording = read(lines(*EEG.T[:14], 93.3, ROWS + 1, 1), labels=labels, rate_hz=250)
     assert recording.labels == ("Cz", "Pz")
 

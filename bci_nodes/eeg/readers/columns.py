@@ -91,7 +91,7 @@ def _named(path: Path, kept: dict[int, Channel], labels: Sequence[str]) -> dict[
             f" ({listed([kept[column].label for column in numbered])})"
         )
     renamed = {n: replace(kept[n], label=label) for n, label in zip(numbered, labels, strict=True)}
-    return {n: channel for n, channel in (kept | renamed).items() if _is_electrode(channel)}
+    return {n: c for n, c in (kept | renamed).items() if _is_electrode(c) and c.label != "-"}
 
 
 def _without_externals(kept: dict[int, Channel]) -> dict[int, Channel]:

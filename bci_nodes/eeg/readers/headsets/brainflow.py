@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bci_nodes.eeg.boards.catalogue import brainflow
 from bci_nodes.eeg.channels import listed
 from bci_nodes.eeg.readers.assumptions import assume
 from bci_nodes.eeg.readers.counters import count
@@ -128,17 +129,13 @@ def _misfits(board: _Board, lively: np.ndarray) -> int:
 
 @cache
 def _boards() -> Sequence[_Board]:
-    from brainflow.board_shim import BoardIds, BoardShim
-    from brainflow.exit_codes import BrainFlowError
-
-    boards = []
-    for board in BoardIds:
-        with contextlib.suppress(BrainFlowError, KeyError):  # Some only pass on another's samples.
-            for preset in (
-                BoardShim.get_board_presets(board) if board >= BoardIds.SYNTHETIC_BOARD else ()
-            ):
-                name = board.name.lower().removesuffix("_board")
-                boards.append(_board(name, BoardShim.get_board_descr(board, preset)))
+    shim, boards = brainflow(), []
+    # The boards before the synthetic one only pass on another's samples.
+    for board in (known for known in shim.BoardIds if known >= shim.BoardIds.SYNTHETIC_BOARD):
+        name = board.name.replace("_BOARD", "").replace("_", "-").lower()
+        with contextlib.suppress(shim.BrainFlowError):
+            for preset in shim.BoardShim.get_board_presets(board):
+                boards.append(_board(name, shim.BoardShim.get_board_descr(board, preset)))
     return [board for board in boards if {"Package Number", "Timestamp"} <= set(board.columns)]
 
 
