@@ -78,6 +78,15 @@ def test_a_stream_typed_signal_is_eeg_and_its_labels_are_found(tmp_path, form):
     assert read_recording(write_xdf(tmp_path / "b.xdf", signal, AMPLIFIER)).labels == ("1", "2")
 
 
+def test_a_counter_shows_a_lost_sample_that_the_stamps_hide(tmp_path):
+    rows = np.column_stack([EEG, np.arange(len(EEG)) % 256])
+    stamps = TIMES_S + RANDOM.uniform(0, 0.02, len(EEG))
+    names = (f"<channel><label>{name}</label></channel>" for name in ("Cz", "Pz", "Counter"))
+    stream = ("amp", "EEG", np.delete(stamps, 700), np.delete(rows, 700, axis=0), *names)
+    (block,) = read_recording(write_xdf(tmp_path / "a.xdf", stream)).blocks
+    assert np.argwhere(np.isnan(block.samples)).tolist() == [[700, 0], [700, 1]]
+
+
 def ours(texts=OURS):
     """Their own times are on another clock than LSL's."""
     return "p300_nav", "Markers", [json.loads(t)["time_s"] - 1.8e9 + 100 for t in texts], texts

@@ -9,6 +9,7 @@ import numpy as np
 from bci_nodes.eeg.channels import listed
 from bci_nodes.eeg.readers.capture import Capture, Channel, numbered
 from bci_nodes.eeg.readers.clock import fit_clock
+from bci_nodes.eeg.readers.counters import count, counter_column
 from bci_nodes.eeg.readers.options import ReadOptions
 from bci_nodes.eeg.readers.xdf_markers import holds_markers, markers
 from bci_nodes.eeg.readers.xdf_streams import Stream, load
@@ -26,11 +27,14 @@ def read(path: Path, options: ReadOptions) -> Capture:
         raise InputError(f"{path}: no stream '{absent[0]}' (it has {_listed(streams)})")
     wanted = [stream for stream in streams if stream.name in options.xdf_streams]
     eeg = _eeg_stream(path, streams, wanted)
-    clock = fit_clock(path, eeg.stamps, eeg.stated_hz or None, options.rate_hz)
+    channels, values = _channels(path, eeg), np.asarray(eeg.rows, float)
+    counter = counter_column([channel.label for channel in channels])
+    counted = None if counter is None else count(values[:, counter])
+    clock = fit_clock(path, eeg.stamps, eeg.stated_hz or None, options.rate_hz, counted)
     sources = [s for s in wanted if s is not eeg] or list(filter(holds_markers, streams))
     return Capture(
-        _channels(path, eeg),
-        np.asarray(eeg.rows, float),
+        channels,
+        values,
         clock.rate_hz,
         [marker for stream in sources for marker in markers(path, stream, clock)],
         positions=clock.positions,
@@ -55,10 +59,10 @@ def _eeg_stream(path: Path, streams: list[Stream], wanted: list[Stream]) -> Stre
 
 
 def _channels(path: Path, stream: Stream) -> list[Channel]:
-    described, count = stream.described, stream.rows.shape[1]
-    if described and len(described) != count:
-        _log.warning("%s: it describes %d of %d channels; numbered", path, len(described), count)
-    return described if len(described) == count else numbered(count)
+    described, width = stream.described, stream.rows.shape[1]
+    if described and len(described) != width:
+        _log.warning("%s: it describes %d of %d channels; numbered", path, len(described), width)
+    return described if len(described) == width else numbered(width)
 
 
 def _listed(streams: Sequence[Stream]) -> str:
