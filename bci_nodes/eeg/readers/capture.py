@@ -1,7 +1,7 @@
 """What the reader of one format found, before any of it is judged."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +51,17 @@ class Capture:
     exact_units: bool = False
     """Whether the stated units hold, however unlikely the amplitude."""
     screen_delay_s: float = 0.0
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """What each column holds that is not among the channels."""
 
 
 def numbered(count: int, unit: str = "") -> list[Channel]:
     return [Channel(str(number + 1), unit=unit) for number in range(count)]
+
+
+def take_columns(values: Floats, columns: list[int]) -> Floats:
+    """A view where that wastes little, since a long recording is slow to copy."""
+    most = 4 * len(columns) > 3 * values.shape[1]
+    if most and columns[-1] - columns[0] == len(columns) - 1:
+        return values[:, columns[0] : columns[-1] + 1]
+    return values[:, columns]
