@@ -1,17 +1,11 @@
 """Reads recordings: other programs' files, and our own logs, markers and exports."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from bci_nodes.eeg.readers import Format, ReadOptions, bids_files, read_file
-from bci_nodes.eeg.readers.assembly import assemble
-from bci_nodes.eeg.readers.assumptions import collecting
 from bci_nodes.eeg.readers.bids import with_sidecars
-from bci_nodes.eeg.readers.failures import reading
-from bci_nodes.eeg.readers.formats import identify
+from bci_nodes.eeg.readers.capture import Capture
 from bci_nodes.eeg.recording import Recording, join, refuse_overlap
 from bci_nodes.logged import recording
 from bci_nodes.logged.exported import with_our_events
@@ -27,15 +21,14 @@ _AS_THE_FILE_SAYS = ReadOptions()
 
 def read_recording(path: Path, options: ReadOptions = _AS_THE_FILE_SAYS) -> Recording:
     """`path` may also be a BIDS folder that holds one recording."""
-    path, found = identify(bids_files.recording_at(path), (_LOG,))
-    if found.name != "XDF" and not bids_files.is_recording(path):
-        return read_file(path, options, _LOG)
-    with reading(path, found.name), np.errstate(all="ignore"), collecting() as assumed:
-        capture = with_our_markers(path, found.read(path, options), paradigms())
-        if bids_files.is_recording(path):
-            capture = with_our_events(path, with_sidecars(path, capture))
-        whole = assemble(path, capture, options)
-    return replace(whole, assumed=tuple(assumed))
+    return read_file(bids_files.recording_at(path), options, _LOG, amend=_with_ours)
+
+
+def _with_ours(path: Path, capture: Capture) -> Capture:
+    capture = with_our_markers(path, capture, paradigms())
+    if bids_files.is_recording(path):
+        return with_our_events(path, with_sidecars(path, capture))
+    return capture
 
 
 def read_labelled(

@@ -46,7 +46,7 @@ def seat_simulated_rider(
     parameters.set("rider", stream=stream, missions=request.missions, posture=request.posture)
     parameters.set("rider", brake_after_s=request.brake_after)
     if request.demo:
-        files = [str(path.resolve()) for path in request.rider_test]
+        files = [str(path.absolute()) for path in request.rider_test]
         parameters.set(
             "rider", recordings=files, read_options=request.read_options.model_dump_json()
         )
