@@ -87,11 +87,14 @@ class Sitting:
 
     def stops_s(self, confidence: float, stop: int, blocks: list[Heard]) -> list[float]:
         """When each stop command would go out. After one, a new mission begins."""
-        times_s, brake, stopping = [], None, Stopping(brake_confidence=confidence)
+        times_s, stopping = [], Stopping(brake_confidence=confidence)
+        brake = Brake(self.model, stopping, GROUPS, latencies := Latency().weights)
+        # As in mid-mission, when stop has been ignored so far.
+        brake.weigh(0, GROUPS[0], Response("", np.full_like(latencies, -99)))
         for block in blocks:  # Evidence carries over.
             first = 0
             for time_s, number, code, response in block:
-                brake = brake or Brake(self.model, stopping, GROUPS, Latency().weights)
+                brake = brake or Brake(self.model, stopping, GROUPS, latencies)
                 if number >= first and brake.weigh(number + 1, GROUPS[code != stop], response):
                     times_s.append(time_s + LATENCY_S)
                     brake, first = None, number + _IN_FLIGHT

@@ -74,7 +74,8 @@ def _with_gaps(path: Path, rows: Floats, capture: Capture, rate_hz: float) -> Fl
     if missing.any():
         gaps = np.count_nonzero(np.diff(missing, prepend=False) & missing)
         _log.warning(
-            "%s: %d samples (%.3g s) are missing, in %d gap%s; epochs that touch one are left out",
+            "%s: %d samples (%.3g s) are missing, in %d gap%s;"
+            " epochs that touch one too long to bridge are left out",
             *(path, missing.sum(), missing.sum() / rate_hz, gaps, "s" * int(gaps > 1)),
         )
     if breaks := sorted({sample for sample in capture.breaks if 0 < sample < len(samples)}):
