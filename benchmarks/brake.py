@@ -1,6 +1,6 @@
 """The brain brake on real blocks: its delay against its false stops.
 
-python benchmarks/brake.py EEG/seven-commands [--picture FILE] [--training] [--no-idle]
+python benchmarks/brake.py EEG/seven-commands [--training] [--no-idle]
 python benchmarks/brake.py --synthetic
 """
 
@@ -13,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
-from matplotlib.figure import Figure
 
 from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.calibration import calibrate
@@ -159,33 +158,11 @@ def columns(delays_s: np.ndarray, false: int, minutes: float) -> list[str]:
     ]
 
 
-def draw(curve: list[tuple[float, float, float, float]], path: Path) -> None:
-    confidences, rates, medians_s, longest_s = zip(*curve, strict=True)
-    figure = Figure((7.5, 4), layout="constrained")
-    axes = figure.subplots()
-    axes.axvspan(-0.2, 1, color="#d9efe0", label="At most one false stop in 5 minutes")
-    axes.plot(rates, longest_s, "s-", color="#2a6fb0", label="95th percentile")
-    axes.plot(rates, medians_s, "o-", color="#d9541e", label="Median")
-    default = confidences.index(Stopping().brake_confidence)
-    at = (rates[default], medians_s[default])
-    axes.annotate(
-        "default", at, (8, -30), textcoords="offset points", arrowprops={"arrowstyle": "-"}
-    )
-    axes.set(
-        xlabel="False stops in 5 minutes", ylabel="Time to the stop command (s)", ylim=(0, None)
-    )
-    axes.set(xlim=(-0.2, None), title="The brain brake on real EEG, by brake_confidence")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(framealpha=1)
-    figure.savefig(path, dpi=120)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--synthetic", action="store_true", help="use six synthetic riders")
     parser.add_argument("--no-idle", action="store_true", help="train without the idle blocks")
-    parser.add_argument("--picture", type=Path)
     parser.add_argument("--training", action="store_true", help="use run 1 alone, split by time")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
@@ -203,18 +180,14 @@ def main() -> None:
     header(
         "Confidence", "Median (s)", "95% (s)", "Within 8 s", "False stops", "In 5 min", "Rolled (m)"
     )
-    curve = []
     for confidence in CONFIDENCES:
         delays_s, false, minutes = measure(sittings, confidence)
         median_s, long_s = np.median(delays_s), np.percentile(delays_s, 95, method="inverted_cdf")
-        curve.append((confidence, 5 * false / minutes, median_s, long_s))
         row(
             confidence,
             *columns(delays_s, false, minutes),
             ", ".join(f"{SPEED_M_S * s + braking_m:.2f}" for s in (median_s, long_s)),
         )
-    if arguments.picture:
-        draw(curve, arguments.picture)
 
 
 if __name__ == "__main__":
