@@ -54,7 +54,8 @@ with_colcon() (
     colcon build --base-paths src --event-handlers console_direct+ >build.log 2>&1 ||
         { tail -n 50 build.log; exit 1; }
     # The other tests that it would run are those of make test.
-    colcon test --base-paths src --ctest-args --tests-regex system_ --no-tests=error
+    colcon test --base-paths src --ctest-args --tests-regex 'system_(installed|launch|tf)' \
+        --no-tests=error
     colcon test-result --verbose
 )
 

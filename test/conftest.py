@@ -2,6 +2,7 @@ import gc
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -9,6 +10,8 @@ from hypothesis import HealthCheck, settings
 import uno
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.decoders import DEFAULT_DECODER
+from bci_nodes.decoding.evaluation import evaluate
+from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.readers import ReadOptions
 from bci_nodes.reading import read_labelled
 from bci_nodes.stimuli.schedule import Timing
@@ -48,6 +51,21 @@ def real_train():
 @pytest.fixture(scope="session")
 def real_test():
     return read_labelled(competition("011"), ReadOptions())
+
+
+@pytest.fixture(scope="session")
+def real_letter(real_test):
+    """One block, without most of the EEG before it."""
+    block = real_test.blocks[2]
+    first, last = block.onsets[0] - 5 * 240, block.onsets[-1] + 2 * 240
+    cut = replace(block, samples=block.samples[first:last], onsets=block.onsets - first)
+    return replace(real_test, blocks=(cut,))
+
+
+@pytest.fixture(scope="session")
+def real_outcome(real_model, real_letter):
+    (outcome,) = evaluate(real_model, real_letter, Stopping()).outcomes
+    return outcome.wanted, outcome.decision.flashes
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-from dataclasses import replace
 
 import mne
 import numpy as np
@@ -14,9 +13,8 @@ from sklearn.model_selection import cross_val_score
 import bci_nodes
 from bci_nodes import InputError, OnlineSelector, P300Classifier, to_epochs
 from bci_nodes.decoding.decoders import DECODERS
-from bci_nodes.decoding.evaluation import evaluate, screen_of
+from bci_nodes.decoding.evaluation import screen_of
 from bci_nodes.decoding.labelled_epochs import cut_epochs
-from bci_nodes.decoding.stopping import Stopping
 from support import ROOT, competition, data, write_mat
 
 WITHOUT_ROS = """\
@@ -89,15 +87,16 @@ def test_the_classifier_names_what_is_wrong(epochs):
 
 
 @pytest.mark.parametrize("chunk", [7, 256, 10**9])
-def test_the_selector_decides_as_evaluate_does_whatever_the_chunks(real_model, real_test, chunk):
-    screen, block = screen_of(real_test), real_test.blocks[2]
-    selector = OnlineSelector(real_model, screen.groups.values(), real_test.labels)
+def test_the_selector_decides_as_evaluate_does_whatever_the_chunks(
+    real_model, real_letter, real_outcome, chunk
+):
+    screen, block = screen_of(real_letter), real_letter.blocks[0]
+    selector = OnlineSelector(real_model, screen.groups.values(), real_letter.labels)
     for onset, code in zip(block.onsets, block.codes, strict=True):
-        selector.flash(onset / real_test.rate_hz, screen.groups[code])
+        selector.flash(onset / real_letter.rate_hz, screen.groups[code])
     samples = block.samples[: block.onsets[-1] + 240]
     made = [d for at in range(0, len(samples), chunk) for d in selector.feed(samples[at:][:chunk])]
-    offline = evaluate(real_model, replace(real_test, blocks=(block,)), Stopping()).outcomes[0]
-    assert (made[0].option, made[0].flashes) == (offline.wanted, offline.decision.flashes)
+    assert (made[0].option, made[0].flashes) == real_outcome
     assert sum(selector.probabilities.values()) <= 1
 
 

@@ -2,10 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.metrics import roc_auc_score
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.evaluation import evaluate, tally
-from bci_nodes.decoding.labelled_epochs import replay
+from bci_nodes.decoding.labelled_epochs import cut_epochs, replay
 from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.quality import electrode_faults
 from bci_nodes.eeg.readers import ReadOptions
@@ -34,7 +35,7 @@ def test_on_six_real_sittings_it_is_right_quick_and_silent_at_rest():
     assert result["selections"]["wrong"] == 0
     assert result["idle"]["blocks"] == 42
     assert result["idle"]["fired"] <= 1
-    assert result["mean_flashes"] <= 22
+    assert result["mean_flashes"] <= 16
 
 
 def test_false_commands_are_counted_to_the_end_of_each_idle_block():
@@ -88,10 +89,9 @@ def test_the_likelihood_ratios_hold_on_new_eeg(synthetic_model):
 def test_earlier_recordings_help_a_short_calibration_but_never_vouch_for_it():
     today, later, earlier = seven("A3", 1), seven("A3", 2), seven("A1", 1)
     short = split(today, 4 / 14)[0]
-    alone, helped = (
-        evaluate(calibrate(short, "fusion", earlier=more).model, later, Stopping()).auc
-        for more in (None, earlier)
-    )
+    models = [calibrate(short, "fusion", earlier=more).model for more in (None, earlier)]
+    epochs = cut_epochs(later, models[0].labels, models[0].preprocessing)
+    alone, helped = (roc_auc_score(epochs.targets, each.scores(epochs.data)) for each in models)
     assert helped > alone
     assert not calibrate(today, "fusion", earlier=earlier, shuffle_seed=0).model.usable
 
@@ -104,8 +104,9 @@ def test_units_and_an_offset_do_not_matter_to_training(short_recording, decoder)
 
 
 def test_a_model_is_not_applied_at_another_scale(synthetic_model, short_recording):
+    first = replace(short_recording, blocks=short_recording.blocks[:1])
     with pytest.raises(InputError, match="far larger than in calibration"):
-        evaluate(synthetic_model, with_samples(short_recording, lambda s: s * 45), Stopping())
+        evaluate(synthetic_model, with_samples(first, lambda s: s[:5000] * 45), Stopping())
 
 
 FAULTS = {

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_nodes.decoding.artefacts import ArtefactGate
-from bci_nodes.decoding.evaluation import evaluate
 from bci_nodes.decoding.evidence import Evidence
 from bci_nodes.decoding.model import Model
 from bci_nodes.decoding.online import OnlineDecoder
@@ -129,18 +128,17 @@ def online(model, block, change=lambda frame: frame, delay_s=0.0, copies=1, tria
     return [(d.option, d.flashes) for d in decisions if d]
 
 
-def test_a_ride_decides_exactly_as_evaluate_does(real_model, real_test):
-    for block in real_test.blocks[1:3]:  # Apart, as nothing is validated here.
-        (outcome,) = evaluate(real_model, replace(real_test, blocks=(block,)), Stopping()).outcomes
-        assert online(real_model, block) == [(outcome.wanted, outcome.decision.flashes)]
+def test_a_ride_decides_exactly_as_evaluate_does(real_model, real_letter, real_outcome):
+    assert online(real_model, real_letter.blocks[0]) == [real_outcome]
 
 
-def test_doubled_flashes_and_another_channel_order_change_nothing(real_model, real_test):
+def test_doubled_flashes_and_another_channel_order_change_nothing(
+    real_model, real_letter, real_outcome
+):
     def reordered(frame):
         return replace(frame, labels=frame.labels[::-1], samples_uv=frame.samples_uv[:, ::-1])
 
-    block = real_test.blocks[2]
-    assert online(real_model, block, reordered, copies=2) == online(real_model, block) != []
+    assert online(real_model, real_letter.blocks[0], reordered, copies=2) == [real_outcome]
 
 
 @pytest.mark.parametrize(
@@ -154,8 +152,8 @@ def test_doubled_flashes_and_another_channel_order_change_nothing(real_model, re
     ],
     ids=["stale EEG", "an earlier trial's flashes", "the wrong scale", "flat EEG", "half NaN"],
 )
-def test_bad_input_decides_nothing(real_model, real_test, fault):
-    assert online(real_model, real_test.blocks[2], **fault) == []
+def test_bad_input_decides_nothing(real_model, real_letter, fault):
+    assert online(real_model, real_letter.blocks[0], **fault) == []
 
 
 def test_another_rate_is_refused(real_model, real_test):

@@ -26,11 +26,13 @@ from bci_nodes.decoding.model_file import save_model
 from p300_sim.gazebo.install import find_gazebo
 from support import PREFIX, missing, write_xdf
 
+# Its own ports, as test_streams.py needs nearly all of the usual 32.
 LSL_CONFIG = """\
 [log]
 level = -3
 [ports]
 IPv6 = disable
+BasePort = 16672
 [multicast]
 ResolveScope = machine
 ListenAddress = 127.0.0.1
