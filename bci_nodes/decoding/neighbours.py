@@ -12,7 +12,8 @@ from bci_nodes.decoding.evidence import Evidence
 from bci_nodes.decoding.responses import Response
 from bci_nodes.decoding.selector import Selector
 
-_PRIOR, _NEGLIGIBLE, _SURE = 1e-3, 0.005, 100.0
+_PRIOR, _NEGLIGIBLE, _SURE = 1e-3, 0.005, 1e5
+"""Odds. Chance has reached 2,000 on sound EEG, and nothing is selected in between."""
 _SIDES = (-1, 1)
 
 
