@@ -34,6 +34,8 @@ class Graph:
     own_topics: tuple[str, ...]
     """Nobody else may publish these: two rides would mix, or a simulated one move a real base."""
     log: Path | None = None
+    remappings: tuple[tuple[str, str], ...] = ()
+    """For every node."""
 
 
 def graph_of(request: RunRequest, parameters: Parameters) -> Graph:
