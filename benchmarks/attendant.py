@@ -1,6 +1,9 @@
 """How soon an attendant is obeyed, and whether one who tries can hit anything.
 
 Usage: python benchmarks/attendant.py NAV_FOLDER [delay] [ramming]
+
+In `ramming`, an attendant throws the stick about at random for 40 s, in each of 100 cluttered
+places, with three lasers and then with one.
 """
 
 import logging

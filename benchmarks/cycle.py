@@ -1,6 +1,9 @@
 """The navigator's time for a cycle, and its memory, while it tours the simulated hospital.
 
 Usage: python benchmarks/cycle.py NAV_FOLDER
+
+The first tour lasts 20 minutes and the others 10. Their goals are roomy, so they need few searches;
+`driving.py homes` times harder cycles. Memory is the whole process's, noted every 10 minutes.
 """
 
 import contextlib

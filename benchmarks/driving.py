@@ -1,6 +1,15 @@
 """Seeded trials of navigation alone, in the built-in simulator. Prints Markdown tables.
 
 Usage: python benchmarks/driving.py NAV_FOLDER [barn] [doorway] [homes] [buildings] [crowds]
+
+A run has arrived if it truly ends within the tolerance plus 0.3 m. The least gap is between the
+true footprint and any obstacle, over all runs. Times are of the runs that arrived, until the robot
+is at rest. The buildings' seeds are 0 to 99; the navigator was tuned on others. `trials.py` says
+how starts and goals are drawn. The tightest errand leaves 4.2 cm a side. Half of the crossings are
+in each recording of people.
+
+`homes` also times every cycle, with its searches and the survey for the next offer, but without the
+checks of the readings.
 """
 
 import collections

@@ -1,6 +1,11 @@
 """Seeded rides in clutter, with sensors that lie and with sound ones. Prints Markdown tables.
 
 Usage: python benchmarks/faults.py NAV_FOLDER [FAULTY_RIDES SOUND_RIDES [FIRST_SEED]]
+
+The chair drives 3 to 6 m through a real home, or a room of boxes and posts. At a random moment, one
+fault of a random kind and size begins, and half the time a box is put down 1 to 1.6 m ahead. After
+a stop, the rider asks again. Every third base has the front laser alone. Some lasers are also late,
+short of range, speckled or slow to sweep.
 """
 
 import collections

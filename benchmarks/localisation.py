@@ -4,6 +4,9 @@ The map is made from the first half, at its corrected poses. The second half is 
 raw odometry.
 
 Usage: python benchmarks/localisation.py LASER_FOLDER [FIRST_SEED]
+
+That half has 455 scans, of which the map covers 240. A pose is right within 0.5 m and 10°. The
+rules for being sure were revised with this half in view, so it is not unseen data.
 """
 
 import math

@@ -3,6 +3,12 @@
 Usage: python benchmarks/planning.py MOVINGAI_FOLDER [optimum] [changes] [first] [repair]
 
 Times are processor time. The planners take turns on each problem, so a busy machine slows all.
+
+First plans are timed on 100 problems of each map, spread over its buckets. Ours include
+construction and the path, while the peers' graphs are built beforehand. A repair includes the move,
+handing over a 100 x 100 window, and extracting the path; `planning_scenes.py` has its scenes. On a
+nearly empty map a fresh search is almost free, and a repair of about 15 expansions is mostly the
+overhead of its calls.
 """
 
 import math

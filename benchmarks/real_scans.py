@@ -1,6 +1,9 @@
 """Replays real scans through the checks on the sensors, and counts what they take for a fault.
 
 Usage: python benchmarks/real_scans.py LASER_FOLDER
+
+The logged poses serve as odometry: Freiburg's corrected ones, and Intel's both raw and corrected.
+The checks were revised with these logs in view, so they are not unseen data.
 """
 
 import collections

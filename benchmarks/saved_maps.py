@@ -1,6 +1,13 @@
 """Driving by a saved map, in the built-in simulator. Prints Markdown tables.
 
 Usage: python benchmarks/saved_maps.py NAV_FOLDER [furniture] [keep-outs] [size]
+
+furniture: the errands in homes, after five pieces of 0.4 to 1 m have come or gone.
+
+keep-outs: 500 rides through clutter, each with a keep-out across the shortest way. That often shuts
+the only way: it did for all 13 that gave up among the first 45.
+
+size: Moving AI's rooms and maze, drawn 200 m wide at 5 cm, and with a tenth as many cells.
 """
 
 import collections

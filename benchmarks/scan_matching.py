@@ -1,6 +1,8 @@
 """The model builder's poses on the real Intel lab scans, against the SLAM-corrected ones.
 
 Usage: python benchmarks/scan_matching.py LASER_FOLDER
+
+It takes the 910 scans with their raw odometry. Errors are of each step from one scan to the next.
 """
 
 import gzip

@@ -1,4 +1,20 @@
-"""The host's side of the talk with the firmware. It handles bytes, and knows no port."""
+"""The host's side of the talk with the firmware. It handles bytes, and knows no port.
+
+The line runs at 115,200 baud, 8N1. A frame is a kind (1 byte), a sequence number (2), a payload (up
+to 32) and the CRC-32 of those (4, as in zlib). Numbers are little-endian. It is sent in SLIP (RFC
+1055), with an end mark on both sides. The kinds, and their payloads:
+
+    0x81  greeting, from the board every 0.1 s until it is configured: the protocol's version, 1.
+    0x01  configure, from the host: each servo's least, resting and greatest pulse in µs, then
+          the slew rate in µs/s (all 16 bits).
+    0x02  aim, from the host every 40 ms: five pulses in µs.
+    0x82  acknowledgement, from the board, numbered as the frame that it obeyed: the five present
+          pulses; a byte that says whether a reading follows; acceleration and turn rate in x, y
+          and z (signed 16 bits, ±2 g and ±250°/s).
+
+An aim counts only if its number is later than the last, so a late or doubled one moves nothing.
+After 0.4 s of silence, the board ignores aims until it is configured again.
+"""
 
 import math
 import struct

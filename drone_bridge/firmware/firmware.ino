@@ -1,4 +1,4 @@
-// The drone model's Arduino Uno. docs/drone-model.md has the wiring and the serial protocol.
+// The drone model's Arduino Uno. docs/drone-model.md has the wiring, and ../link.py the protocol.
 //
 // The board is armed by CONFIGURE, and disarmed by silence or a reset. While it is disarmed it
 // rests, greets, and ignores AIM, so frames that were held up on the way move nothing.

@@ -1,4 +1,8 @@
-"""What may lie beside the chair, where a laser at its front never looks, and a turn sweeps."""
+"""What may lie beside the chair, where a laser at its front never looks, and a turn sweeps.
+
+The chair does not swing into an unseen place within 0.3 m of an obstacle, nor into the presumed
+rest of a wall. It avoids other unseen floor, so a first mission tends to drive before it turns.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""The route to one goal across the changing map."""
+"""The route to one goal across the changing map.
+
+One D* Lite search lasts the whole mission. It is repaired from the cells that changed, also when
+either map scrolls. For a goal beyond the cost map, every edge cell is a goal, at the cost of a
+straight line from there.
+"""
 
 import numpy as np
 

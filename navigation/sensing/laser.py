@@ -1,4 +1,12 @@
-"""One laser: its latest scan that can be believed, or why there is none."""
+"""One laser: its latest scan that can be believed, or why there is none.
+
+It "gives too few valid readings" if under a tenth of the beams are valid, or under 45% of its usual
+share, or if over half of what stood in range gives no return, in many places at once.
+
+These are no faults: one lost or repeated scan; a stamp of the first ray; a range_min or range_max
+that is senseless or that most readings contradict (the readings are used); and beams that end
+inside the footprint (the floor behind them counts as unseen).
+"""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""The drone as its paper flew it."""
+"""The drone as its paper flew it.
+
+Calibration trains on two trials of Up, then records 32 trials of 20 sequences, with a minute's rest
+after every eight. Each R is judged by the first R sequences of those trials. The search starts at R
+= 10, and goes down while 90% of the trials stay right, or else up until they are.
+"""
 
 from bci_nodes.decoding.papers import MOST_REPETITIONS, TRAINING_TRIALS
 from bci_nodes.paradigms.contract import Preset

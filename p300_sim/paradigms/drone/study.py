@@ -1,4 +1,13 @@
-"""The study of the drone, beside the paper's Table 2."""
+"""The study of the drone, beside the paper's Table 2.
+
+A run gives 32 commands: each option of the first stage four times, with random distances. Both
+presets get the same riders and commands. A recorded rider's run ends where its recording would
+repeat, and the selection then under way is not counted.
+
+The rates are the paper's, with N = 50 commands of 1.75 selections each. A selection's time includes
+the pause before it and the wait for its last response. The paper reports the trials on which it
+chose R, whereas a run flies on new ones.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The ambulatory paper's oddball, beside its Table 1."""
+"""The ambulatory paper's oddball, beside its Table 1.
+
+All decoders are scored on the same EEG, and `--preset` only chooses whose figures head the result.
+In each posture, three runs train and one tests. Recordings are scored once.
+"""
 
 import math
 from dataclasses import replace

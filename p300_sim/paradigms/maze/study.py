@@ -1,4 +1,9 @@
-"""The three phases of Curtin et al., beside its Tables I and II."""
+"""The three phases of Curtin et al., beside its Tables I and II.
+
+Each run calibrates a rider, who walks the eight mazes of phases 2 and 3, or those of `--maze`. The
+rider knows each maze, and takes the easiest way out from wherever an error leaves it. Bits a
+selection are Wolpaw's, for nine choices.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The single trials of Bayliss and Ballard, beside its Tables 1 and 2."""
+"""The single trials of Bayliss and Ballard, beside its Tables 1 and 2.
+
+All decoders are scored on the same EEG, and `--preset` only chooses whose figures head the result.
+One drive trains. A second tests (`same_day`), and so does a third with the cap refitted
+(`next_day`). From a recording, each run takes every target and twice as many other flashes.
+"""
 
 import math
 from collections.abc import Sequence

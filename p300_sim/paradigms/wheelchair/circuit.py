@@ -1,4 +1,9 @@
-"""The study of one circuit."""
+"""The study of one circuit.
+
+Each of the five riders has its own seed and calibration, but all have the same kind of EEG and the
+same way of choosing. A run's seed depends only on `--seed` and its number. It allows 50 ms from the
+end of an epoch to its effect, and gives up after 1,800 s.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,13 @@
-"""The study of errands in homes: one by one, or a day's worth without a reset."""
+"""The study of errands in homes: one by one, or a day's worth without a reset.
+
+A day begins at a row's start, and ends early if the rider gives an errand up. Its goals are drawn
+from the true floor that the chair can reach with 4.5 cm to spare, as found by the navigator's own
+search on the true walls. Each has 0.3 m of room beside the chair and, where the home allows, is 3 m
+or more from the last.
+
+With a map, a day goes from one of eight named places to another. Each place is the nearest pose in
+which the chair has 7.5 cm of room, with a random heading among those.
+"""
 
 import math
 from contextlib import closing

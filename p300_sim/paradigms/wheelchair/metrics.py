@@ -1,4 +1,17 @@
-"""The paper's metrics of one run."""
+"""The paper's metrics of one run.
+
+A run succeeds if a mission ended behind the finish line and nothing was touched. Its path and time
+run from the first offer to the end of the last mission, however far past the line that is. Time in
+motion is the time on missions, turns included, and velocity is the path over that time. The counts
+of rows, arrows and validations include errors. Clearance is sampled five times a second.
+
+DA is destinations less turns, CA is turns, and SA is destinations at 8 m, each divided by the
+selections other than validations.
+
+Some of the paper's figures are inconsistent. In Task 1, 15.7 m is 1.31 times the best path and not
+1.20, and the mean time ratio lies below the least. Task 2's ratios fit a best path of 34 m, not 32,
+and its SD of CA exceeds the whole range.
+"""
 
 from bci_nodes.paradigms.wheelchair.layout import PolarGrid, layout
 from bci_nodes.paradigms.wheelchair.published import Task

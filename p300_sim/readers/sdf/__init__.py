@@ -1,6 +1,10 @@
 """Reads an SDF world.
 
 What cannot be represented is refused: an obstacle that went missing would flatter every result.
+
+Heights count from the floor that `slicing.floor_height_m` finds. Includes may be nested or merged,
+and `sun` and `ground_plane` need not exist. `relative_to`, `attached_to`, `placement_frame`, and a
+mesh's `scale` and `submesh` apply. Poses and scales under <state> overrule the models' own.
 """
 
 from collections.abc import Iterator
