@@ -2,6 +2,14 @@
 
 python benchmarks/brake.py EEG/seven-commands [--training] [--no-idle]
 python benchmarks/brake.py --synthetic
+
+Real models are trained on run 1 and scored on run 2. The attending blocks stand for a wish to stop
+in mid-mission. The idle blocks stand for riding, and are played once with each of the seven flashes
+as stop. The distance rolled includes braking. The default confidence was chosen on run 1 alone
+(--training), as the lowest at which no single flash decides.
+
+Six synthetic riders each wish to stop 40 times, after half a minute of riding. The time runs from
+the wish, so it includes finding stop on the screen.
 """
 
 import argparse

@@ -1,6 +1,14 @@
 """The decoders on real recordings, each trained on the earlier part. Prints Markdown tables.
 
 Usage: python benchmarks/decoders.py EEG_FOLDER
+
+All decoders go through a ride's causal filter, artefact check, evidence and dynamic stopping. Only
+`fusion` has stages, and its settings were chosen by cross-validation within the training parts.
+`pyriemann` passes 1 to 12 Hz. An AUC is the mean over a set's recordings, artefacts included.
+
+A block of `seven-commands` has 70 flashes, 219 ms apart. The set lacks POz and CPz, so STAND_INS
+replace them. `competition-iib` trains on sessions 010 and 011 for 012, and on 010 for 011. The
+control shuffles the labels of each of the 15 training parts 10 times.
 """
 
 import logging

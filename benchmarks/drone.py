@@ -2,6 +2,10 @@
 
 python benchmarks/drone.py --recorded EEG/seven-commands
 python benchmarks/drone.py --rest
+
+A recorded rider trains on run 1 and flies on run 2, at the recorded 219 ms a flash, with two
+regions paired in each sequence. PO8 and Pz stand in for the paper's POz and CPz. Rates are means
+over the riders, pauses included. A control with shuffled labels follows; chance is one in eight.
 """
 
 import argparse

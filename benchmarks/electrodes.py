@@ -1,7 +1,14 @@
 """What fewer electrodes cost, on real recordings. Prints two Markdown tables.
 
 Usage: python benchmarks/electrodes.py EEG/seven-commands
-Each run trains for its twin, whose seven commands are then replayed through the live decoder.
+
+Each of a session's two runs trains the default decoder, and the other's seven commands are replayed
+with the default stopping. A command ends after 15 s of flashes, and is undecided if the decoder was
+not yet sure; in a ride the flashes would go on. The time for a right selection is all the time,
+that of undecided commands too, over the number that were right. A wheelchair's move takes two
+selections among more options, so the times serve only for comparison.
+
+The second table gives each electrode's AUC alone, with `lda`, cross-validated within each run.
 """
 
 import logging

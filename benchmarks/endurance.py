@@ -4,6 +4,10 @@ This program is the amplifier and its wearer, who roams an empty room. The EEG i
 rider's, spread over as many channels and samples as are asked for, and sent in chunks of 20 ms.
 
 Usage: python benchmarks/endurance.py [--minutes 60] [--channels 16] [--rate 256]
+
+The log is compared with what was sent. A delay runs from the end of the deciding epoch until the
+recorder hears `bci/command`. The manual counts the growth of memory from the 20th minute. The
+recorder's grows because it holds the log's index.
 """
 
 import argparse

@@ -6,6 +6,8 @@ after a collision, a command that came twice, or motion that no new command expl
 Usage: python benchmarks/kills.py [--times 10] [--alone] [NODE ...]
 Under `p300-nav run`, the starter itself is killed too. With --alone there is no starter, and only
 the node that was killed is started again. The panel needs DISPLAY.
+
+The time to brake is that of the first odometry that shows the chair slowing.
 """
 
 import argparse

@@ -1,7 +1,11 @@
 """The live decoder on real EEG that has faults put in. Prints a Markdown table.
 
 Usage: python benchmarks/lasting.py EEG/seven-commands [WORD ...]
-With words, only the rows whose names hold one of them. Each run trains for its twin.
+With words, only the rows whose names hold one of them.
+
+Each of a session's two runs trains the model for the other. Every electrode is made flat in turn,
+and each run gets its own sample of four pairs to make flat or to swap. The time is the mean from a
+command's first flash to its decision.
 """
 
 import logging

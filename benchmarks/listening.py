@@ -1,6 +1,12 @@
 """Yes or no by sound alone, with synthetic riders.
 
 python benchmarks/listening.py
+
+The manual's AUC of single sounds in `muse/auditory` comes from the study instead. It trains on the
+first three files and tests on the last three:
+
+p300-nav study auditory --rider-train FIRST_THREE --rider-test LAST_THREE
+    --electrode Cz=TP9 --electrode CPz=TP10 --electrode Pz=AF7
 """
 
 from functools import partial

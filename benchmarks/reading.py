@@ -4,6 +4,10 @@ Usage: OMP_NUM_THREADS=1 python benchmarks/reading.py [MINUTES...]
 
 The default is 6 and 60 minutes. The hour takes 1 GB in the temporary folder.
 Up to 10 minutes, the readers take three turns each, and the median time counts.
+
+Our time includes the clock fit and the checks of the channels. Times are processor time, without
+imports, and memory is the growth of the process's peak. Stamps that are times of day, comments
+between the rows and UTF-16 are slower than this file.
 """
 
 import multiprocessing

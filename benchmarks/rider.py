@@ -1,6 +1,9 @@
 """How a target's response shrinks soon after another, in people and in the synthetic rider.
 
 Usage: python benchmarks/rider.py EEG
+
+Each cell is the mean `lda` score of the targets that came so long after another, with their count.
+A non-target scores 0, and the mean target 1.
 """
 
 import logging

@@ -1,6 +1,9 @@
 """What decoding costs on synthetic EEG of 16 channels at 256 Hz. Prints Markdown tables.
 
 Usage: OMP_NUM_THREADS=1 python benchmarks/speed.py
+
+A flash's cost (artefact check, score and posterior) is given as a share of the time between
+flashes. Training includes the five folds, and memory is the peak of the whole process.
 """
 
 import multiprocessing

@@ -1,4 +1,8 @@
-"""How much later or earlier than in calibration the responses come, as on another monitor."""
+"""How much later or earlier than in calibration the responses come, as on another monitor.
+
+Each epoch is scored at 13 shifts within ±94 ms, under a Gaussian prior of 47 ms. Each validated
+selection reweights the shifts.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,9 @@
-"""Goes on without an electrode that has failed, and takes it back when it recovers."""
+"""Goes on without an electrode that has failed, and takes it back when it recovers.
+
+Its signal is estimated from the others, by their covariance in calibration. Calibration also left
+out each electrode in turn, which tells how far to trust the result. Nothing is trained again, so
+decoding never stalls.
+"""
 
 from collections import deque
 from collections.abc import Collection

@@ -1,4 +1,7 @@
-"""Model files: JSON with a version. They hold numbers and names, so opening one runs nothing."""
+"""Model files: JSON with a version. They hold numbers and names, so opening one runs nothing.
+
+`_Stored` lists the keys, and `Model` explains them. Format 2 adds `stages` and `covariance`.
+"""
 
 import json
 from dataclasses import replace

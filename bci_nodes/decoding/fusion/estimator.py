@@ -1,4 +1,11 @@
-"""Adds the scores of block-Toeplitz LDA and of LDA on xDAWN covariances in tangent space."""
+"""Adds the scores of block-Toeplitz LDA and of LDA on xDAWN covariances in tangent space.
+
+1. xDAWN keeps up to 8 sources, from 32 means of each channel. A short calibration leaves the mean
+   response noisy, so it is denoised with priors that are estimated from the data.
+2. Block-Toeplitz LDA detects that response. Its score is divided by the power of the sources.
+3. A second LDA scores the covariance of the sources and four prototypes of the response. It has a
+   share of 0.45 in the sum.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,12 @@
-"""Correlation of an independent component: the stoplight paper, section 3, second experiment."""
+"""Correlation of an independent component: the stoplight paper, section 3, second experiment.
+
+Our choices, beside those in `stoplight`:
+
+- W comes from MNE's infomax, not extended, with its default learning values, on sphered data.
+- It is trained on the single epochs of both lights: on 20,000 instants, drawn with a fixed seed.
+- The P3 source is the one whose red average correlates best, in either sign, with the red average
+  at the maximal P3 electrode. That source serves both lights.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

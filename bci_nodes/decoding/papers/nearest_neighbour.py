@@ -1,4 +1,13 @@
-"""Nearest neighbour on the peak of Oz + POz - CPz - Cz: the T9 drone paper, 4.2 and 4.3."""
+"""Nearest neighbour on the peak of Oz + POz - CPz - Cz: the T9 drone paper, 4.2 and 4.3.
+
+Our choices, where the paper is silent or ambiguous:
+
+- Latency is in samples at 256 Hz and height in microvolts, so 1 µV weighs as much as 3.9 ms.
+- The maximum is signed, and is sought over the whole second.
+- The target is the peak of the mean target response (4.1). Section 4.3 can also be read as the
+  mean of two trials' peaks.
+- The paper only ranks options, so `predict` is our addition.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,15 @@
 
 In the model x = A s + n, the output x is a whole epoch, with its channels end to end. The state s
 has as many sources as there are training signals: two.
+
+The paper does not print its learning rule. Our choices, beside those in `stoplight`:
+
+- The paper gives no transition from sample to sample, and we add none.
+- The states and A are learnt in turn from the two averages, scaled to a mean square of 1, in 200
+  passes. Each takes 0.6 of its Kalman correction, and both have a decay of 0.3.
+- An epoch's state is equation 4 with a prior of mean 0 and covariance I / 0.3.
+- A sample is ignored if it is more than one standard deviation from both averages. The deviation is
+  that of the calibration epochs, for each light and channel.
 """
 
 import numpy as np

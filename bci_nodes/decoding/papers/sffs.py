@@ -1,4 +1,15 @@
-"""Winsorising, sequential forward floating search and LDA: the ambulatory paper, section 4."""
+"""Winsorising, sequential forward floating search and LDA: the ambulatory paper, section 4.
+
+Our choices, where the paper is silent or ambiguous:
+
+- The 5% most extreme samples are the lowest 2.5% and the highest 2.5%, rounded down.
+- The filter runs before the epoch is cut, not after.
+- Downsampling to 25 Hz keeps the sample nearest to each multiple of 40 ms, from 0.
+- The four folds are stratified and not shuffled, and their AUCs are averaged.
+- The search stops at 15 features and keeps the best subset of any size; of equals, the smallest.
+- Flat and duplicated features are not offered to it.
+- LDA's threshold uses the class frequencies of the calibration.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,18 @@
 
 A red light is a target, and a yellow light is not. Wherever there is an axis of lights, yellow
 comes first.
+
+Our choices, where the paper is silent or ambiguous:
+
+- An epoch is red if its correlation with red's average is the higher, and positive. The score,
+  r(red) - max(r(yellow), 0), is positive exactly then.
+- The correlation is equation 1 as printed: no mean is removed.
+- The epoch is that equation's one second, from the light's change. The 100 ms that the paper also
+  records before it are not used.
+- The maximal P3 electrode has the highest peak of the red average from 300 to 500 ms.
+- For EOG regression the paper only cites Semlitsch et al. Ours is least squares of each EEG channel
+  on all eye channels, over the calibration epochs less their means. Blinks are not averaged first.
+  Without eye channels it is skipped.
 """
 
 from __future__ import annotations

@@ -1,4 +1,12 @@
-"""Stepwise linear discriminant analysis, as in Iturrate et al., section II-C."""
+"""Stepwise linear discriminant analysis, as in Iturrate et al., section II-C.
+
+Our choices, where the paper is silent:
+
+- Its decimation by 16 at 256 Hz is 16 averages at any rate, over windows that do not overlap.
+- A feature enters at p < 0.10 and leaves at p > 0.15, up to 60 features.
+- One classifier serves rows and columns.
+- The mains frequency, for the notch, is 50 Hz.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Reads the files that people have. A format's reader captures; `assemble` judges."""
+"""Reads the files that people have. A format's reader captures; `assemble` judges.
+
+To add a format, write a module here whose `read` returns a `Capture`, and list it in `formats.py`.
+Channels, units, gaps and markers are then handled as for the others. For a headset's table, write a
+module in `headsets/` whose `describe` names the columns, and list it in `catalogue.py` there.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
