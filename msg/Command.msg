@@ -16,6 +16,8 @@ string LOOK_AROUND=look_around
 string DETECT=detect  # the sound named in option evoked a P300
 string YES=yes
 string NO=no
+# The menu's. option: the caption; magnitude: its index in the menu, from 0.
+string CHOOSE=choose
 
 std_msgs/Header header
 uint64 sequence  # 1 for the first command after the protocol node starts, then rising by 1
