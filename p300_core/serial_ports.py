@@ -1,4 +1,8 @@
-"""Why a serial port cannot be opened, in plain words."""
+"""Why a serial port cannot be opened, in plain words.
+
+In pyserial, a pulled cable raises an OSError even on a read that does not wait, and `exclusive` is
+only an advisory lock.
+"""
 
 import errno
 import os

@@ -1,4 +1,7 @@
-"""A window that presents one picture a frame."""
+"""A window that presents one picture a frame.
+
+SDL gives refresh rates in whole hertz, and may report a dummy screen or sound card as present.
+"""
 
 import os
 import statistics

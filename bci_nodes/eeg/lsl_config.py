@@ -1,4 +1,7 @@
-"""How far LSL looks for streams."""
+"""How far LSL looks for streams.
+
+liblsl ignores a missing LSLAPICFG file. By unicast it finds at most 32 outlets on one machine.
+"""
 
 import os
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""An LSL stream as unbroken runs of samples, on this machine's clock."""
+"""An LSL stream as unbroken runs of samples, on this machine's clock.
+
+When a stream is lost, liblsl discards the samples that are still queued.
+"""
 
 import socket
 import time

@@ -6,6 +6,8 @@
 namespace mpu6050 {
 namespace {
 
+// The chip starts asleep, and WHO_AM_I is 0x68 at either address. Its finest ranges give 16,384
+// counts a g, and 131 counts a degree a second.
 constexpr uint8_t ADDRESSES[] = {0x68, 0x69}, IDENTITY = 0x68;
 constexpr uint8_t CONFIG = 0x1A, GYRO_CONFIG = 0x1B, ACCEL_CONFIG = 0x1C, ACCEL_XOUT_H = 0x3B;
 constexpr uint8_t PWR_MGMT_1 = 0x6B, WHO_AM_I = 0x75;

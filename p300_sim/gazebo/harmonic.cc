@@ -165,7 +165,7 @@ class Lockstep : public sim::System,
   // The window's reset button puts the chair back, as if it were carried. The ride goes on.
   void Reset(const sim::UpdateInfo &, Ecm &) override {}
 
-  // It comes after the physics.
+  // It comes after the physics, and is still called while Gazebo is paused.
   void Update(const sim::UpdateInfo &info, Ecm &ecm) override {
     if (!cameras_) Begin(ecm);
     followed_ = ecm.HasNewEntities() || ecm.HasEntitiesMarkedForRemoval();

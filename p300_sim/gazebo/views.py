@@ -2,6 +2,8 @@
 
 A laser is a fan of cameras that are one pixel high. Harmonic's own gpu_lidar renders a whole cube
 map for that one row: without a GPU it is too slow, or else too coarse for a doorway.
+
+In Harmonic, a depth camera's near limit is a depth, although its far limit is a distance.
 """
 
 import math

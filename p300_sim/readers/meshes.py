@@ -63,6 +63,7 @@ def _other(content: io.BytesIO, path: Path) -> Iterator[tuple[str, Floats]]:
 def _collada(content: io.BytesIO) -> Iterator[tuple[str, Floats]]:
     """Gazebo names a part after its node, which trimesh would forget."""
     document = collada.Collada(content, ignore=[collada.DaeError])
+    # Harmonic applies a COLLADA file's unit, and ignores its up axis.
     unit = np.diag([document.assetInfo.unitmeter or 1.0] * 3 + [1.0])
     nodes: list[tuple[Any, Floats]] = [(node, unit) for node in document.scene.nodes]
     for node, outer in nodes:

@@ -1,4 +1,8 @@
-"""A log's EEG and events, as MNE's Raw."""
+"""A log's EEG and events, as MNE's Raw.
+
+In MNE, BAD_ACQ_SKIP marks filled-in samples. FIF stores values divided by each channel's `cal`,
+and EDF is padded to whole seconds.
+"""
 
 from collections import defaultdict
 from datetime import datetime, timezone

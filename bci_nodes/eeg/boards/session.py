@@ -1,4 +1,8 @@
-"""One connection to a board, through BrainFlow. Any of its calls may block."""
+"""One connection to a board, through BrainFlow. Any of its calls may block.
+
+BrainFlow stamps samples on arrival, locks no port, and raises nothing when a board is unplugged.
+The sample counter of a Cyton with a Daisy steps by 2.
+"""
 
 import ipaddress
 import re
