@@ -9,9 +9,9 @@ _CENTRE_US = 1500
 
 
 class Servo(Settings):
-    min_us: int = Field(800, ge=500, le=2500, description="The shortest pulse that it may get.")
-    max_us: int = Field(2200, ge=500, le=2500, description="The longest pulse that it may get.")
-    trim_us: int = Field(0, ge=-1000, le=1000, description="Added to 1,500 to give its rest.")
+    min_us: int = Field(800, ge=500, le=2500, description="The servo's shortest pulse.")
+    max_us: int = Field(2200, ge=500, le=2500, description="The servo's longest pulse.")
+    trim_us: int = Field(0, ge=-1000, le=1000, description="Added to the rest pulse of 1,500 µs.")
     reversed: bool = Field(False, description="Whether it is mounted the other way round.")
 
     @model_validator(mode="after")
@@ -34,11 +34,11 @@ class BridgeSettings(Settings):
         10.0, ge=3, description="How long to wait for the board's greeting at the start."
     )
     move_s: float = Field(
-        5.0, ge=0.5, le=60, description="Every move takes this long, so a longer one is faster."
+        5.0, ge=0.5, le=60, description="The duration of every move, whatever its distance."
     )
-    leg_swing_deg: float = Field(40.0, gt=0, le=45, description="Of a leg from rest, for 4 m.")
+    leg_swing_deg: float = Field(40.0, gt=0, le=45, description="A leg's swing for a 4 m move.")
     pointer_swing_deg: float = Field(
-        60.0, gt=0, le=90, description="Of the pointer from rest, for 180°."
+        60.0, gt=0, le=90, description="The pointer's swing for a 180° turn."
     )
     us_per_degree: float = Field(
         10.0, ge=2, le=20, description="The change of pulse that turns a servo by one degree."

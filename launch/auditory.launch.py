@@ -1,4 +1,4 @@
-"""The BCI, with the auditory paradigm."""
+"""The auditory oddball."""
 
 from p300_tools.launching.arguments import paradigm_file
 

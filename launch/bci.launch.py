@@ -1,4 +1,4 @@
-"""The BCI alone: amplifier, screen, decoder and protocol."""
+"""The BCI alone. It stays halted until `navigation` runs."""
 
 from p300_tools.launching.arguments import ANY, HOME, RIDER, LaunchFile
 

@@ -1,4 +1,4 @@
-"""A guided calibration, and then the training of the rider's model."""
+"""A calibration session, then training. Nothing in it can move a chair."""
 
 from p300_tools.launching.arguments import ANY, RIDER, LaunchFile
 

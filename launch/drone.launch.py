@@ -1,4 +1,4 @@
-"""The drone: the BCI with the T9 screen, and the bridge to the model."""
+"""The drone, with the bridge to its Arduino model."""
 
 from p300_tools.launching.arguments import Argument, paradigm_file
 

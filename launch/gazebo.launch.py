@@ -1,4 +1,4 @@
-"""The whole stack, with the wheelchair in Gazebo Harmonic, or else in Gazebo 11."""
+"""The whole stack, in Gazebo Harmonic or else Gazebo 11."""
 
 from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 

@@ -1,4 +1,4 @@
-"""The whole stack, with the wheelchair in Gazebo Harmonic and no other Gazebo."""
+"""The same as `gazebo`, but only in Harmonic."""
 
 from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 

@@ -1,4 +1,4 @@
-"""The BCI, with the maze paradigm."""
+"""The maze."""
 
 from p300_tools.launching.arguments import Argument, paradigm_file
 

@@ -1,4 +1,4 @@
-"""The whole stack, with the wheelchair in the built-in simulator."""
+"""The whole stack, in the built-in simulator."""
 
 from p300_tools.launching.arguments import SIMULATED, SIMULATION, LaunchFile
 

@@ -1,4 +1,4 @@
-"""The BCI, with the stoplight paradigm."""
+"""The stoplight."""
 
 from p300_tools.launching.arguments import paradigm_file
 

@@ -1,4 +1,4 @@
-"""The BCI, with the yes-no paradigm."""
+"""A yes or no, chosen by sound."""
 
 from p300_tools.launching.arguments import paradigm_file
 

@@ -1,4 +1,4 @@
-# The decoder's belief after the latest flash.
+# The probability of each option, after the latest flash.
 
 std_msgs/Header header
 uint64 trial

@@ -1,3 +1,3 @@
-# Options that flash together, such as a row. Those that are not on offer stay dark.
+# Options that flash together, such as a row.
 
-string[] options
+string[] options  # those that are not on offer stay dark

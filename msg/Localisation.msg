@@ -1,5 +1,5 @@
-# Whether the chair knows where it is on a saved map, or on another node's. Sent once a control cycle.
+# Whether the chair is localised on a saved or external map.
 
 std_msgs/Header header
 bool sure
-geometry_msgs/Pose odom  # the odometry's frame in the header's; a guess unless sure
+geometry_msgs/Pose odom  # the pose of the odom frame in header.frame_id; a guess unless sure

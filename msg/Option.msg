@@ -7,4 +7,4 @@ string verb          # what it does: a Command verb, "validate", "erase", "pause
 float64 magnitude    # as in Command
 float64 bearing_rad  # of a destination: counter-clockwise from straight ahead
 bool offered         # whether it can be selected in this trial
-float64 prior 1.0    # how likely it is beforehand, against an ordinary option
+float64 prior 1.0    # its prior weight; an ordinary option has 1

@@ -1,4 +1,4 @@
-# Where the protocol stands, and what the screen offers.
+# The protocol's state, and the options on the screen.
 
 string WAITING_COMMAND=waiting_command
 string WAITING_VALIDATION=waiting_validation
@@ -18,7 +18,7 @@ uint64 trial             # changes whenever a new selection begins
 bool flashing            # whether the screen is to flash in this trial
 Option[] options
 FlashGroup[] groups
-uint32 sequences         # the flashes stop after so many; 0 for no end
+uint32 sequences         # the flashes stop after this many sequences; 0 for no end
 bool audible             # the options are played as sounds, and not flashed
 bool single_trial        # each flash is judged alone, and gets a Selection of its own
 string scene             # what the screen draws beside the options; its form is internal

@@ -5,4 +5,4 @@ uint64 trial         # ProtocolState.trial
 string option        # Option.name
 float64 probability  # posterior, 0 to 1
 uint32 flashes       # how many flashes were weighed
-string stimulus      # of a single trial: what was judged; option is then the same, or "nothing"
+string stimulus      # in single trials: the stimulus judged; option is then that, or "nothing"

@@ -26,9 +26,7 @@ _BACK_S, _FORWARD_S = 0.1, 1.5
 
 
 class SensingSettings(RobotSettings, HomeSettings):
-    use_tf: bool = Field(
-        True, description="Take each sensor's mount from TF when it is there, not from the robot."
-    )
+    use_tf: bool = Field(True, description="Prefer the sensors' mounts on TF to the robot file's.")
 
 
 class Sensors:

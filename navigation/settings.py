@@ -10,9 +10,11 @@ _MOST_CELLS_A_SIDE = 1500
 class NavigatorSettings(SensingSettings):
     map_side_m: float = Field(20.0, ge=8, le=100, description="Side of the rolling map.")
     resolution_m: float = Field(0.05, ge=0.02, le=0.1, description="Side of a map cell.")
-    goal_tolerance_m: float = Field(0.2, ge=0.1, le=5, description="Near enough to the goal.")
+    goal_tolerance_m: float = Field(
+        0.2, ge=0.1, le=5, description="Allowed position error at the goal."
+    )
     heading_tolerance_deg: float = Field(
-        3.0, ge=1, le=180, description="Near enough to the goal's heading."
+        3.0, ge=1, le=180, description="Allowed heading error at the goal."
     )
     security_m: float = Field(
         0.3, gt=0, le=2, description="Obstacles this near the footprint slow and deflect the chair."
@@ -25,7 +27,7 @@ class NavigatorSettings(SensingSettings):
     )
 
     heartbeat_timeout_s: float = Field(
-        0.3, ge=0.15, le=2, description="The rider's mission ends when the BCI is silent so long."
+        0.3, ge=0.15, le=2, description="End the rider's mission if the BCI is silent this long."
     )
     publish_tf: bool = Field(
         True, description="Publish `map` to `odom` on TF. False takes it from SLAM or AMCL instead."

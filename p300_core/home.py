@@ -11,11 +11,11 @@ from p300_core.settings import Settings
 class HomeSettings(Settings):
     """All nodes share these."""
 
-    map: str = Field("", description="A map_server map's YAML file, or `home`; empty for none.")
+    map: str = Field("", description="A map_server map's YAML file, or `home`.")
     places: str = Field("", description="Named places; empty for NAME.places.yaml beside the map.")
-    keep_out: str = Field("", description="A Nav2 keep-out mask's YAML file; empty for none.")
-    slow_zones: str = Field("", description="A Nav2 speed mask's YAML file; empty for none.")
-    save_map: str = Field("", description="At the end, save what was seen as this YAML file.")
+    keep_out: str = Field("", description="A Nav2 keep-out mask's YAML file.")
+    slow_zones: str = Field("", description="A Nav2 speed mask's YAML file.")
+    save_map: str = Field("", description="At the end, save the ride's map as this YAML file.")
 
     @property
     def map_file(self) -> Path | None:

@@ -20,10 +20,12 @@ _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 class Footprint(Settings):
     """A rectangle round base_link, the middle of the driven axle."""
 
-    front_m: float = Field(gt=0, le=2)
-    rear_m: float = Field(gt=0, le=2)
-    width_m: float = Field(gt=0, le=2)
-    height_m: float = Field(1.5, ge=0.2, le=3)
+    front_m: float = Field(gt=0, le=2, description="From the driven axle to the front.")
+    rear_m: float = Field(gt=0, le=2, description="From the driven axle to the rear.")
+    width_m: float = Field(gt=0, le=2, description="Overall width.")
+    height_m: float = Field(
+        1.5, ge=0.2, le=3, description="With the rider. Depth points above it are ignored."
+    )
 
     @property
     def corners(self) -> Floats:
@@ -54,27 +56,28 @@ class Footprint(Settings):
 
 
 class Limits(Settings):
-    speed_m_s: float = Field(gt=0, le=5)
-    turn_rate_rad_s: float = Field(gt=0, le=10)
-    acceleration_m_s2: float = Field(ge=0.05)
-    turn_acceleration_rad_s2: float = Field(ge=0.05)
-    jerk_m_s3: float = Field(1.0, ge=0.1)
-    turn_jerk_rad_s3: float = Field(3.0, ge=0.1)
+    speed_m_s: float = Field(gt=0, le=5, description="Top speed.")
+    turn_rate_rad_s: float = Field(gt=0, le=10, description="Top turn rate.")
+    acceleration_m_s2: float = Field(ge=0.05, description="Also sets the braking distance.")
+    turn_acceleration_rad_s2: float = Field(ge=0.05, description="The same for turns.")
+    jerk_m_s3: float = Field(
+        1.0, ge=0.1, description="How fast acceleration may change, for comfort."
+    )
+    turn_jerk_rad_s3: float = Field(3.0, ge=0.1, description="The same for turns.")
 
 
 class Sensor(Settings):
     """What lasers and depth cameras have in common."""
 
-    topic: str
-    optional: bool = False
-    """Whether it counts as not fitted until it has been heard."""
-    x_m: float = Field(ge=-2, le=2)
-    y_m: float = Field(ge=-2, le=2)
-    yaw_deg: float = Field(ge=-360, le=360)
-    field_deg: float = Field(gt=0, le=360)
-    rate_hz: float = Field(ge=1, le=100)
-    min_range_m: float = Field(gt=0)
-    max_range_m: float = Field(gt=0)
+    topic: str = Field(description="Where it publishes.")
+    optional: bool = Field(False, description="Drive without it until it first publishes.")
+    x_m: float = Field(ge=-2, le=2, description="The mount, ahead of `base_link`.")
+    y_m: float = Field(ge=-2, le=2, description="The mount, to the left.")
+    yaw_deg: float = Field(ge=-360, le=360, description="The mount, counter-clockwise.")
+    field_deg: float = Field(gt=0, le=360, description="Horizontal field of view.")
+    rate_hz: float = Field(ge=1, le=100, description="How often it publishes.")
+    min_range_m: float = Field(gt=0, description="Shortest range.")
+    max_range_m: float = Field(gt=0, description="Longest range.")
 
     @field_validator("topic")
     @classmethod
@@ -102,12 +105,13 @@ class Sensor(Settings):
 class Laser(Sensor):
     """Its messages say what it sees, so `beams` and the ranges describe only the simulated one."""
 
-    type: Literal["laser"] = "laser"
-    topic: str = SCAN
-    upside_down: bool = False
-    invalid_is_no_return: bool = False
-    """For a driver that gives 0 or NaN where nothing is in range."""
-    beams: int = Field(ge=2, le=10_000)
+    type: Literal["laser"] = Field("laser", description="The kind of sensor.")
+    topic: str = Field(SCAN, description="Where it publishes.")
+    upside_down: bool = Field(False, description="Whether it is mounted upside down.")
+    invalid_is_no_return: bool = Field(
+        False, description="For a driver that gives 0 or NaN where nothing is in range."
+    )
+    beams: int = Field(ge=2, le=10_000, description="Beams of the simulated laser.")
 
     @property
     def name(self) -> str:
@@ -117,14 +121,14 @@ class Laser(Sensor):
 class DepthCamera(Sensor):
     """It looks along the x axis of its mount. A positive pitch is downwards, as in REP 103."""
 
-    type: Literal["depth_camera"] = "depth_camera"
-    z_m: float = Field(gt=0, le=3)
-    pitch_deg: float = Field(ge=-90, le=90)
-    roll_deg: float = Field(0.0, ge=-360, le=360)
-    field_deg: float = Field(ge=10, le=150)
-    vertical_field_deg: float = Field(ge=10, le=150)
-    width_px: int = Field(320, ge=8, le=2000)
-    height_px: int = Field(240, ge=8, le=2000)
+    type: Literal["depth_camera"] = Field("depth_camera", description="The kind of sensor.")
+    z_m: float = Field(gt=0, le=3, description="Height above the floor.")
+    pitch_deg: float = Field(ge=-90, le=90, description="Downward tilt.")
+    roll_deg: float = Field(0.0, ge=-360, le=360, description="Roll about its line of sight.")
+    field_deg: float = Field(ge=10, le=150, description="Horizontal field of view.")
+    vertical_field_deg: float = Field(ge=10, le=150, description="Vertical field of view.")
+    width_px: int = Field(320, ge=8, le=2000, description="Image width.")
+    height_px: int = Field(240, ge=8, le=2000, description="Image height.")
 
     @property
     def name(self) -> str:
@@ -167,10 +171,13 @@ class Robot(Versioned):
     newest = 2
     footprint: Footprint
     limits: Limits
-    laser: Laser
-    sensors: tuple[_OfItsType, ...] = Field((), max_length=8)
-    """Beside `laser`."""
-    control_rate_hz: float = Field(ge=3, le=100)
+    laser: Laser = Field(description="The main laser, on `scan`.")
+    sensors: tuple[_OfItsType, ...] = Field(
+        (), max_length=8, description="Up to eight more lasers or depth cameras."
+    )
+    control_rate_hz: float = Field(
+        ge=3, le=100, description="How often the navigator steers; at least 3."
+    )
 
     @model_validator(mode="after")
     def _check_topics(self) -> "Robot":

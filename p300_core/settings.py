@@ -48,7 +48,7 @@ class Versioned(Settings):
     """The content of a file whose format may change."""
 
     newest: ClassVar[int] = 1
-    version: int = Field(1, ge=1)
+    version: int = Field(1, ge=1, description="The version of the file's format.")
 
     @model_validator(mode="before")
     @classmethod

@@ -33,7 +33,9 @@ Coordinate = Annotated[float, Field(ge=-3000, le=3000)]
 
 
 class StartSettings(RobotSettings):
-    start: tuple[Coordinate, ...] = Field((), description="x, y and yaw; none for the world's own.")
+    start: tuple[Coordinate, ...] = Field(
+        (), description="x, y and yaw; empty for the world's start."
+    )
 
     @field_validator("start")
     @classmethod
@@ -50,7 +52,7 @@ class ChairSettings(StartSettings):
     world: str = Field(
         "s-circuit", description="A built-in world, an SDF file, or a map_server YAML file."
     )
-    seed: int = Field(0, ge=0, lt=2**32, description="Of the sensor noise.")
+    seed: int = Field(0, ge=0, lt=2**32, description="Seeds the sensor noise.")
     laser_noise_m: float = Field(0.01, ge=0, le=0.1, description="Standard deviation of a range.")
     odometry_drift: float = Field(
         0.01,

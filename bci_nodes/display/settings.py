@@ -36,19 +36,23 @@ class Sound(Settings):
     mute: bool = Field(False, description="Keep the sounds' schedule, but play nothing.")
     volume: float = Field(0.5, gt=0, le=1, description="Begin low, with headphones.")
     buffer_samples: int = Field(
-        512, ge=64, le=8192, description="At 48 kHz. Fewer give less jitter, but may crackle."
+        512,
+        ge=64,
+        le=8192,
+        description="The buffer, at 48 kHz. Smaller jitters less, but may crackle.",
     )
     card_delay_s: float = Field(
-        0.02, ge=0, le=0.5, description="From the mixer's output to the ear; added to each stamp."
+        0.02, ge=0, le=0.5, description="The delay from mixer to ear, added to each stamp."
     )
 
 
 class Photodiode(Settings):
-    patch: bool = Field(False, description="Whether a square turns white with every flash.")
+    patch: bool = Field(False, description="Show a square that turns white with every flash.")
     corner: Literal["top_left", "top_right", "bottom_left", "bottom_right"] = Field(
-        "bottom_right", description="Or `top_left`, `top_right` or `bottom_left`."
+        "bottom_right",
+        description="The square's corner: also `top_left`, `top_right`, `bottom_left`.",
     )
-    size: float = Field(0.08, ge=0.01, le=0.3, description="Its side, as a share of the height.")
+    size: float = Field(0.08, ge=0.01, le=0.3, description="Its side, in screen heights.")
 
     def square(self, width: int, height: int) -> tuple[int, int, int, int]:
         """Left, top, width and height."""
@@ -62,7 +66,7 @@ class Appearance(Settings):
     scripted: bool = Field(
         False, description="Show the flashes of `sim/flash_script`, for the recorded rider."
     )
-    seed: int = Field(-1, ge=-1, lt=2**32, description="Of the flash order; -1 for a new order.")
+    seed: int = Field(-1, ge=-1, lt=2**32, description="Seeds the flash order; -1 is random.")
     screen: int = Field(0, ge=0, description="Which monitor.")
     fullscreen: bool = Field(False, description="Fill the monitor.")
     width_px: int = Field(1280, ge=LEAST_WIDTH_PX, le=3840, description="Width of the picture.")
@@ -71,7 +75,10 @@ class Appearance(Settings):
         False, description="Flash as large an area as the paper did, even over the WCAG limit."
     )
     screen_delay_s: float = Field(
-        0.0, ge=-0.1, le=0.5, description="Added to each flash's stamp; `latency` measures it."
+        0.0,
+        ge=-0.1,
+        le=0.5,
+        description="Added to each flash's stamp; `p300-nav latency` measures it.",
     )
     timing: Timing = Timing()
     photodiode: Photodiode = Photodiode()

@@ -6,18 +6,20 @@ from p300_core.settings import Settings
 
 
 class EegSettings(Settings):
-    stream: str = Field("", description="Name of the LSL stream; empty for the one of type EEG.")
+    stream: str = Field("", description="The LSL stream's name; empty finds it by type, EEG.")
     wait_s: float = Field(10.0, gt=0, description="How long to wait for the stream at the start.")
     allow_network: bool = Field(False, description="Look for the stream on other machines too.")
     labels: tuple[str, ...] = Field(
         (), description="A name for every electrode, or for every column; `-` leaves one out."
     )
     microvolts_per_unit: float = Field(
-        0.0, ge=0, description="The gain of raw counts; 0 to go by the stated unit and the size."
+        0.0, ge=0, description="The gain of raw counts; 0 infers it from the stream."
     )
     board: str = Field("", description="An amplifier to open through BrainFlow; empty for none.")
-    board_port: str = Field("", description="Its serial port, or the number of a network port.")
-    board_address: str = Field("", description="Its Bluetooth or IP address, or its serial number.")
+    board_port: str = Field("", description="The board's serial port, or network port number.")
+    board_address: str = Field(
+        "", description="The board's Bluetooth or IP address, or serial number."
+    )
 
     @field_validator("board_port", "board_address", mode="before")
     @classmethod

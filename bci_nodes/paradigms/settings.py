@@ -61,7 +61,9 @@ class DecoderSettings(ParadigmSettings):
 
 
 class ProtocolSettings(RobotSettings, ParadigmSettings):
-    seed: int = Field(-1, ge=-1, lt=2**32, description="Of what it draws; -1 for a new order.")
+    seed: int = Field(
+        -1, ge=-1, lt=2**32, description="Seeds the order of mazes and lights; -1 is random."
+    )
 
     def random(self) -> np.random.Generator:
         return np.random.default_rng(None if self.seed < 0 else self.seed)
@@ -69,9 +71,9 @@ class ProtocolSettings(RobotSettings, ParadigmSettings):
 
 class CalibratorSettings(ParadigmSettings):
     course: Course = Course()
-    seed: int = Field(-1, ge=-1, lt=2**32, description="Of the cues' order; -1 for a new order.")
-    recording: str = Field("", description="The file to record to; `calibrate` sets it.")
-    training: str = Field("{}", description="The flags of `calibrate`, as JSON; it sets them.")
+    seed: int = Field(-1, ge=-1, lt=2**32, description="Seeds the order of cues; -1 is random.")
+    recording: str = Field("", description="Internal: the file to record to.")
+    training: str = Field("{}", description="Internal: the flags of `calibrate`, as JSON.")
 
 
 @cache

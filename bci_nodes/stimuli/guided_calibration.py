@@ -19,19 +19,19 @@ _SILENCE_S = 1.5
 
 
 class Course(Settings):
-    sequences: int = Field(10, ge=2, le=100, description="For each cued target.")
-    most_targets: int = Field(20, ge=1, le=500, description="It ends after so many at the latest.")
+    sequences: int = Field(10, ge=2, le=100, description="Sequences for each cued target.")
+    most_targets: int = Field(20, ge=1, le=500, description="The most targets to cue.")
     good_auc: float = Field(
         0.85,
         ge=0.6,
         le=1,
-        description="It ends early once the AUC is 95% sure to be this high; 1 for never.",
+        description="End early once the AUC is 95% sure to be this high; 1 for never.",
     )
     check_s: float = Field(
-        60.0, ge=3, description="Time to mend faulty electrodes, before it goes on without them."
+        60.0, ge=3, description="Time to mend faulty electrodes, before going on without them."
     )
-    cues: tuple[str, ...] = Field((), description="The options to cue, in turn; none for all.")
-    rests_after: tuple[int, ...] = Field((), description="Numbers of targets that a rest follows.")
+    cues: tuple[str, ...] = Field((), description="The options to cue, in turn; empty for all.")
+    rests_after: tuple[int, ...] = Field((), description="Rest after these counts of targets.")
     rest_s: float = Field(60.0, ge=1, le=3600, description="How long a rest lasts.")
 
 

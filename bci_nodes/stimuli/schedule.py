@@ -23,7 +23,10 @@ class Timing(Settings):
         True, description="Let the evidence choose what flashes; `false` for rows and columns."
     )
     validation_pause_share: float = Field(
-        0.4, ge=0, le=1, description="Of `pause_s`, before a steered validation's first flash."
+        0.4,
+        ge=0,
+        le=1,
+        description="With steered flashes, the share of `pause_s` used before a validation.",
     )
 
 

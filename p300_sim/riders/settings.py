@@ -9,19 +9,21 @@ from p300_sim.riders.movement import Posture
 
 
 class RiderSettings(StartSettings, HomeSettings, ParadigmSettings):
-    world: str = Field("s-circuit", description="The circuit; the same as the chair's.")
-    goal: tuple[Coordinate, ...] = Field((), description="x and y; none for the world's own.")
-    seed: int = Field(0, ge=0, lt=2**32, description="Of the EEG, or of the relabelling.")
+    world: str = Field("s-circuit", description="The same as the chair's.")
+    goal: tuple[Coordinate, ...] = Field((), description="x and y; empty for the world's goal.")
+    seed: int = Field(0, ge=0, lt=2**32, description="Seeds the simulated rider.")
     stream: str = Field("p300_nav rider", description="Name of the LSL outlet.")
-    missions: int = Field(0, ge=0, description="End after this many; 0 rides to the finish.")
+    missions: int = Field(
+        0, ge=0, description="End after this many missions; 0 rides to the finish."
+    )
     posture: Posture = Field(
-        "sitting", description="Of the synthetic rider: `sitting`, `standing` or `walking`."
+        "sitting", description="The synthetic rider is `sitting`, `standing` or `walking`."
     )
     brake_after_s: float = Field(
-        0.0, ge=0, description="Attend to stop after so long on each mission; 0 for never."
+        0.0, ge=0, description="Try to brake this long into each mission; 0 for never."
     )
-    recordings: tuple[str, ...] = Field((), description="Files to play; none for synthetic EEG.")
-    read_options: str = Field("{}", description="How to read them, as JSON; `demo` sets it.")
+    recordings: tuple[str, ...] = Field((), description="Files to play; empty for synthetic EEG.")
+    read_options: str = Field("{}", description="Internal: how to read those files, as JSON.")
 
     @field_validator("goal")
     @classmethod

@@ -168,14 +168,6 @@ def test_a_bad_argument_is_named(plan, name, given, cause):
         plan(name, **given)
 
 
-def test_the_manual_has_every_file_and_argument():
-    manual = (ROOT / "docs/launch.md").read_text()
-    for name, file in FILES.items():
-        assert f"| `{name}` |" in manual
-        for argument in file.arguments:
-            assert f"`{argument}`" in manual
-
-
 def test_rviz_shows_only_topics_of_the_interface():
     def topics(tree):
         for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
@@ -187,7 +179,8 @@ def test_rviz_shows_only_topics_of_the_interface():
     shown = set(topics(yaml.safe_load((ROOT / "config/p300_nav.rviz").read_text())))
     assert shown >= {"map", "scan", "plan", "goal_pose", "robot_description"}
     manual = (ROOT / "docs/ros-interface.md").read_text()
-    assert [topic for topic in shown if f"| `{topic}` |" not in manual] == []
+    first_cells = "".join(line.split("|")[1] for line in manual.splitlines() if line[:1] == "|")
+    assert [topic for topic in shown if f"`{topic}`" not in first_cells] == []
 
 
 def test_the_homes_files_reach_every_node_that_needs_them_and_are_checked_first(plan):

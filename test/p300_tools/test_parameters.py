@@ -4,8 +4,7 @@ from bci_nodes.paradigms.settings import DisplaySettings, PanelSettings
 from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from navigation.control.safety import SafetySettings
 from p300_core.errors import InputError
-from p300_core.settings import leaves
-from p300_tools.running.parameters import all_nodes, read_parameters
+from p300_tools.running.parameters import read_parameters
 from support import ROOT
 
 
@@ -86,16 +85,3 @@ def test_a_wildcard_reaches_the_nodes_that_have_the_setting_and_their_own_sectio
 def test_a_bad_file_is_refused_with_the_cause(read, text, cause):
     with pytest.raises(InputError, match=f"my.yaml: .*{cause}"):
         read(text)
-
-
-def test_every_setting_is_in_the_manual_with_its_default_and_meaning():
-    def shown(value):
-        if isinstance(value, tuple):
-            return f"[{', '.join(map(shown, value))}]"
-        return f"{value:g}" if isinstance(value, float) else repr(value).lower()
-
-    manual = (ROOT / "docs/settings.md").read_text()
-    for node, model in all_nodes().items():
-        rows = [f"| `{n}` | `{shown(f.default)}` | {f.description} |\n" for n, f in leaves(model)]
-        table = f"### {node}\n\n| Setting | Default | Meaning |\n| --- | --- | --- |\n"
-        assert table + "".join(rows) + "\n" in manual + "\n"

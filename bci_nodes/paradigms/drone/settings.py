@@ -10,7 +10,7 @@ from p300_core.settings import Settings
 
 class DroneSettings(Settings):
     second_stage_s: float = Field(
-        30.0, ge=1, description="A direction, or a wish to wake, is dropped after this long."
+        30.0, ge=1, description="Time allowed for the second selection of a move, or of waking."
     )
     wake_by_eeg: bool = Field(
         True, description="Whether the rider can end a pause; the space bar always can."
@@ -22,7 +22,7 @@ class DroneLook(Settings):
     centre: Literal["feedback", "empty", "camera"] = Field(
         "feedback", description="What the centre shows: `feedback`, `empty` or `camera`."
     )
-    camera_topic: str = Field("drone/image_raw", description="Of `sensor_msgs/Image`.")
+    camera_topic: str = Field("drone/image_raw", description="The camera's image topic.")
 
 
 class WithDrone(ProtocolSettings):

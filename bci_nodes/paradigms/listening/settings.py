@@ -7,8 +7,8 @@ from p300_core.settings import Settings
 
 
 class AuditorySettings(Settings):
-    runs: int = Field(1, ge=1, le=1000, description="Of 150 sounds each.")
-    rest_s: float = Field(20.0, ge=1, le=3600, description="Between two runs.")
+    runs: int = Field(1, ge=1, le=1000, description="How many runs of 150 sounds.")
+    rest_s: float = Field(20.0, ge=1, le=3600, description="The rest between runs.")
 
 
 class WithAuditory(ProtocolSettings):

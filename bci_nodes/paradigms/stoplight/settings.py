@@ -9,7 +9,7 @@ from p300_core.settings import Settings
 
 
 class StoplightSettings(Settings):
-    lights: int = Field(90, ge=1, le=10_000, description="The drive ends after so many.")
+    lights: int = Field(90, ge=1, le=10_000, description="How many lights a drive has.")
 
 
 class RoadLook(Settings):
