@@ -132,7 +132,8 @@ class RecorderNode(StackNode[RecorderSettings]):
             topic, kind = "/" + name.lstrip("/"), self._topics[name].kind
             if name not in self._declared:
                 self._declared.add(name)
-                self._writer.declare(topic, type_name(kind), definition(kind))
+                latched = self._topics[name].profile.durability == qos.LATCHED.durability
+                self._writer.declare(topic, type_name(kind), definition(kind), latched)
             self._writer.add(topic, message, received_ns, sent_ns)
 
 

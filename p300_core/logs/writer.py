@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+import yaml
 from mcap.data_stream import RecordBuilder
 from mcap.records import DataEnd, Footer
 from mcap.writer import MCAP0_MAGIC, Writer
@@ -20,6 +21,26 @@ def _ending() -> bytes:
     DataEnd(0).write(records)
     Footer(0, 0, 0).write(records)
     return records.end() + MCAP0_MAGIC
+
+
+def _offered_qos(latched: bool) -> str:
+    """What `ros2 bag play` is to publish with. It needs every key, and sets its own depth.
+
+    The policies are rmw's numbers, not their names: Humble's rosbag2 reads only those, and later
+    ones tell the form from `history`, whether or not the file has rosbag2's own metadata.
+    """
+    keep_last = reliable = automatic = transient_local = 1
+    volatile, limits = 2, ("deadline", "lifespan", "liveliness_lease_duration")
+    profile = {
+        "history": keep_last,
+        "depth": 10,
+        "reliability": reliable,
+        "durability": transient_local if latched else volatile,
+        "liveliness": automatic,
+        **{limit: {"sec": 0, "nsec": 0} for limit in limits},  # Zero stands for none.
+        "avoid_ros_namespace_conventions": False,
+    }
+    return yaml.safe_dump([profile], sort_keys=False)
 
 
 class _SealedFile(io.BytesIO):
@@ -82,11 +103,10 @@ class LogWriter:
     def size(self) -> int:
         return self._file.tell()
 
-    def declare(self, topic: str, kind: str, definition: str) -> None:
+    def declare(self, topic: str, kind: str, definition: str, latched: bool = False) -> None:
         if kind not in self._schemas:
             self._schemas[kind] = self._writer.register_schema(kind, "ros2msg", definition.encode())
-        # ros2 bag looks this key up. Empty means the default quality of service.
-        offered = {"offered_qos_profiles": ""}
+        offered = {"offered_qos_profiles": _offered_qos(latched)}
         self._channels[topic] = self._writer.register_channel(
             topic, "cdr", self._schemas[kind], offered
         )

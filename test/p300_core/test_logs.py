@@ -6,6 +6,9 @@ import subprocess
 import sys
 
 import pytest
+import yaml
+from mcap.reader import make_reader
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, LivelinessPolicy, ReliabilityPolicy
 from rclpy.serialization import serialize_message
 from std_msgs.msg import UInt32
 
@@ -105,3 +108,27 @@ def test_a_log_is_read_by_its_own_definitions(tmp_path):
     writer.close()
     ((_, message),) = read_log(tmp_path / "old.mcap", ["count"]).messages("count")
     assert message.long_gone == 7
+
+
+def test_each_topic_has_every_key_that_rosbag2_reads_with_the_numbers_of_rmw(tmp_path):
+    writer = LogWriter(tmp_path / "ride.mcap", {}, {})
+    for topic, latched in (("/map", True), ("/scan", False)):
+        writer.declare(topic, "std_msgs/msg/UInt32", "uint32 data", latched)
+        writer.add(topic, serialize_message(UInt32()), 1, 1)
+    writer.close()
+    with (tmp_path / "ride.mcap").open("rb") as file:
+        channels = make_reader(file).get_summary().channels.values()
+    usual = {
+        "history": HistoryPolicy.KEEP_LAST,
+        "depth": 10,
+        "reliability": ReliabilityPolicy.RELIABLE,
+        "deadline": {"sec": 0, "nsec": 0},
+        "lifespan": {"sec": 0, "nsec": 0},
+        "liveliness": LivelinessPolicy.AUTOMATIC,
+        "liveliness_lease_duration": {"sec": 0, "nsec": 0},
+        "avoid_ros_namespace_conventions": False,
+    }
+    assert {c.topic: yaml.safe_load(c.metadata["offered_qos_profiles"]) for c in channels} == {
+        "/map": [usual | {"durability": DurabilityPolicy.TRANSIENT_LOCAL}],
+        "/scan": [usual | {"durability": DurabilityPolicy.VOLATILE}],
+    }
