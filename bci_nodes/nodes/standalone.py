@@ -4,7 +4,7 @@ from std_msgs.msg import String
 
 from bci_nodes.nodes.announcer import Announcer
 from bci_nodes.paradigms.machine import Machine
-from bci_nodes.stimuli.offer import Offer
+from bci_nodes.stimuli.offer import Command, Offer
 from p300_core.nodes import qos
 from p300_core.nodes.estop import EmergencyStop
 from p300_core.nodes.runtime import StackNode
@@ -35,12 +35,15 @@ class Standalone:
     def select(self, trial: int, option: str, probability: float) -> None:
         self._step()
         if command := self._protocol.select(trial, option, probability, self._node.now_s):
-            self._announcer.command(command)
+            self._announce(command)
         self._announcer.offer(self.offer)
 
     def halt(self, reason: str) -> None:
         self._protocol.halt(reason)
         self._announcer.offer(self.offer)
+
+    def _announce(self, command: Command) -> None:
+        self._announcer.command(command)
 
     def _own_fault(self) -> str:
         return ""

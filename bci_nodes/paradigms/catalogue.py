@@ -17,6 +17,7 @@ BUILT_IN = {
     "stoplight": "bci_nodes.paradigms.stoplight:STOPLIGHT",
     "auditory": "bci_nodes.paradigms.listening:AUDITORY",
     "yes-no": "bci_nodes.paradigms.listening:YES_OR_NO",
+    "menu": "bci_nodes.paradigms.menu:MENU",
 }
 DEFAULT_PARADIGM = next(iter(BUILT_IN))
 

@@ -20,6 +20,7 @@ from bci_nodes.paradigms.drone.layout import FIRST_STAGE, PAUSED, SECOND_STAGES
 from bci_nodes.paradigms.maze.course import load_course
 from bci_nodes.paradigms.maze.layout import MATRIX, MazeScene, Place
 from bci_nodes.paradigms.maze.screen import MazeScreen
+from bci_nodes.paradigms.menu.layout import CALIBRATION, menu_layout
 from bci_nodes.paradigms.settings import DisplaySettings
 from bci_nodes.paradigms.stoplight.machine import StoplightProtocol
 from bci_nodes.paradigms.stoplight.screen import RoadScreen
@@ -69,6 +70,10 @@ SCREENS = {
     "drone calibration": offer_of(FIRST_STAGE, State.CALIBRATING, cue="up"),
     "maze choosing": offer_of(MATRIX),
     "maze calibration": offer_of(MATRIX, State.CALIBRATING, cue="jump"),
+    "menu of 2": offer_of(menu_layout("ab")),
+    "menu of 8": offer_of(menu_layout("abcdefgh")),
+    "menu of 12": offer_of(menu_layout("abcdefghijkl")),
+    "menu calibration": offer_of(CALIBRATION, State.CALIBRATING, cue="validate"),
 }
 
 

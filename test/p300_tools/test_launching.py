@@ -51,6 +51,7 @@ def settings(plan):
         ("bci", {}, BCI, False),
         ("maze", {"maze": "t"}, BCI, False),
         ("stoplight", {"preset": "paper"}, BCI, False),
+        ("menu", {}, BCI, False),
         ("drone", {}, BCI | {"bridge"}, False),
         ("drone", {"model": ""}, BCI | {"bridge", "rider"}, False),
         ("calibration", {"paradigm": "drone"}, SEAT | {"calibrator"}, False),
