@@ -11,7 +11,7 @@ _RIDGE = 1e-4
 
 def covariance_of(epochs: Floats) -> Floats:
     """Of (epoch, channel, bin). Each epoch counts alike, whatever its size; the trace is 1."""
-    each = epochs @ epochs.mT
+    each = epochs @ epochs.swapaxes(-1, -2)
     return np.mean(each / np.maximum(np.trace(each, axis1=1, axis2=2), 1e-300)[:, None, None], 0)
 
 

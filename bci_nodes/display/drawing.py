@@ -4,12 +4,14 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bci_nodes.display.lettering import rendered, runs
+from bci_nodes.display.lettering import Ink, rendered, rendered_plain, runs
 
 Image = NDArray[np.uint8]
 Bgr = tuple[float, float, float]
 
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
+_HAS_TYPEFACE = hasattr(cv2, "FontFace")
+"""OpenCV 4 has only a plotter's strokes, and only for ASCII."""
 _SHIFT = 4  # Coordinates carry four binary places, so shapes sit between pixels.
 _LEAST_SIZE = 6
 _EM = 0.95
@@ -53,8 +55,8 @@ def text(
     """Writes capitals `size` high, centred on `at`'s row. `align` is 0 for left, 1 for right."""
     x, y = round(at[0] - align * text_width(words, size)), round(at[1] + size / 2)
     for number, run in enumerate(runs(words)):
-        if number % 2:
-            ink, left, top, _ = rendered(run, round(_EM * size))
+        if found := _ink(run, number, size):
+            ink, left, top, _ = found
             _paint(image, ink, x + left, y + top, colour)
         else:
             cv2.putText(image, run, (x, y), _FONT, _scale(size), colour, 1, cv2.LINE_AA)
@@ -72,9 +74,16 @@ def fitting_size(words: str, size: float, room: float) -> float:
     return size
 
 
-def _width(run: str, number: int, size: float) -> int:
+def _ink(run: str, number: int, size: float) -> Ink | None:
+    """None where OpenCV draws the run itself."""
     if number % 2:
-        return round(rendered(run, round(_EM * size))[3])
+        return rendered(run, round(_EM * size))
+    return None if _HAS_TYPEFACE else rendered_plain(run, round(_EM * size, 1))
+
+
+def _width(run: str, number: int, size: float) -> int:
+    if found := _ink(run, number, size):
+        return round(found[3])
     return cv2.getTextSize(run, _FONT, _scale(size), 1)[0][0] if run else 0
 
 

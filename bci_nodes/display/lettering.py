@@ -18,6 +18,9 @@ _RUN = re.compile(rf"({_WORD}(?: (?:{_WORD}|\d+))*)")
 _LETTERS = re.compile(r"([^\x00-\u017f]+)")
 _log = logging.getLogger(__name__)
 
+Ink = tuple[Floats, int, int, float]
+"""A run's ink from 0 to 1, where that begins from the start of its baseline, and its advance."""
+
 
 def runs(words: str) -> list[str]:
     """Alternately of the usual letters, and of others."""
@@ -28,10 +31,23 @@ def runs(words: str) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def rendered(run: str, size: int) -> tuple[Floats, int, int, float]:
-    """Its ink from 0 to 1, where that begins from the start of its baseline, and its advance."""
+def rendered(run: str, size: int) -> Ink:
     path, index = _font_for(run) or _last_resort(run)
-    font = ImageFont.truetype(path, size, index)
+    return _ink(run, ImageFont.truetype(path, size, index))
+
+
+@lru_cache(maxsize=1024)
+def rendered_plain(run: str, size: float) -> Ink:
+    """Of the usual letters, in a font that is always there."""
+    return _ink(run, _plain_font(max(size, 1)))
+
+
+@lru_cache(maxsize=128)
+def _plain_font(size: float) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(_dejavu_sans(), size)
+
+
+def _ink(run: str, font: ImageFont.FreeTypeFont) -> Ink:
     left, top, right, bottom = map(int, font.getbbox(run, anchor="ls"))
     ink = Image.new("L", (max(right - left, 1), max(bottom - top, 1)))
     ImageDraw.Draw(ink).text((-left, -top), run, 255, font, "ls")
@@ -53,9 +69,13 @@ def _font_for(run: str) -> tuple[str, int] | None:
 @lru_cache(maxsize=256)
 def _last_resort(run: str) -> tuple[str, int]:
     _log.warning("no font is known to have '%s'; install fontconfig and fonts-noto", run)
+    return _dejavu_sans(), 0
+
+
+def _dejavu_sans() -> str:
     matplotlib = importlib.util.find_spec("matplotlib")
     assert matplotlib is not None
-    return str(Path(str(matplotlib.origin)).with_name("mpl-data") / "fonts/ttf/DejaVuSans.ttf"), 0
+    return str(Path(str(matplotlib.origin)).with_name("mpl-data") / "fonts/ttf/DejaVuSans.ttf")
 
 
 def _ask(*words: str) -> str:

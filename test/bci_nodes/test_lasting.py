@@ -128,7 +128,7 @@ def test_mending_gives_the_discriminant_that_training_without_the_electrodes_wou
 
 def test_the_tangent_space_is_pyriemanns():
     halves = np.random.default_rng(0).normal(size=(5, 6, 20))
-    reference, *covariances = halves @ halves.mT
+    reference, *covariances = halves @ halves.swapaxes(-1, -2)
     ours, theirs = (f(np.array(covariances), reference) for f in (_tangent_space, tangent_space))
     np.testing.assert_allclose(ours, theirs, atol=1e-9)
 

@@ -86,7 +86,9 @@ class Fusion(ClassifierMixin, BaseEstimator):
     def _covariances(self, epochs: Floats) -> Floats:
         prototypes = np.broadcast_to(self.prototypes_, (len(epochs), *self.prototypes_.shape))
         stacked = np.concatenate([prototypes, self.filters_ @ epochs], axis=1)
-        return stacked @ stacked.mT / stacked.shape[2] + self.ridge_ * np.eye(stacked.shape[1])
+        return stacked @ stacked.swapaxes(-1, -2) / stacked.shape[2] + self.ridge_ * np.eye(
+            stacked.shape[1]
+        )
 
 
 def _tangent_space(covariances: Floats, reference: Floats) -> Floats:
@@ -104,7 +106,7 @@ def _upper(size: int) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]:
 
 def _applied(function: Callable[[Floats], Floats], symmetric: Floats) -> Floats:
     values, vectors = np.linalg.eigh(symmetric)
-    return vectors * function(values)[..., None, :] @ vectors.mT
+    return vectors * function(values)[..., None, :] @ vectors.swapaxes(-1, -2)
 
 
 def _response_and_noise(values: Floats, target: NDArray[np.bool_]) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ def block_toeplitz_covariance(noise: Floats) -> Floats:
     """Of (epoch, channel, bin) flattened to (epoch, channel * bin), tapered linearly with lag."""
     epochs, channels, bins = noise.shape
     spectra = np.fft.rfft(noise, 2 * bins).T
-    by_lag = np.fft.irfft(spectra @ spectra.conj().mT, axis=0) / (epochs * bins)
+    by_lag = np.fft.irfft(spectra @ spectra.conj().swapaxes(-1, -2), axis=0) / (epochs * bins)
     lags = np.subtract.outer(np.arange(bins), np.arange(bins))
     return by_lag[lags].transpose(2, 0, 3, 1).reshape(channels * bins, -1)
 

@@ -21,7 +21,7 @@ def eog_correction(epochs: Floats, eog_channels: int) -> Floats:
     if not eog_channels:
         return np.eye(eeg)
     centred = epochs - epochs.mean(axis=-1, keepdims=True)
-    scatter = (centred @ centred.mT).sum(axis=0)
+    scatter = (centred @ centred.swapaxes(-1, -2)).sum(axis=0)
     # A flat eye channel leaves the filter as rounding noise, which must not be given a huge weight.
     inverse = scipy.linalg.pinvh(scatter[eeg:, eeg:], atol=_FLAT_POWER * scatter.max())
     return np.hstack([np.eye(eeg), -scatter[:eeg, eeg:] @ inverse])
