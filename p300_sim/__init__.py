@@ -1,1 +1,7 @@
 """The simulated world, chair and riders."""
+
+from pathlib import Path
+
+from p300_core.compiling import adopt_compiled
+
+adopt_compiled(Path(__file__).parent)

@@ -9,17 +9,17 @@ from numba.core.dispatcher import Dispatcher
 from navigation.control.safety import SafetyMonitor, SafetySettings
 from navigation.mission import Goal
 from navigation.settings import NavigatorSettings
-from navigation.warm_up import warm_up
 from p300_core.geometry import Pose
 from p300_sim.vehicle import Vehicle
+from p300_tools import warm_up
 from support import ROBOT, chair_in, room
 
 def compiled():
-    modules = [module for name, module in sys.modules.items() if name.startswith("navigation")]
+    modules = [m for name, m in sys.modules.items() if name.startswith(("navigation", "p300_sim"))]
     found = (f for m in modules for f in vars(m).values() if isinstance(f, Dispatcher))
     return {(f.__name__, str(signature)) for f in found for signature in f.signatures}
 
-warm_up()
+warm_up.main()
 before = compiled()
 world = room(-2, -2, 9, 3, (4, -2, 4.1, 0), (4, 0.9, 4.1, 3))
 vehicle = Vehicle(ROBOT, chair_in(world), NavigatorSettings(), SafetySettings())
