@@ -1,4 +1,11 @@
 cmake_minimum_required(VERSION 3.20)
+
+if("$ENV{ROS_DISTRO}" MATCHES "^(foxy|galactic|humble|iron)$")
+  # The leading space keeps CMake from wrapping the line.
+  message(FATAL_ERROR " p300_nav does not run on ROS 2 $ENV{ROS_DISTRO}: use Jazzy or Kilted,"
+    " or run `make demo`, which brings its own Jazzy")
+endif()
+
 project(p300_nav)
 
 option(P300_NAV_INTERFACES_ONLY "Leave the Python packages and the data to pip" OFF)
@@ -49,9 +56,20 @@ if(NOT P300_NAV_INTERFACES_ONLY)
   install_program(p300-nav-node p300_tools.running.executables)
   install_program(p300-nav-plan p300_tools.launching.plan)
 
+  # Numba keeps its cache beside the installed source, so this comes after all else is installed.
+  install(CODE "
+    execute_process(COMMAND \"${Python3_EXECUTABLE}\" -m p300_tools.warm_up
+      WORKING_DIRECTORY \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}\"
+      RESULT_VARIABLE status)
+    if(NOT status EQUAL 0)
+      message(WARNING \"The inner loops were not compiled, so the first start will be slow.\")
+    endif()")
+
   if(BUILD_TESTING)
     find_package(ament_cmake_pytest REQUIRED)
-    ament_add_pytest_test(released test/test_released.py TIMEOUT 1800)
+    foreach(name platform released)
+      ament_add_pytest_test(${name} test/test_${name}.py TIMEOUT 1800)
+    endforeach()
     foreach(name installed launch released_topics tf)
       ament_add_pytest_test(system_${name} test/system/test_${name}.py TIMEOUT 1800)
     endforeach()

@@ -14,6 +14,14 @@ from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
 BUILT = ("lib/p300_nav", "share/p300_nav/msg", "share/p300_nav/action", "share/ament_index")
+DISTRIBUTION = os.environ.get("P300_NAV_ROS") or "jazzy"
+if DISTRIBUTION not in ("jazzy", "kilted"):
+    sys.exit(f"p300_nav has ROS 2 wheels for jazzy and kilted, and none for {DISTRIBUTION}")
+
+
+def requirements(name: str) -> list[str]:
+    lines = (ROOT / name).read_text(encoding="utf-8").splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
 
 
 def as_data(folder: Path, destination: Path) -> list[tuple[str, list[str]]]:
@@ -32,6 +40,7 @@ def build_interfaces(stage: Path) -> None:
     # Under build isolation the ROS wheels are not in sys.prefix.
     prefix = Path(importlib.util.find_spec("ament_package").origin).parents[4]
     environment = dict(os.environ, AMENT_PREFIX_PATH=str(prefix), CMAKE_PREFIX_PATH=str(prefix))
+    environment["ROS_DISTRO"] = DISTRIBUTION
     with tempfile.TemporaryDirectory() as build:
         configure = [
             *("-S", ROOT, "-B", build, "-G", "Ninja", "-Wno-dev"),
@@ -79,6 +88,11 @@ class WithData(Distribution):
 
 setup(
     distclass=WithData,
+    setup_requires=requirements(f"ros-wheels/{DISTRIBUTION}-build.txt"),
+    install_requires=[
+        *requirements("requirements.txt"),
+        *requirements(f"ros-wheels/{DISTRIBUTION}.txt"),
+    ],
     ext_modules=[Extension("p300_nav.interfaces", sources=[])],
     cmdclass={"build_ext": BuildInterfaces},
     data_files=[

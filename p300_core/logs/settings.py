@@ -55,7 +55,7 @@ def versions() -> dict[str, str]:
     }
     if distribution := os.environ.get("ROS_DISTRO"):
         found["ros"] = distribution
-    for name in (*_LIBRARIES, "ros-jazzy-rclpy"):
+    for name in (*_LIBRARIES, "ros-jazzy-rclpy", "ros-kilted-rclpy"):
         with contextlib.suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return {f"version.{name}": version for name, version in found.items()}
