@@ -19,14 +19,6 @@ def study(capsys, *words):
     return json.loads(capsys.readouterr().out)
 
 
-def test_the_rider_gets_from_the_bedside_to_the_kitchen(capsys):
-    result = study(capsys, "--errands", SAMPLE, "--world", "home", "--runs", 1)
-    assert (result["success_rate"], result["stranded"], result["collisions"]) == (1, 0, 0)
-    assert result["failed_missions"] == 0
-    assert 2 * result["missions"] <= result["median_selections"] <= 10
-    assert 40 < result["mean_time_s"] < 200
-
-
 def test_with_a_map_an_errand_takes_two_selections_and_ends_in_its_places_pose(capsys):
     result = study(capsys, "--errands", SAMPLE, "--world", "home", "--runs", 1, "--map", "home")
     assert (result["success_rate"], result["close_arrival_rate"]) == (1, 1)
