@@ -60,7 +60,7 @@ def _settings(model: type[Settings], prefix: str = "") -> Iterator[str]:
         kind = field.annotation
         if isinstance(kind, type) and issubclass(kind, Settings) and not field.description:
             groups[kind].append(name)
-        else:
+        elif not (field.description or "").startswith("Internal:"):
             yield _setting(prefix + name, field)
     for kind, names in groups.items():
         group = names[0] if len(names) == 1 else f"{{{','.join(names)}}}"
@@ -93,7 +93,15 @@ def _launch_arguments() -> Iterator[str]:
         name: [_argument(*each) for each in file["FILE"].arguments.items()]
         for name, file in _launch_files().items()
     }
+    settings = {
+        f"- `{name}`: {field.description}": name
+        for model in all_nodes().values()
+        for name, field in model.model_fields.items()
+    }
     for names, arguments in _by_owners(files).items():
+        if same := [settings[line] for line in arguments if line in settings]:
+            arguments = [line for line in arguments if line not in settings]
+            arguments.append(f"- {_code(same)}: See [Settings](settings.md#nodes).")
         others = [name for name in files if name not in names]
         title = f"all but {_code(others)}" if len(others) < len(names) else _code(names)
         yield from (f"**For {title if others else 'all files'}**", "", *arguments, "")
@@ -120,7 +128,9 @@ def _action(name: str) -> Iterator[str]:
     yield from (f"- `{field.name}`: {_comment(field)}" for field in action.goal.fields)
     yield from ("", f"The feedback has {_fields(action.feedback)}.")
     yield from (f"The result has {_fields(action.result)}. The codes are:", "")
-    yield from (f"- `{code.name}`: {_comment(code)}" for code in action.result.constants)
+    yield from (
+        f"- `{code.name}`: {_comment(code) or 'success'}" for code in action.result.constants
+    )
 
 
 PARTS: dict[str, Callable[[], Iterable[str]]] = {

@@ -15,7 +15,7 @@ class EegSettings(Settings):
     microvolts_per_unit: float = Field(
         0.0, ge=0, description="The gain of raw counts; 0 infers it from the stream."
     )
-    board: str = Field("", description="An amplifier to open through BrainFlow; empty for none.")
+    board: str = Field("", description="An amplifier to open through BrainFlow, such as cyton.")
     board_port: str = Field("", description="The board's serial port, or network port number.")
     board_address: str = Field(
         "", description="The board's Bluetooth or IP address, or serial number."
