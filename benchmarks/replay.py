@@ -114,7 +114,7 @@ def main() -> int:
     parameters, stream = read_parameters(None), f"replay {uuid.uuid4().hex[:8]}"
     with tempfile.TemporaryDirectory() as folder, watching(False, log) as watcher:
         graph = Graph(("eeg", "decoder"), parameters, ("bci/state", "odom", "scan"))
-        watcher.guard(graph.own_topics)
+        watcher.guard(graph)
         save_model(model, Path(folder, "model"))
         parameters.set("decoder", model=str(Path(folder, "model")))
         parameters.set("eeg", stream=stream, wait_s=60.0)

@@ -54,6 +54,8 @@ class Navigator:
         self._goal = Goal(Pose())
         self.sensors = Sensors(robot)
         self.mission: Mission | None = None
+        self.speed_limit_m_s = math.inf
+        """The safety node's."""
         self._unread = ""
         self.longest_cycle_s = 1 / robot.control_rate_hz + _STALL_S
         self._cycled_s = self._read_s = 0.0
@@ -249,7 +251,9 @@ class Navigator:
         if self.sensors.sees_behind(now_s):
             self._behind_s = now_s
         sees_behind = 0 <= now_s - self._behind_s < _GLIMPSE_S
-        return replace(scene, sees_behind=sees_behind, pace=self.home.zones.pace(self.on_map))
+        allowed = self.speed_limit_m_s / self._robot.limits.speed_m_s
+        pace = min(self.home.zones.pace(self.on_map), allowed)
+        return replace(scene, sees_behind=sees_behind, pace=pace)
 
     def _begin_map(self) -> None:
         settings, side_m = self._settings, self._settings.map_side_m

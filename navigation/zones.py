@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from scipy.spatial import KDTree
 
+from navigation.control.margins import SLOWEST_PACE
 from p300_core.geometry import Floats, Pose
 from p300_core.grid import FREE, OCCUPIED
 from p300_core.home import HomeSettings
@@ -20,7 +21,7 @@ INSIDE = "the chair is in a keep-out, so only the attendant can drive"
 _SPACING_M = 0.05
 _BERTHS_M = (0.06, 0.01)
 """For the error of the pose. A chair that stands within the first may still leave."""
-_SLOWEST, _AHEAD_M = 0.2, 0.3
+_AHEAD_M = 0.3
 
 
 class Zones:
@@ -63,7 +64,7 @@ class Zones:
         value = self._darkest
         if self.slow and chair:
             value = int(self.slow.at(chair.to_outer(self._round_chair)).max())
-        return min(max(1 - value / OCCUPIED, _SLOWEST), 1)
+        return min(max(1 - value / OCCUPIED, SLOWEST_PACE), 1)
 
     def _touches(self, outline: KDTree, chair: Pose) -> bool:
         points = _near(outline, chair, self._footprint.swing_m)

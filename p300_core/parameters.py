@@ -12,6 +12,9 @@ from p300_core.home import HomeSettings
 from p300_core.settings import S, Settings, dotted, leaves, nested, unknown, validate
 from p300_core.yaml_files import read_yaml
 
+SIM_TIME = "use_sim_time"
+OWNED_BY_ROS = ("start_type_description_service", "qos_overrides.")
+"""Every node has these parameters too, so `ros2 param dump` lists them."""
 _SHARED = ("robot", "world", "paradigm", *HomeSettings.model_fields)
 """Nodes that disagreed on these would steer one vehicle by the shape of another."""
 _ON_SIM_TIME = ("navigator", "safety", "chair")
@@ -51,7 +54,7 @@ class Parameters:
         sections = {}
         for node, model in self._nodes.items():
             values = _spellable(self.get(model).model_dump(mode="json", exclude_unset=True))
-            values["use_sim_time"] = self.use_sim_time and node in _ON_SIM_TIME
+            values[SIM_TIME] = self.use_sim_time and node in _ON_SIM_TIME
             sections[f"{_ALL}/{node}"] = {"ros__parameters": values}
         # JSON is YAML in which every string is quoted, so ROS cannot take one for a number.
         file = folder / "parameters.yaml"
@@ -60,7 +63,7 @@ class Parameters:
 
     def as_yaml(self, every: bool = False) -> str:
         """A parameter file for people: what was set, or with `every` the defaults too."""
-        sections: dict[str, Any] = {_ALL: {"use_sim_time": True}} if self.use_sim_time else {}
+        sections: dict[str, Any] = {_ALL: {SIM_TIME: True}} if self.use_sim_time else {}
         for node, model in self._nodes.items():
             sections[node] = _spellable(
                 self.get(model).model_dump(mode="json", exclude_unset=not every)
@@ -90,9 +93,9 @@ class Parameters:
     def _take_sim_time(self, sections: dict[str, dict[str, Any]], path: Path) -> None:
         given = set()
         for node, values in sections.items():
-            if "use_sim_time" not in values:
+            if SIM_TIME not in values:
                 continue
-            if not isinstance(wanted := values.pop("use_sim_time"), bool):
+            if not isinstance(wanted := values.pop(SIM_TIME), bool):
                 raise InputError(f"{path}: {node}: use_sim_time: expected true or false")
             if node in (_ALL, *_ON_SIM_TIME):
                 given.add(wanted)
@@ -118,13 +121,13 @@ def _spellable(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read_sections(path: Path, nodes: list[str]) -> dict[str, dict[str, Any]]:
-    """The values of each node, under their dotted names."""
+    """The values of each node, under their dotted names. A node may be in any namespace."""
     content = read_yaml(path)
     sections: dict[str, dict[str, Any]] = {}
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected node names, each with ros__parameters beneath")
     for key, section in content.items():
-        node = _ALL if key in (_ALL, "**") else str(key).removeprefix(_ALL).removeprefix("/")
+        node = _ALL if key in (_ALL, "**") else str(key).rpartition("/")[2]
         if node not in (*nodes, _ALL):
             raise InputError(f"{path}: {unknown('node', key, nodes)}")
         only_parameters = isinstance(section, dict) and list(section) == ["ros__parameters"]
@@ -132,5 +135,6 @@ def _read_sections(path: Path, nodes: list[str]) -> dict[str, dict[str, Any]]:
             raise InputError(f"{path}: {node}: its settings belong beneath ros__parameters")
         if sections.get(node):
             raise InputError(f"{path}: {node} is given twice")
-        sections[node] = dotted(section["ros__parameters"], f"{path}: {node}")
+        values = dotted(section["ros__parameters"], f"{path}: {node}")
+        sections[node] = {n: value for n, value in values.items() if not n.startswith(OWNED_BY_ROS)}
     return sections

@@ -12,6 +12,7 @@ from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.settings import Settings, Versioned, validate
 from p300_core.yaml_files import read_yaml
 
+FASTEST_M_S = 5.0
 SCAN = "scan"
 """The topic of the main laser, by which the chair keeps its pose."""
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
@@ -56,7 +57,7 @@ class Footprint(Settings):
 
 
 class Limits(Settings):
-    speed_m_s: float = Field(gt=0, le=5, description="Top speed.")
+    speed_m_s: float = Field(gt=0, le=FASTEST_M_S, description="Top speed.")
     turn_rate_rad_s: float = Field(gt=0, le=10, description="Top turn rate.")
     acceleration_m_s2: float = Field(ge=0.05, description="Also sets the braking distance.")
     turn_acceleration_rad_s2: float = Field(ge=0.05, description="The same for turns.")

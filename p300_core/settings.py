@@ -18,6 +18,9 @@ from pydantic.fields import FieldInfo
 
 from p300_core.errors import InputError
 
+LIVE: dict[str, Any] = {"live": True}
+"""As a field's `json_schema_extra`, this marks a setting that may change while its node runs."""
+
 
 class Settings(BaseModel):
     """An immutable group of settings, in which an unknown key is an error."""

@@ -110,7 +110,7 @@ class Chair:
         self.recording_ahead_s = settings.pedestrians_from_s - now_s
         self._watch = None
         if self.crowd:
-            self._watch = ContactWatch(self.crowd, robot.footprint, self.recording_ahead_s)
+            self._watch = ContactWatch(self.crowd, robot.footprint, lambda: self.recording_ahead_s)
             self.contacts = self._watch.contacts
             self._watch.look(now_s, start, REST)
 

@@ -2,6 +2,7 @@
 
 import enum
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,7 +49,7 @@ def collisions(bumps: list[Pose], contacts: list[Contact]) -> int:
 
 
 class ContactWatch:
-    def __init__(self, crowd: Crowd, footprint: Footprint, offset_s: float) -> None:
+    def __init__(self, crowd: Crowd, footprint: Footprint, offset_s: Callable[[], float]) -> None:
         """`offset_s` takes the chair's clock to the recording's."""
         self._crowd = crowd
         self._footprint = footprint
@@ -64,13 +65,13 @@ class ContactWatch:
         self, ranges_m: Floats, reach_m: float, laser: Pose, angles_rad: Floats, now_s: float
     ) -> None:
         """Ends a laser's rays at the people whom they meet, and notes that those were in view."""
-        hit = self._crowd.shorten(ranges_m, now_s + self._offset_s, laser, angles_rad)
+        hit = self._crowd.shorten(ranges_m, now_s + self._offset_s(), laser, angles_rad)
         for person in filter(math.isfinite, np.unique(hit[ranges_m < reach_m]).tolist()):
             self._sighted_s.setdefault(person, now_s)
 
     def look(self, now_s: float, pose: Pose, velocity: Velocity) -> None:
         """Brings `contacts` up to date. The last call must be a moment ago."""
-        time_s, touching = now_s + self._offset_s, {}
+        time_s, touching = now_s + self._offset_s(), {}
         for number, x, y in self._crowd.near(time_s, pose, self._reach_m).tolist():
             person = int(number)
             gap_m, closing_m_s = self._approach(pose, velocity, x, y)

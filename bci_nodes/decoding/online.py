@@ -127,6 +127,12 @@ class OnlineDecoder:
         each = zip(evidence.offered, evidence.posterior()[:-1].tolist(), strict=True)
         return Belief(self.trial, dict(each))
 
+    def require(self, stopping: Stopping) -> None:
+        """Its confidences hold from now on, in the trial under way too. The brake keeps its own."""
+        self._stopping = stopping
+        if self.selector and not isinstance(self.selector, Brake):
+            self.selector.require(stopping)
+
     def offer(self, offer: Offer) -> None:
         if offer.trial == self.trial:
             return

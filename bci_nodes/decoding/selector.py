@@ -49,25 +49,33 @@ class Selector:
         priors: Sequence[float] = (),
         latencies: Floats | None = None,
     ) -> None:
-        self._model, self._stopping, self._priors = model, stopping, priors
+        self._model, self._priors = model, priors
         self._latencies = np.ones(1) if latencies is None else latencies
         self._averaged = recipe(model.decoder).averaged
         self._planned = stopping.sequences * np.array(
             [sum(o in g for g in groups) for o in offered]
         )
-        stricter = max(stopping.confidence, stopping.validation_confidence)
         self._weighty = np.array([option in weighty for option in offered], bool)
-        self._needed = np.where(self._weighty, stricter, stopping.confidence)
         self._floors = np.zeros(len(offered))
         self._plain = {frozenset(group).intersection(offered) for group in [(), *groups]}
         self._steered = False
         self._stale_after = _STALE_SEQUENCES * len(groups)
         self._begin(offered)
-        most = most_evidence(stopping, len(offered), float(self.evidence.log_priors.max()))
-        self._most = MOST_EVIDENCE if latencies is None else most
+        self._staged = latencies is not None
+        self.require(stopping)
         self.flashes = self.updates = self._spoilt = 0
         self.complaint = ""
         """Why the latest flash added no evidence; empty if it did."""
+
+    def require(self, stopping: Stopping) -> None:
+        """Its confidences hold from now on. The evidence so far is kept."""
+        self._stopping, evidence = stopping, self.evidence
+        stricter = max(stopping.confidence, stopping.validation_confidence)
+        self._needed = np.where(self._weighty, stricter, stopping.confidence)
+        most = most_evidence(stopping, len(evidence.offered), float(evidence.log_priors.max()))
+        self._most = most if self._staged else MOST_EVIDENCE
+        if self._steered:
+            self._allow_for_steering()
 
     def add(self, options: Collection[str], epoch: Epoch | None) -> Decision | None:
         """Takes a flash that lit `options`, and its epoch if it has a whole one."""

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from p300_core.settings import Settings
+from p300_core.settings import LIVE, Settings
 
 
 class Stopping(Settings):
@@ -14,13 +14,18 @@ class Stopping(Settings):
         "even if the rider attends to none.",
     )
     confidence: float = Field(
-        0.995, gt=0.5, lt=1, description="The probability at which `dynamic` stops."
+        0.995,
+        gt=0.5,
+        lt=1,
+        description="The probability at which `dynamic` stops.",
+        json_schema_extra=LIVE,
     )
     validation_confidence: float = Field(
         0.9995,
         gt=0.5,
         lt=1,
         description="Validating, pausing, waking and repeating need this probability as well.",
+        json_schema_extra=LIVE,
     )
     sequences: int = Field(15, ge=1, le=100, description="After this many, `fixed` decides.")
     brake_confidence: float = Field(

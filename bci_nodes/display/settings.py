@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from bci_nodes.stimuli.schedule import Timing
-from p300_core.settings import Settings
+from p300_core.settings import LIVE, Settings
 
 LEAST_WIDTH_PX = 640
 
@@ -34,7 +34,9 @@ class Colours(Settings):
 
 class Sound(Settings):
     mute: bool = Field(False, description="Keep the sounds' schedule, but play nothing.")
-    volume: float = Field(0.5, gt=0, le=1, description="Begin low, with headphones.")
+    volume: float = Field(
+        0.5, gt=0, le=1, description="Begin low, with headphones.", json_schema_extra=LIVE
+    )
     buffer_samples: int = Field(
         512,
         ge=64,

@@ -21,17 +21,21 @@ class Speaker:
         if pygame.mixer.get_driver() == "dummy" and os.environ.get("SDL_AUDIODRIVER") != "dummy":
             self.close()
             raise InputError("no sound can be played: there is no sound card")
+        self.set_volume(settings.volume)
+        # SDL mixes a sound into its next buffer, half a buffer away on average, and that is
+        # played after the one before it.
+        self.delay_s = 1.5 * settings.buffer_samples / RATE_HZ + settings.card_delay_s
+
+    def set_volume(self, volume: float) -> None:
+        """The alarm stays as loud as it can be."""
         loudest = 1 / np.abs(waveform(ALARM)).max()
-        gains = dict.fromkeys(DESCRIPTIONS, settings.volume) | {ALARM: loudest}
+        gains = dict.fromkeys(DESCRIPTIONS, volume) | {ALARM: loudest}
         self._sounds = {
             name: pygame.mixer.Sound(
                 buffer=(32767 * gain * waveform(name)).astype(np.int16).tobytes()
             )
             for name, gain in gains.items()
         }
-        # SDL mixes a sound into its next buffer, half a buffer away on average, and that is
-        # played after the one before it.
-        self.delay_s = 1.5 * settings.buffer_samples / RATE_HZ + settings.card_delay_s
 
     def play(self, options: tuple[str, ...]) -> None:
         for option in options:

@@ -63,6 +63,15 @@ class DecoderNode(StackNode[DecoderSettings]):
             self._fault(), decoder.electrodes.notice or stray or decoder.complaint, values
         )
 
+    def news(self, health: Health) -> str:
+        """The protocol logs its errors, as the causes of halts."""
+        return health.warning
+
+    def retune(self, settings: DecoderSettings) -> None:
+        self.settings = settings
+        for decoder in self._decoders.values():
+            decoder.require(settings.stopping)
+
     def close(self) -> None:
         self._worker.shutdown()
 

@@ -92,6 +92,11 @@ class DisplayNode(StackNode[DisplaySettings]):
             },
         )
 
+    def retune(self, settings: DisplaySettings) -> None:
+        self.settings = settings
+        if self._speaker:
+            self._speaker.set_volume(settings.sound.volume)
+
     def turn(self, executor: Executor) -> None:
         """One frame."""
         executor.spin_once(timeout_sec=0)

@@ -17,7 +17,7 @@ from bci_nodes.eeg.time_base import MOST_SKEW_S
 from bci_nodes.nodes.conversions import to_frame_msg
 from p300_core.errors import InputError
 from p300_core.nodes import qos
-from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
+from p300_core.nodes.runtime import Health, StackNode, run_node
 from p300_nav.msg import EegFrame
 
 _WAIT_S = 0.05
@@ -38,7 +38,7 @@ class EegNode(StackNode[EegSettings]):
         self._board = BoardProcess(self.settings) if self.settings.board else None
         self._source = self._board.settings if self._board else self.settings
         self._name, self._remark = self._source.stream, ""
-        self._ever_heard, self._complaint = False, Complaint(self)
+        self._ever_heard = False
         self._started_s = self._heard_s = time.monotonic()
         self._frames = self.create_publisher(EegFrame, "eeg/frames", qos.EVENTS)
 
@@ -60,6 +60,10 @@ class EegNode(StackNode[EegSettings]):
         }
         stopped = time.monotonic() - self._heard_s > _STOPPED_S
         return Health("the EEG has stopped" if stopped else "", str(quality), values)
+
+    def news(self, health: Health) -> str:
+        """The protocol logs a loss of the EEG, but only this node knows why a board failed."""
+        return (self._board and self._board.fault) or health.warning
 
     def turn(self, executor: Executor) -> None:
         """It waits for samples, and not for a timer, so that a decision is not held up."""
@@ -84,7 +88,6 @@ class EegNode(StackNode[EegSettings]):
     def _tend(self, board: BoardProcess) -> None:
         fault, tried = board.fault, board.tried
         board.tend()
-        self._complaint.update(board.fault * self._ever_heard, _SILENCE_S)
         if not self._ever_heard and (not tried or (fault and not board.fault)):
             self._started_s = time.monotonic()  # A search by Bluetooth can outlast `wait_s`.
 

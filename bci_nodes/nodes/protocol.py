@@ -28,7 +28,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
         self._eeg_fault, self._decoder_heard_s = "", 0.0
         self.create_subscription(Selection, "bci/selection", self._on_selection, qos.EVENTS)
         self.create_subscription(String, "bci/eeg_fault", self._on_eeg_fault, qos.NEWEST)
-        self._roll_call = RollCall(self, ("eeg", "display", "decoder", "safety"))
+        self._roll_call = RollCall(self, ("eeg", "display", "decoder", "safety", "nav2_adapter"))
         self._markers = MarkerStream(self)
         self.create_timer(_PERIOD_S, self._check)
 
@@ -36,6 +36,10 @@ class ProtocolNode(StackNode[ProtocolSettings]):
         offer, alarms = self._task.offer, (*self.settings.chosen.alarms, HELP_CALLED)
         urgent = offer.state is State.HALTED or offer.reason.startswith(alarms)
         return Health(offer.reason if urgent else "", offer.reason, {"state": offer.state.value})
+
+    def news(self, health: Health) -> str:
+        """The announcer tells the story."""
+        return ""
 
     def close(self) -> None:
         self._task.halt(ENDED)

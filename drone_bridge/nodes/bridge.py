@@ -21,6 +21,7 @@ from p300_core.nodes.runtime import Complaint, Health, StackNode, run_node
 from p300_nav.msg import Command, ProtocolState
 
 _PARADIGM = "drone"
+_NO_IMU = "no MPU-6050 answers on I2C"
 _PERIOD_S = 0.04
 _OLDEST_S = 2.0
 """Reliable delivery would hand over a command that a broken network held up for minutes."""
@@ -50,9 +51,13 @@ class BridgeNode(StackNode[BridgeSettings]):
     def health(self) -> Health:
         bridge = self._bridge
         no_imu = time.monotonic() - bridge.imu_missing_since_s > _IMU_PATIENCE_S
-        warnings = (self._refusal, "no MPU-6050 answers on I2C" * no_imu)
+        warnings = (self._refusal, _NO_IMU * no_imu)
         values = {"losses": bridge.link.losses, "spoilt_frames": bridge.link.spoilt_frames}
         return Health(self._trouble(), "; ".join(filter(None, warnings)), dict(values))
+
+    def news(self, health: Health) -> str:
+        """A refusal and a lost board are logged at once."""
+        return _NO_IMU * (_NO_IMU in health.warning)
 
     def close(self) -> None:
         self._bridge.stop()

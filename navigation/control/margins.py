@@ -7,6 +7,8 @@ from p300_core.robot import Robot
 
 REVERSE_SHARE = 0.5
 """Of the top speed."""
+SLOWEST_PACE = 0.2
+"""Of the top speeds. No slow zone goes below it, and no speed limit slows a turn further."""
 MARGIN_M, CRAWLING_MARGIN_M = 0.04, 0.02
 """The navigator's. They exceed the safety node's, which should seldom have to step in.
 The map can blunt a sharp corner by 1.5 cm."""
@@ -18,8 +20,9 @@ def within_limits(robot: Robot, wanted: Velocity, pace: float) -> Velocity:
     """`pace` is the share of the top speeds that is allowed."""
     limits = robot.limits
     top_m_s = limits.speed_m_s * (1 if wanted.speed_m_s > 0 else -REVERSE_SHARE)
-    excess = max(wanted.speed_m_s / top_m_s, abs(wanted.turn_rad_s) / limits.turn_rate_rad_s)
-    return wanted.scaled(1 / max(excess / pace, 1))
+    top_rad_s = limits.turn_rate_rad_s * max(pace, SLOWEST_PACE)
+    excess = max(wanted.speed_m_s / (top_m_s * pace), abs(wanted.turn_rad_s) / top_rad_s)
+    return wanted.scaled(1 / max(excess, 1))
 
 
 def margin_m(robot: Robot, velocity: Velocity, least_m: float, most_m: float) -> float:

@@ -14,7 +14,8 @@ from navigation.sensors import SensingSettings, Sensors
 from navigation.zones import Zones
 from p300_core.geometry import Floats, Pose, Velocity
 from p300_core.keys import ESTOPPED
-from p300_core.robot import Robot
+from p300_core.robot import FASTEST_M_S, Robot
+from p300_core.settings import LIVE
 
 _REACTION_S, _LAG_S = 0.3, 0.1
 _HAND_BACK_S = 1.5
@@ -37,6 +38,13 @@ class SafetySettings(SensingSettings):
     command_timeout_s: float = Field(
         0.45, gt=0, le=1, description="A velocity that is not renewed for this long is dropped."
     )
+    speed_limit_m_s: float = Field(
+        FASTEST_M_S,
+        ge=0.05,
+        le=FASTEST_M_S,
+        description="Holds the chair below its robot's top speed, whoever drives.",
+        json_schema_extra=LIVE,
+    )
     stamped_cmd_vel: bool = Field(
         False, description="Publish cmd_vel as TwistStamped, for a base that does not take Twist."
     )
@@ -58,6 +66,7 @@ class SafetyMonitor:
         self._settings = settings
         self._navigator, self._attendant = (Driver(settings.command_timeout_s) for _ in range(2))
         self.estopped = False
+        self.speed_limit_m_s = min(settings.speed_limit_m_s, robot.limits.speed_m_s)
         self._zones = Zones(settings, robot.footprint)
         self._located: tuple[Pose, float, int] | None = None
         self.refit(robot)
@@ -112,7 +121,8 @@ class SafetyMonitor:
         if not math.isfinite(wanted.speed_m_s + wanted.turn_rad_s):
             return Verdict(Velocity(), "the requested velocity is not a number")
         on_map = self._on_map(now_s)
-        wanted = within_limits(self._robot, wanted, self._zones.pace(on_map))
+        pace = min(self._zones.pace(on_map), self.speed_limit_m_s / self._robot.limits.speed_m_s)
+        wanted = within_limits(self._robot, wanted, pace)
         if unread := sensors.unread(wanted, now_s):
             if sensors.fault(now_s):
                 self._attendant.dismiss(now_s)

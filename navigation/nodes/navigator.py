@@ -10,7 +10,7 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.duration import Duration
 from rclpy.task import Future
-from std_msgs.msg import String
+from std_msgs.msg import Float64, String
 from unique_identifier_msgs.msg import UUID
 
 from navigation.failures import Failure, NavigationError
@@ -66,7 +66,9 @@ class NavigatorNode(StackNode[NavigatorSettings]):
     def __init__(self) -> None:
         super().__init__("navigator", NavigatorSettings)
         self._robot = load_robot(self.settings.robot)
-        warm_up()
+        with self.announcing_compilation():
+            warm_up()
+        self._speed_limit_m_s = self._robot.limits.speed_m_s
         self._navigator = Navigator(self._robot, self.settings)
         self._client: _Client | None = None
         self._awake_s, self._noticed = time.monotonic(), ""
@@ -88,6 +90,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         # Best effort, so that a link that comes back delivers no old beat.
         self.create_subscription(UUID, "navigate_heartbeat", self._on_heartbeat, qos.SENSOR)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, qos.NEWEST)
+        self.create_subscription(Float64, "safety/speed_limit", self._on_speed_limit, qos.LATCHED)
         self._state = SafetyState(self, self._on_safety)
         self.create_timer(1 / self._robot.control_rate_hz, self._cycle)
         self.create_wall_timer(_WATCH_S, self._watch_heartbeat)
@@ -108,6 +111,10 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         linked = bool(self._safety and self._velocity.get_subscription_count())
         error = self._navigator.sensors.fault(self.now_s) or conflict
         return Health(error, warning, {"safety node": "heard" if linked else "not heard"})
+
+    def news(self, health: Health) -> str:
+        """The safety node logs the sensors' faults, and `_tell` the rest."""
+        return ""
 
     def close(self) -> None:
         self._velocity.publish(Twist())
@@ -137,6 +144,10 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         client = self._client
         if client and client.heartbeat and message == client.handle.goal_id:
             client.heartbeat.beat(time.monotonic())
+
+    def _on_speed_limit(self, message: Float64) -> None:
+        if message.data > 0:
+            self._speed_limit_m_s = min(message.data, self._robot.limits.speed_m_s)
 
     def _watch_self(self) -> None:
         """The safety node has stopped the chair meanwhile, and it must not set off by itself."""
@@ -210,6 +221,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         self._watch_self()
         self._topics.catch_up()
         navigator, now_s = self._navigator, self.now_s
+        navigator.speed_limit_m_s = self._speed_limit_m_s
         if self._client and self._client.handle.is_cancel_requested:
             self._end(NavigationError(Failure.CANCELLED, "cancelled"))
         self._frame.listen(self._topics.odom_frame, now_s)
@@ -261,7 +273,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
         poses = [to_pose_stamped(Pose(x, y), now_s) for x, y in path]
         self._plan.publish(Path(header=to_header(now_s, MAP), poses=poses))
         if self._client:
-            remaining_s = remaining_m / self._robot.limits.speed_m_s
+            remaining_s = remaining_m / self._speed_limit_m_s
             feedback = Navigate.Feedback(
                 current_pose=to_pose_stamped(self._navigator.pose, now_s),
                 navigation_time=Duration(seconds=now_s - self._client.started_s).to_msg(),

@@ -5,11 +5,13 @@ import time
 from dataclasses import replace
 
 from geometry_msgs.msg import Twist, TwistStamped
-from std_msgs.msg import Bool, String
+from rclpy.parameter import Parameter
+from std_msgs.msg import Bool, Float64, String
 
 from navigation.control.safety import SafetyMonitor, SafetySettings, Verdict
 from navigation.nodes.sensor_topics import SensorTopics
 from navigation.sensing.warm_up import warm_up_senses
+from p300_core.errors import InputError
 from p300_core.geometry import Velocity
 from p300_core.keys import ATTENDED
 from p300_core.nodes import qos
@@ -20,6 +22,7 @@ from p300_core.nodes.transforms import TransformReader
 from p300_core.robot import load_robot
 from p300_nav.msg import Localisation
 
+_RIVAL = "another program publishes cmd_vel, past every check"
 _PERIOD_S, _HEARTBEAT_S = 0.05, 0.2
 _CLOCK_STOPPED_S = 0.5
 _PATIENCE_S, _START_UP_S = 1.5, 15.0
@@ -30,8 +33,13 @@ class SafetyNode(StackNode[SafetySettings]):
     def __init__(self) -> None:
         super().__init__("safety", SafetySettings)
         robot = load_robot(self.settings.robot)
-        warm_up_senses()
+        with self.announcing_compilation():
+            warm_up_senses()
         self._monitor = SafetyMonitor(robot, self.settings)
+        self._top_m_s, limit_m_s = robot.limits.speed_m_s, self._monitor.speed_limit_m_s
+        self._limit = self.create_publisher(Float64, "safety/speed_limit", qos.LATCHED)
+        self._limit.publish(Float64(data=limit_m_s))
+        self.set_parameters([Parameter("speed_limit_m_s", value=limit_m_s)])
         self._verdict = Verdict(Velocity())
         self._ticked = (0.0, 0.0)
         """The node's time, and the real time at which it last changed."""
@@ -72,7 +80,7 @@ class SafetyNode(StackNode[SafetySettings]):
         if unheard:
             return Health(warning=unheard)
         if self.count_publishers(self._wheels.topic_name) > 1:
-            return Health(warning="another program publishes cmd_vel, past every check")
+            return Health(warning=_RIVAL)
         sensors, attended = self._monitor.sensors, self._monitor.attended(self.now_s)
         warnings = (
             ATTENDED if attended else "",
@@ -80,6 +88,18 @@ class SafetyNode(StackNode[SafetySettings]):
             sensors.troubles(self.now_s),
         )
         return Health(warning="; ".join(filter(None, dict.fromkeys(warnings))))
+
+    def news(self, health: Health) -> str:
+        """Once the sensors have been well, `_tell_of_changes` logs each fault at once."""
+        if not self._has_been_well:
+            return self._monitor.fault(self.now_s)
+        return _RIVAL * (health.warning == _RIVAL)
+
+    def retune(self, settings: SafetySettings) -> None:
+        if settings.speed_limit_m_s > self._top_m_s:
+            raise InputError(f"speed_limit_m_s: the robot's top speed is {self._top_m_s:g} m/s")
+        self._monitor.speed_limit_m_s = settings.speed_limit_m_s
+        self._limit.publish(Float64(data=settings.speed_limit_m_s))
 
     def close(self) -> None:
         self._send(Velocity())

@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Generic
@@ -22,17 +23,22 @@ from rclpy.subscription import Subscription
 from rclpy.waitable import Waitable
 
 from p300_core import plugins
+from p300_core.compiling import on_compiling
 from p300_core.errors import InputError, NodeDiedError
+from p300_core.load import Load, processor_times_s
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, asks_for_network, set_discovery
-from p300_core.nodes.parameters import declare
+from p300_core.nodes.parameters import allow_changes, declare, live_values
 from p300_core.nodes.range_check import check_range
-from p300_core.nodes.roll_call import STARTED
+from p300_core.nodes.roll_call import STARTED, WAITING
 from p300_core.settings import S
+from p300_core.signals import ENDING, end_quietly
 
 _STOPPED_S, _ABSENT_S, _LOADING_S = 1.5, 10.0, 60.0
 """How long /clock may be silent before it is logged: once it has run, if nobody offers it, and
 if a simulator that offers it is still loading its world."""
 _EVENTS_EVERY_S, _EVENTS_FOR_S = 2.0, 0.25
+_NEWS_S, _FIRST_NEWS_S, _START_UP_S = 1.5, 10.0, 20.0
+"""How long a trouble must last to be logged: later, and while the others may still be starting."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,8 @@ class StackNode(Node, Generic[S]):
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = declare(self, model)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._clock_complaint = Complaint(self)
+        self._clock_complaint, self._news = Complaint(self), Complaint(self)
+        self._born_s, self.load = time.monotonic(), Load()
         self._reported_s, self._clock_trouble = 0.0, ""
         self._started = datetime.now().astimezone().isoformat()
         # On the node's own clock, a missing /clock would also silence the report of it.
@@ -104,6 +111,17 @@ class StackNode(Node, Generic[S]):
     def health(self) -> Health:
         return Health()
 
+    def news(self, health: Health) -> str:
+        """What of its health belongs on the console, because nothing else logs it."""
+        return health.error or health.warning
+
+    def retune(self, settings: S) -> None:
+        """Takes a change of its live settings, or refuses it with an InputError."""
+
+    def announcing_compilation(self) -> AbstractContextManager[None]:
+        line = "compiling its inner loops; this takes about a minute, once"
+        return on_compiling(lambda: self.get_logger().info(line))
+
     def turn(self, executor: Executor) -> None:
         """One turn of the main loop."""
         executor.spin_once(timeout_sec=0.1)
@@ -127,14 +145,17 @@ class StackNode(Node, Generic[S]):
     def _report(self) -> None:
         self._clock_trouble = self._clock_fault()
         self._clock_complaint.update(self._clock_trouble, self._clock_patience_s())
-        self.report()
+        self.load.add(*processor_times_s())
+        starting = time.monotonic() - self._born_s < _START_UP_S
+        self._news.update(self.news(self.report()), _FIRST_NEWS_S if starting else _NEWS_S)
 
-    def report(self, event: str = "") -> None:
+    def report(self, event: str = "") -> Health:
         """Now, since what is over within a second could fall between two reports."""
         health = self.health()
         error = "; ".join(filter(None, (self._clock_trouble, event or health.error)))
         level = DiagnosticStatus.WARN if health.warning else DiagnosticStatus.OK
-        values = health.values | {STARTED: self._started}
+        values = health.values | live_values(self, type(self.settings))
+        values |= {STARTED: self._started, WAITING: f"{self.load.waiting:.1f}"}
         status = DiagnosticStatus(
             level=DiagnosticStatus.ERROR if error else level,
             name=self.get_fully_qualified_name(),
@@ -144,6 +165,7 @@ class StackNode(Node, Generic[S]):
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+        return health
 
 
 def waiting_messages(subscription: Subscription) -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -157,6 +179,7 @@ def run_node(make: Callable[[], StackNode]) -> None:
     """Runs a node until it is told to end. Bad input ends it with one line and status 2."""
     gc.freeze()  # Or each full collection, and the exit, would go through all that was imported.
     gc.enable()
+    end_quietly()
     try:
         set_discovery(asks_for_network(os.environ))
     except InputError as error:
@@ -177,7 +200,7 @@ def run_node(make: Callable[[], StackNode]) -> None:
             sys.unraisablehook = lambda _: None
             sys.exit(0)
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in ENDING:
         signal.signal(number, on_signal)
     # rclpy's own handlers would shut the context down before a last stop could be published.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -188,6 +211,7 @@ def run_node(make: Callable[[], StackNode]) -> None:
             return
         node = make()
         starting = False
+        allow_changes(node, node.settings, node.retune)
         executor.add_node(node)
         while not (signals or node.ending) and supervisor in (0, os.getppid()):
             node.turn(executor)

@@ -51,7 +51,7 @@ class GazeboChair:
         self.contacts: list[Contact] = []
         self._watch = None
         if self.crowd:
-            self._watch = ContactWatch(self.crowd, robot.footprint, self.recording_ahead_s)
+            self._watch = ContactWatch(self.crowd, robot.footprint, lambda: self.recording_ahead_s)
             self.contacts = self._watch.contacts
         self._figures = Figures(self.crowd, world.scenery.actors)
         files = scene_files(gazebo, robot, world, start, self._figures.all, settings.window)

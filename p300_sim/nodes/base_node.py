@@ -22,6 +22,7 @@ from p300_core.nodes.runtime import Health, StackNode
 from p300_core.nodes.transforms import TransformWriter
 from p300_core.robot import Laser, RangeSensor, load_robot
 from p300_core.scan import Scan
+from p300_nav.msg import ProtocolState
 from p300_sim.base import Base
 from p300_sim.chair import ChairSettings
 from p300_sim.description import Body, urdf
@@ -51,6 +52,8 @@ class BaseNode(StackNode[ChairSettings]):
         self._tf = TransformWriter(self)
         self._command_type = Twist
         self._commands = self.create_subscription(Twist, "cmd_vel", self._on_command, qos.NEWEST)
+        self._bci_ready = self._commanded = self._begun = False
+        self.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED)
         self.create_wall_timer(_WATCH_S, self._follow_command_type)
         # A real base on these topics would obey what was meant for this one.
         self.create_wall_timer(_WATCH_S, lambda: refuse_company(self, ("odom", "scan"), beyond=1))
@@ -76,6 +79,9 @@ class BaseNode(StackNode[ChairSettings]):
 
     def publish_odometry(self) -> None:
         odometry = self.chair.odometry
+        self._begun = self._begun or self._all_ready()
+        if not self._begun:  # People wait, so that a slow start does not change whom it meets.
+            self.chair.recording_ahead_s = self.settings.pedestrians_from_s - odometry.stamp_s
         self._odometry.publish(to_odometry_msg(odometry))
         self._tf.send(ODOM, BASE, odometry.pose, odometry.stamp_s)
 
@@ -87,6 +93,14 @@ class BaseNode(StackNode[ChairSettings]):
             self._sensors[sensor.topic].publish(to_cloud_msg(reading, sensor))
         if sensor is self.robot.laser:
             self._publish_truth()
+
+    def _all_ready(self) -> bool:
+        has_bci = self.count_publishers(self.resolve_topic_name("bci/state"))
+        moving = not self.chair.velocity.at_rest
+        return moving or (self._bci_ready if has_bci else self._commanded)
+
+    def _on_state(self, message: ProtocolState) -> None:
+        self._bci_ready = message.state != ProtocolState.HALTED
 
     def _publish_truth(self) -> None:
         if self.chair.collisions != self._reported_collisions:
@@ -107,4 +121,5 @@ class BaseNode(StackNode[ChairSettings]):
             self._commands, self._command_type = None, sent.pop()
 
     def _on_command(self, message: Twist | TwistStamped) -> None:
+        self._commanded = True
         self.command(from_twist(message.twist if isinstance(message, TwistStamped) else message))

@@ -16,8 +16,9 @@ class ChairNode(BaseNode):
         world = load_world(self.settings.world)
         start = self.settings.start_in(world)
         self.fit(Chair(self.robot, world, start, self.settings, self.now_s))
-        for sensor in self.chair.sensors:
-            self.chair.read(sensor)  # Compiles the ray casting before any timer runs.
+        with self.announcing_compilation():
+            for sensor in self.chair.sensors:
+                self.chair.read(sensor)  # Compiles the ray casting before any timer runs.
         self.create_timer(ODOMETRY_PERIOD_S, self.publish_odometry)
         for sensor in self.chair.sensors:
             self.create_timer(1 / sensor.rate_hz, partial(self.publish_reading, sensor))

@@ -40,7 +40,10 @@ def _program(name: str) -> str:
 
 def _start(context: LaunchContext, file: LaunchFile) -> list[Action]:
     _warn_of_misspellings(context, file)
-    plan = _ask_for_plan(context, file)
+    try:
+        plan = _ask_for_plan(context, file)
+    except KeyboardInterrupt:  # `launch` has seen it too, and is shutting down.
+        return []
     environment = dict(plan.environment)
     if not context.launch_configurations.get("launch-prefix"):  # Or it would not be their parent.
         environment[SUPERVISOR_VARIABLE] = str(os.getpid())
@@ -71,7 +74,9 @@ def _ask_for_plan(context: LaunchContext, file: LaunchFile) -> Plan:
         "remappings": given.get("ros_remaps", []),
     }
     (folder / "question.json").write_text(json.dumps(question), encoding="utf-8")
-    if status := subprocess.run([_program("p300-nav-plan"), folder]).returncode:
+    # In a session of its own, so that Ctrl-C comes here alone, and `run` then kills it.
+    planning = subprocess.run([_program("p300-nav-plan"), folder], start_new_session=True)
+    if status := planning.returncode:
         complaint = folder / "complaint"
         cause = complaint.read_text("utf-8") if complaint.exists() else f"status {status}"
         raise RuntimeError(f"p300_nav was not started: {cause}")

@@ -35,7 +35,7 @@ def make_plan(request: LaunchRequest, folder: Path) -> tuple[Plan, Graph]:
         clock = _write_parameters(folder / "rviz.yaml", use_sim_time=parameters.use_sim_time)
         layout = ["-d", str(share_folder() / "config/p300_nav.rviz")]
         nodes.append(NodeStep("rviz2", "rviz2", [clock], layout, vital=False))
-    rules = [list(rule) for rule in request.remap]
+    rules = [list(rule) for rule in (*request.remap, *graph.remappings)]
     if request.namespace:  # The first rule that matches wins, so the user's own go first.
         rules += [["/tf", "tf"], ["/tf_static", "tf_static"]]
     return Plan(nodes, request.namespace, rules, environment), graph
@@ -64,11 +64,9 @@ def main() -> int:
         namespace = posixpath.join(question["namespace"], plan.namespace).strip("/")
         rules = [":=".join(rule) for rule in (*question["remappings"], *plan.remappings)]
         with watching(request.allow_network, log, [f"__ns:=/{namespace}", *rules]) as watcher:
-            watcher.guard(graph.own_topics)
+            watcher.guard(graph)
     except InputError as error:
         (folder / "complaint").write_text(str(error), encoding="utf-8")
         return 2
-    except KeyboardInterrupt:
-        return 130
     (folder / "plan.json").write_text(plan.to_json(), encoding="utf-8")
     return 0

@@ -20,6 +20,8 @@ from p300_sim.riders.cued_runs import parameters_for, synthetic_calibration
 from p300_sim.riders.settings import RiderSettings
 from p300_tools.running.request import RunRequest
 
+SIMULATED_MODELS = {"model": "simulated-rider.model", "sound_model": "simulated-listener.model"}
+"""Their names, by the decoder's setting. They last as long as the ride."""
 _log = logging.getLogger(__name__)
 
 
@@ -76,5 +78,5 @@ def train_simulated_rider(
         by_ear = parameters_for(paradigm.by_ear, "default", seed)
         models["sound_model"] = train(synthetic_calibration(by_ear), paradigm_of(by_ear))[0].model
     for role, made in models.items():
-        save_model(made, path := folder / f"{role}.model")
+        save_model(made, path := folder / SIMULATED_MODELS[role])
         parameters.set("decoder", **{role: str(path)})

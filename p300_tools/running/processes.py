@@ -29,7 +29,7 @@ def readied(request: RunRequest) -> Iterator[Graph]:
 def run(graph: Graph, allow_network: bool, status: Callable[[Watcher], str | None]) -> Watcher:
     """Until a node ends, Ctrl-C is pressed, or `status` gives None for its line of progress."""
     with tempfile.TemporaryDirectory() as folder, watching(allow_network, log) as watcher:
-        watcher.guard(graph.own_topics)
+        watcher.guard(graph)
         if graph.log:
             log(f"The log is {graph.log}")
         with Supervisor(graph, Path(folder), log) as supervisor, progress() as show:

@@ -16,6 +16,7 @@ from p300_sim.riders.settings import RiderSettings
 from p300_tools.running.parameters import choose_amplifier
 from p300_tools.running.request import RunRequest
 
+SIMULATED_STREAM = "p300_nav rider {}"
 _RIDER_START_S = 120.0
 
 
@@ -36,7 +37,7 @@ def seat_live_rider(request: RunRequest, parameters: Parameters) -> None:
 def seat_simulated_rider(
     request: RunRequest, parameters: Parameters, recorded: Recording | None
 ) -> None:
-    paradigm, stream = paradigm_of(parameters), f"p300_nav rider {uuid.uuid4().hex[:8]}"
+    paradigm, stream = paradigm_of(parameters), SIMULATED_STREAM.format(uuid.uuid4().hex[:8])
     if recorded and (paradigm.audible or paradigm.single_trial):
         raise InputError(f"--rider-train: the {paradigm.name} demo has no recorded rider")
     simulation = simulation_of(paradigm.name)

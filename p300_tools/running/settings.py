@@ -21,6 +21,7 @@ from p300_sim.gazebo.install import require_gazebo
 from p300_sim.gazebo.scene import sensors_in
 from p300_sim.readers import load_world
 from p300_sim.simulators import ready
+from p300_tools.running.leftovers import drop_leftovers
 from p300_tools.running.models import train_simulated_rider, use_model_file
 from p300_tools.running.parameters import parameters_of, training_of
 from p300_tools.running.request import RunRequest
@@ -30,6 +31,7 @@ from p300_tools.running.seating import seat_live_rider, seat_simulated_rider
 def settle(request: RunRequest, folder: Path) -> Parameters:
     """A simulated rider's models are written into `folder`."""
     parameters = parameters_of(request)
+    drop_leftovers(request, parameters)
     paradigm, riding = paradigm_of(parameters), not request.output
     paradigm.prepare(parameters, riding and not request.simulated_rider)
     if riding and paradigm.navigates:

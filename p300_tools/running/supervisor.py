@@ -11,6 +11,7 @@ from pathlib import Path
 
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
+from p300_core.signals import ENDING
 from p300_tools.running.executables import MODULES, ONE_THREAD, module_of
 from p300_tools.running.graph import Graph
 
@@ -24,10 +25,18 @@ class Supervisor:
 
     def __init__(self, graph: Graph, folder: Path, log: Callable[[str], None]) -> None:
         self._names = graph.executables
-        self._braking = {name for name in self._names if name == "safety" or name not in MODULES}
+        self._braking = {
+            n for n in self._names if n in ("safety", "nav2_adapter") or n not in MODULES
+        }
         """These move things. They go first, before the others' endings take the processor."""
         file = graph.parameters.write(folder)
-        self._arguments = ("--ros-args", "--disable-external-lib-logs", "--params-file", str(file))
+        self._arguments: tuple[str, ...] = (
+            "--ros-args",
+            "--disable-external-lib-logs",
+            "--params-file",
+            str(file),
+        )
+        self._arguments += tuple(w for rule in graph.remappings for w in ("-r", ":=".join(rule)))
         self._log = log
         self._children: dict[str, tuple[subprocess.Popen[str], threading.Thread]] = {}
         self._complaints: dict[str, str] = {}
@@ -35,11 +44,8 @@ class Supervisor:
         self._interrupted = False
 
     def __enter__(self) -> "Supervisor":
-        self._handlers = {
-            number: signal.signal(number, self._on_signal)
-            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-        }
-        environment = ONE_THREAD | dict(os.environ)
+        self._handlers = {number: signal.signal(number, self._on_signal) for number in ENDING}
+        environment = ONE_THREAD | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"} | dict(os.environ)
         environment[SUPERVISOR_VARIABLE] = str(os.getpid())
         for name in self._names:
             child = subprocess.Popen(

@@ -1,4 +1,4 @@
-"""Follows a running graph from outside, for the terminal."""
+"""Follows a running graph from outside, for the terminal. Its own nodes speak for themselves."""
 
 import json
 import os
@@ -21,6 +21,7 @@ from p300_core.nodes.range_check import check_range
 from p300_core.nodes.roll_call import RollCall
 from p300_nav.msg import Command, ProtocolState
 from p300_sim.referee import Score
+from p300_tools.running.graph import Graph
 
 _START_UP_S, _GAZEBO_START_UP_S = 20.0, 60.0
 """While the nodes find each other, most report something missing; that is not news."""
@@ -33,6 +34,7 @@ class Watcher:
         self._executor = executor
         self._executor.add_node(node)
         self._troubles: dict[str, str] = {}
+        self._own: set[str] = set()
         self._guarded: tuple[str, ...] = ()
         self._quiet_until_s = time.monotonic() + _START_UP_S
         self.score = Score()
@@ -55,9 +57,10 @@ class Watcher:
         status = DiagnosticStatus(level=DiagnosticStatus.ERROR, name="/p300_nav", message=error)
         self._diagnostics.publish(DiagnosticArray(header=to_header(time.time()), status=[status]))
 
-    def guard(self, topics: tuple[str, ...]) -> None:
-        """Refuses whoever else publishes these: now, before the graph starts, and in `listen`."""
-        self._guarded = topics
+    def guard(self, graph: Graph) -> None:
+        """Refuses whoever else publishes its topics: now, before it starts, and in `listen`."""
+        self._guarded = topics = graph.own_topics
+        self._own = {"chair" if name == "gazebo" else name for name in graph.executables}
         if "/clock" in topics:
             self._quiet_until_s = time.monotonic() + _GAZEBO_START_UP_S
         time.sleep(DISCOVERY_S)
@@ -77,13 +80,16 @@ class Watcher:
 
     def _on_command(self, message: Command) -> None:
         self.commands += 1
-        self._log(f"command {message.sequence}: {message.option} (p = {message.confidence:.3f})")
+        if "protocol" not in self._own:
+            option, confidence = message.option, message.confidence
+            self._log(f"command {message.sequence}: {option} (p = {confidence:.3f})")
 
     def _tell_of_troubles(self) -> None:
         troubles = self._roll_call.troubles | {"warning": self._roll_call.absence()}
         for name, trouble in troubles.items():
             if trouble and trouble not in self._troubles.values():  # Several nodes may say it.
-                self._log(f"{name}: {trouble}")
+                if name not in self._own:
+                    self._log(f"{name}: {trouble}")
                 self._troubles[name] = trouble
         self._troubles = troubles
 

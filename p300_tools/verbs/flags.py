@@ -147,9 +147,10 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
     """For the verbs that start a ride. It comes last, so that no plug-in takes one of our flags."""
     parser.add_argument(
         "--part",
-        choices=["all", "bci", "navigation"],
+        choices=["all", "bci", "navigation", "nav2"],
         default="all",
-        help="start one half only, while the other runs elsewhere; default: all",
+        help="start one half only, while the other runs elsewhere; nav2 is the BCI in front of"
+        " a running Nav2; default: all",
     )
     add_preset(parser)
     add_simulator(parser)

@@ -1,0 +1,16 @@
+"""The signals that end a node. Importing this loads nothing that takes time."""
+
+import os
+import signal
+
+ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def end_quietly() -> None:
+    """While a node loads its libraries there is nothing to stop, and no cause for a traceback.
+
+    Its starter may have blocked the signals, so that none arrives before Python can take it.
+    """
+    for number in ENDING:
+        signal.signal(number, lambda *_: os._exit(0))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDING)
