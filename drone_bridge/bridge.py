@@ -28,6 +28,8 @@ class Bridge:
         self.reading: Reading | None = None
         """Likewise."""
         self.imu_missing_since_s = math.inf
+        self.outwaited = False
+        """Whether the latest move was dropped, because the board took too long to start."""
 
     @property
     def fault(self) -> str:
@@ -42,6 +44,7 @@ class Bridge:
         return self._motion.move(now_s)
 
     def begin(self, move: Move, now_s: float) -> None:
+        self.outwaited = False
         if not self.fault:
             self._motion.begin(move, now_s)
         elif self._port and self._port.is_open:
@@ -69,7 +72,8 @@ class Bridge:
             self.stop()
         if self._held and link.ready:
             (move, held_s), self._held = self._held, None
-            if now_s - held_s <= _HELD_S:
+            self.outwaited = now_s - held_s > _HELD_S
+            if not self.outwaited:
                 self._motion.begin(move, now_s)
         port.write(link.send(widths_us(self.move(now_s), self._settings), now_s))
 

@@ -99,6 +99,9 @@ class BridgeNode(StackNode[BridgeSettings]):
         self._publish_twist(bridge.move(now_s))
         self._fault.publish(String(data=self._trouble()))
         self._complaint.update(bridge.fault if bridge.link.losses else "", 0)
+        if bridge.outwaited and not self._refusal:
+            self._refusal = "the command is dropped: the drone's board took too long to start"
+            self.get_logger().warning(self._refusal)
         if bridge.widths_us:
             positions = angles_rad(bridge.widths_us, self.settings)
             header = to_header(self.now_s)

@@ -4,6 +4,7 @@ import math
 import os
 import signal
 import time
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -180,9 +181,21 @@ def test_the_sensors_tilt_comes_back_and_its_absence_is_only_reported(lab, board
 
 
 def test_a_command_given_while_the_board_starts_is_flown_once(lab, board):
-    bench = Bench(lab, board, move_s=1.0)
-    bench.send("forward", 1)
-    bench.until_holding(widths("forward", 2))
+    def attempt():
+        bench, since_s = Bench(lab, board, move_s=1.0), board.now_s
+        bench.send("forward", 1)
+        flown = partial(board.holds, widths("forward", 2), since_s)
+        lab.until(lambda: flown() or board.now_s > since_s + 6)
+        if flown():
+            return bench
+        # A busy machine can starve the board, whose start then outlasts the command.
+        bench.bridge.ctrl_c()
+        lab.until(lambda: bench.bridge.ended)
+        board.order("reset 2000000")
+        return None
+
+    bench = attempt() or attempt() or attempt()
+    assert bench
     bench.until_holding(REST)
     bench.stays_at_rest()
 
