@@ -34,7 +34,7 @@ class ProtocolNode(StackNode[ProtocolSettings]):
 
     def health(self) -> Health:
         offer, alarms = self._task.offer, (*self.settings.chosen.alarms, HELP_CALLED)
-        urgent = offer.state is State.HALTED or offer.reason.startswith(alarms)
+        urgent = offer.state is State.HALTED or any(alarm in offer.reason for alarm in alarms)
         return Health(offer.reason if urgent else "", offer.reason, {"state": offer.state.value})
 
     def news(self, health: Health) -> str:

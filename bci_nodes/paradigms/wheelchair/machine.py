@@ -188,7 +188,7 @@ class WheelchairProtocol:
         ):
             self._wait(None, "the chair was moved" if choice else offer.reason)
         elif self._shown_surveying > self._surveying or now_s - self._differs_since_s >= _SETTLE_S:
-            self._wait(choice, offer.reason.replace(NO_MOVE, "").rstrip("; "))
+            self._wait(choice, offer.reason)
 
     def _holds(self, choice: _Choice) -> bool:
         if place_name(choice.option):
@@ -240,6 +240,7 @@ class WheelchairProtocol:
         self._enter(state, screen, sum(screen.groups, ()), reason=reason)
 
     def _wait(self, choice: _Choice | None, reason: str = "") -> None:
+        reason = reason.removesuffix(NO_MOVE).rstrip("; ")
         if choice and not self._holds(choice):
             reason = "" if place_name(choice.option) else "that way is no longer free"
             choice = None
@@ -249,7 +250,7 @@ class WheelchairProtocol:
         elif choice.option.name in self._shown.goals and self._shown.is_dead_end(choice.option):
             reason = DEAD_END
         if not (self._shown.goals or self._shown_surveying):
-            reason = f"{reason}; {NO_MOVE}" if reason == HELP_CALLED else NO_MOVE
+            reason = f"{reason}; {NO_MOVE}" if reason else NO_MOVE
         self._choice, self._differs_since_s = choice, math.inf
         second_icon, self._listed = ERASE if choice else PAUSE, self.destinations.places
         self._listing = bool(self._listed) and (
