@@ -5,6 +5,7 @@ import runpy
 import sys
 
 from p300_core.errors import InputError
+from p300_core.signals import end_quietly
 
 MODULES = {
     "eeg": "bci_nodes.nodes.eeg",
@@ -45,6 +46,7 @@ def module_of(name: str) -> str:
 
 def main() -> int:
     """p300-nav-node NAME [--ros-args ...], which the files in lib/p300_nav call."""
+    end_quietly()
     use_one_thread()
     try:
         module = module_of(sys.argv.pop(1) if len(sys.argv) > 1 else "")
