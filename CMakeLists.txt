@@ -36,7 +36,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES action_msgs builtin_interfaces geometry_msgs std_msgs)
 
 foreach(node eeg display panel decoder protocol calibrator recorder navigator safety bridge chair
-    gazebo rider)
+    gazebo rider nav2_adapter)
   install(PROGRAMS scripts/node.sh DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 

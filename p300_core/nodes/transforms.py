@@ -1,6 +1,7 @@
 """TF, where tf2 is installed. Without it nothing is sent, and nothing is found."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
@@ -9,6 +10,7 @@ from rclpy.time import Time
 from p300_core.geometry import Floats, Pose
 from p300_core.mount import aimed, mounted
 from p300_core.nodes.conversions import stamp_s, to_header, to_pose_msg, yaw_of
+from p300_core.nodes.runtime import waiting_messages
 from p300_core.robot import DepthCamera, Laser
 
 try:
@@ -35,7 +37,7 @@ class TransformReader:
     ) -> None:
         self._buffer, self._heard = tf2_ros.Buffer() if HAS_TF and wanted else None, heard
         # A buffer does not tell who sent what, so this stands before it.
-        self._listener = self._buffer and tf2_ros.TransformListener(self, node)
+        self._listener: Any = self._buffer and tf2_ros.TransformListener(self, node)
 
     def set_transform(self, transform: TransformStamped, authority: str) -> None:
         assert self._buffer is not None
@@ -69,6 +71,16 @@ class TransformReader:
             return None
         at, turn = found.transform.translation, found.transform.rotation
         return Pose(at.x, at.y, yaw_of(turn)), stamp_s(found.header)
+
+    def catch_up(self) -> None:
+        """Reads all that is waiting. A busy node would otherwise fall behind a fast TF."""
+        for message, _ in waiting_messages(self._listener.tf_sub) if self._listener else ():
+            self._listener.callback(message)
+
+    def clear(self) -> None:
+        """Forgets all but the static transforms."""
+        if self._buffer is not None:
+            self._buffer.clear()
 
     def _latest(self, parent: str, child: str) -> TransformStamped | None:
         if self._buffer is None:

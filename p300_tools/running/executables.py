@@ -17,6 +17,7 @@ MODULES = {
     "recorder": "bci_nodes.nodes.recorder",
     "navigator": "navigation.nodes.navigator",
     "safety": "navigation.nodes.safety",
+    "nav2_adapter": "navigation.nodes.nav2_adapter",
     "chair": "p300_sim.nodes.chair",
     "gazebo": "p300_sim.nodes.gazebo",
     "rider": "p300_sim.nodes.rider",

@@ -13,6 +13,7 @@ from navigation.control.safety import SafetySettings
 from p300_core.files import built_in_or_path
 from p300_core.logs import MODEL, ROBOT, SOUND_MODEL
 from p300_core.logs.settings import Contents, RecorderSettings, new_log
+from p300_core.nav2 import RENAMED
 from p300_core.parameters import Parameters
 from p300_sim.riders.settings import RiderSettings
 from p300_tools.running.request import RunRequest
@@ -22,6 +23,7 @@ _SOLE_PUBLISHER = {
     "protocol": ("bci/state",),
     "calibrator": ("bci/state",),
     "navigator": ("cmd_vel_nav",),
+    "nav2_adapter": ("reach",),
     "chair": ("odom", "scan"),
     "gazebo": ("odom", "scan", "/clock"),
 }
@@ -48,11 +50,13 @@ def graph_of(request: RunRequest, parameters: Parameters) -> Graph:
         names += ["rider"] * request.simulated_rider
     if request.has_vehicle and paradigm.navigates:
         names += ["navigator", "safety", *_CHAIRS[request.simulator]]
+    names += ["nav2_adapter"] * (beside_nav2 := request.part == "nav2")
     topics = [topic for name in names for topic in _SOLE_PUBLISHER.get(name, ())]
     for node in paradigm.nodes if request.has_vehicle else ():
         names.append(node.name)
         topics += node.sole_topics
-    return Graph(tuple(names), parameters, tuple(topics), _prepare_log(parameters, names))
+    log, remappings = _prepare_log(parameters, names), tuple(RENAMED.items()) * beside_nav2
+    return Graph(tuple(names), parameters, tuple(topics), log, remappings)
 
 
 def _prepare_log(parameters: Parameters, nodes: list[str]) -> Path | None:

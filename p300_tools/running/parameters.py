@@ -10,11 +10,14 @@ from bci_nodes.paradigms.contract import Paradigm
 from bci_nodes.paradigms.settings import ProtocolSettings, node_settings, paradigm_of
 from bci_nodes.training import Training
 from navigation.control.safety import SafetySettings
+from navigation.nav2.settings import Nav2Settings
 from navigation.settings import NavigatorSettings
 from p300_core.errors import InputError
 from p300_core.home import HomeSettings
 from p300_core.logs.settings import RecorderSettings
+from p300_core.nav2 import require_nav2
 from p300_core.parameters import Parameters
+from p300_core.robot import load_robot
 from p300_core.settings import Settings, nested
 from p300_sim.chair import ChairSettings
 from p300_sim.riders.settings import RiderSettings
@@ -31,6 +34,7 @@ def all_nodes() -> dict[str, type[Settings]]:
         "recorder": RecorderSettings,
         "navigator": NavigatorSettings,
         "safety": SafetySettings,
+        "nav2_adapter": Nav2Settings,
     }
     for name, paradigm in list(paradigms().items()):
         with paradigms().trying(name):
@@ -63,6 +67,8 @@ def parameters_of(request: RunRequest) -> Parameters:
     parameters.set_everywhere(**request.model_dump(include=_EVERYWHERE))
     paradigm = paradigm_of(parameters)
     _refuse_misfits(request, paradigm)
+    if request.part == "nav2":
+        _check_nav2(request, parameters)
     for flag in paradigm.flags:
         if flag.name in request.flags:
             node, _, name = flag.setting.partition(".")
@@ -88,6 +94,7 @@ def _refuse_misfits(request: RunRequest, paradigm: Paradigm) -> None:
         **{f"--{name.replace('_', '-')}": getattr(request, name) for name in _ON_FLOOR},
         "--simulator": request.simulator not in (None, "builtin"),
         "--part navigation": not request.has_bci,
+        "--part nav2": request.part == "nav2",
     }
     misfits = [flag for flag, given in on_floor.items() if given and not paradigm.navigates]
     for flag in (*misfits, *sorted(request.flags.keys() - {flag.name for flag in paradigm.flags})):
@@ -101,6 +108,20 @@ def _refuse_misfits(request: RunRequest, paradigm: Paradigm) -> None:
     if (request.earlier or request.others) and paradigm.preset(request.preset).by_repetitions:
         flag = "--earlier" if request.earlier else "--others"
         raise InputError(f"{flag}: --preset paper trains on the first two trials alone")
+
+
+def _check_nav2(request: RunRequest, parameters: Parameters) -> None:
+    """A keep-out that was quietly ignored could be a flight of stairs."""
+    instead = {"keep_out": "keep-out filter", "slow_zones": "speed filter", "save_map": "map_saver"}
+    home, safety = parameters.get(NavigatorSettings), parameters.get(SafetySettings)
+    unmet = {name: tool for name, tool in instead.items() if getattr(home, name)}
+    if safety.speed_limit_m_s < load_robot(safety.robot).limits.speed_m_s:
+        unmet["speed_limit_m_s"] = "velocity smoother"
+    for name, tool in unmet.items():
+        raise InputError(f"{name}: it has no effect beside Nav2; use Nav2's {tool}")
+    if request.world and not request.simulated_rider:
+        raise InputError("--world: beside Nav2, no chair is simulated")
+    require_nav2()
 
 
 def training_of(request: RunRequest, parameters: Parameters) -> Training:

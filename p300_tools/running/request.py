@@ -17,7 +17,8 @@ class RunRequest(Settings):
     params: Path | None = None
     flags: dict[str, Any] = Field(default_factory=dict)
     """Those that paradigms declare, by their names."""
-    part: Literal["all", "bci", "navigation"] = "all"
+    part: Literal["all", "bci", "navigation", "nav2"] = "all"
+    """`nav2` is the BCI with its adapter to a Nav2 that runs already."""
     log: str | None = None
     no_log: bool = False
     headless: bool = False
@@ -70,4 +71,4 @@ class RunRequest(Settings):
 
     @property
     def has_vehicle(self) -> bool:
-        return self.part != "bci" and not self.output
+        return self.part in ("all", "navigation") and not self.output

@@ -190,3 +190,10 @@ def test_the_homes_files_reach_every_node_that_needs_them_and_are_checked_first(
     for name in ("map", "places", "keep_out", "slow_zones"):
         with pytest.raises(InputError, match=r"absent\.yaml: no such file"):
             plan("hardware", **{"map": "home", name: "absent.yaml"})
+
+
+def test_beside_nav2_every_node_gives_up_the_names_that_nav2_has(plan, monkeypatch):
+    monkeypatch.setattr("p300_core.nav2.find_spec", lambda name: True)
+    made = plan("nav2", map="home")
+    assert {step.executable for step in made.nodes} == BCI | {"nav2_adapter"}
+    assert {"map", "pose", "cmd_vel", "cmd_vel_nav"} <= dict(made.remappings).keys()

@@ -34,6 +34,7 @@ class OperatorPanel(Dashboard):
         self._footprint = footprint
         self._trail: deque[Floats] = deque(maxlen=2000)
         self.plan: Floats = np.empty((0, 2))
+        self.arrows_drive = True
 
     def draw(self, grid: Grid | None, chair: Pose, now_s: float) -> Image:
         image = self.without_vehicle(now_s)
@@ -94,4 +95,5 @@ class OperatorPanel(Dashboard):
         view.draw_scale(13)
         if self.editor:
             self._draw_places(image, view, self.editor)
-        text(image, "Arrow keys drive", (width - 14, height - 14), 13, _FAINT, 1)
+        if self.arrows_drive:
+            text(image, "Arrow keys drive", (width - 14, height - 14), 13, _FAINT, 1)

@@ -75,6 +75,7 @@ class MapOverview:
 
     def picture(self) -> Image:
         grid, chair = self._surroundings.grid, self._surroundings.chair
+        self.dashboard.arrows_drive = self._arrows.obeyed()
         return self.dashboard.draw(grid, chair, self._node.now_s)
 
     def obey(self, window: "Window") -> bool:

@@ -19,7 +19,12 @@ class ArrowKeys:
     def __init__(self, node: StackNode[PanelSettings]) -> None:
         self._limits = load_robot(node.settings.robot).limits
         self._publisher = node.create_publisher(Twist, "cmd_vel_attendant", qos.NEWEST)
-        self._driving = False
+        self._node, self._driving = node, False
+
+    def obeyed(self) -> bool:
+        """Only the safety node drives by them. Beside Nav2, they just end the rider's mission."""
+        listeners = self._node.get_subscriptions_info_by_topic(self._publisher.topic_name)
+        return any(each.node_name == "safety" for each in listeners)
 
     def hold(self, keys: Collection[str]) -> None:
         """It is silent while none is down, so that it does not drown out a joystick."""

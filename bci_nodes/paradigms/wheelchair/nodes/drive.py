@@ -12,6 +12,7 @@ from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from bci_nodes.stimuli.offer import ENDED, GO_TO, Command, Offer, State
 from p300_core.geometry import Pose
 from p300_core.keys import ATTENDED, ESTOPPED
+from p300_core.nav2 import NOT_STOPPED
 from p300_core.nodes import qos
 from p300_core.nodes.conversions import BASE, from_reach_msg, to_pose_stamped
 from p300_core.nodes.estop import EmergencyStop
@@ -86,7 +87,9 @@ class Drive:
         self._announcer.offer(self.offer)
 
     def _overruled(self) -> str:
-        """By a person."""
+        """By a person, or by a Nav2 that drives on. These come before every other cause."""
+        if self._safety.fault == NOT_STOPPED:
+            return NOT_STOPPED
         if self._estop.holds or self._safety.estopped:
             return ESTOPPED
         return ATTENDED * self._safety.attended

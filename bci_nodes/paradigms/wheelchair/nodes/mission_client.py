@@ -1,6 +1,7 @@
 """Sends a validated command to the navigator, and reports how it ended."""
 
 import time
+import uuid
 from collections.abc import Callable
 from functools import partial
 
@@ -10,19 +11,23 @@ from rclpy.action.client import ClientGoalHandle
 from rclpy.task import Future
 from unique_identifier_msgs.msg import UUID
 
+from p300_core.nav2 import BACK_UP, TO_POSE
 from p300_core.nodes import qos
+from p300_core.nodes.nav2_cancels import Nav2Cancels
 from p300_core.nodes.runtime import StackNode
 from p300_nav.action import Navigate
 
 _ANSWER_S = 5.0
 _HEARTBEAT_S = 0.05
+_NAV2_ACTIONS = (TO_POSE, BACK_UP)
 
 
 class MissionClient:
     """`ended` gets the reason for a failure, or an empty string; once for each mission.
 
     The navigator drives only while it hears the heartbeat, so a mission cannot outlive this node,
-    the link to it, or a cancel that is lost on the way.
+    the link to it, or a cancel that is lost on the way. Nav2 has no heartbeat, and would outlive
+    its adapter, so a cancel also goes straight to Nav2, which knows the goal by the same id.
     """
 
     def __init__(self, node: StackNode, ended: Callable[[str], None]) -> None:
@@ -30,6 +35,8 @@ class MissionClient:
         self._client = ActionClient(node, Navigate, node.resolve_topic_name("navigate"))
         self._heartbeat = node.create_publisher(UUID, "navigate_heartbeat", qos.NEWEST)
         node.create_wall_timer(_HEARTBEAT_S, self._beat)
+        self._nav2 = Nav2Cancels(node, _NAV2_ACTIONS)
+        self._id = b""
         self._goal: Navigate.Goal | None = None
         self._handle: ClientGoalHandle | None = None
         self._sent_s = 0.0
@@ -44,13 +51,17 @@ class MissionClient:
     def send(self, goal: Navigate.Goal) -> None:
         goal.needs_heartbeat = True
         self._goal, self._handle, self._sent_s = goal, None, time.monotonic()
-        self._client.send_goal_async(goal).add_done_callback(partial(self._on_answer, goal))
+        self._id = uuid.uuid4().bytes
+        answer = self._client.send_goal_async(goal, goal_uuid=UUID(uuid=list(self._id)))
+        answer.add_done_callback(partial(self._on_answer, goal))
 
     def cancel(self) -> None:
         """Also covers a goal that the navigator has yet to accept."""
         if self._handle:
             self._handle.cancel_goal_async()
         if self._goal:
+            for action in _NAV2_ACTIONS:
+                self._nav2.send(action, self._id)
             self._end("cancelled")
 
     def _beat(self) -> None:
