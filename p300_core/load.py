@@ -4,10 +4,9 @@ import os
 from collections import deque
 from pathlib import Path
 
-TOO_SLOW = "this machine is too slow"
 _SAMPLES = 5
-_SLOW, _WELL = 3.0, 1.5
-"""Seconds of waiting for each second of work. A ride on two idle cores stays near 0.5."""
+_SLOW = 2.0
+"""Seconds of waiting for each second of work. On two cores, a load of about 9 gives this."""
 
 
 def processor_times_s() -> tuple[float, float]:
@@ -25,19 +24,21 @@ class Load:
     def __init__(self) -> None:
         self._times: deque[tuple[float, float]] = deque(maxlen=_SAMPLES)
         self.waiting = 0.0
-        self.too_high = False
+
+    @property
+    def too_high(self) -> bool:
+        return self.waiting > _SLOW
 
     def add(self, worked_s: float, waited_s: float) -> None:
         self._times.append((worked_s, waited_s))
         first_worked_s, first_waited_s = self._times[0]
         if len(self._times) > 2 and worked_s > first_worked_s:
             self.waiting = (waited_s - first_waited_s) / (worked_s - first_worked_s)
-            self.too_high = self.waiting > (_WELL if self.too_high else _SLOW)
 
 
-def complaint() -> str:
-    cores = len(os.sched_getaffinity(0))
+def too_slow(consequence: str) -> str:
+    load, cores = os.getloadavg()[0], len(os.sched_getaffinity(0))
     return (
-        f"{TOO_SLOW} (load {os.getloadavg()[0]:.1f} on {cores} cores), so the ride may halt;"
+        f"this machine is too slow (load {load:.1f} on {cores} cores), so {consequence};"
         " close other programs"
     )

@@ -28,6 +28,8 @@ from p300_nav import msg
 
 
 class DisplayNode(StackNode[DisplaySettings]):
+    when_slow = "flashes may come late and the ride may halt"
+
     def __init__(self) -> None:
         super().__init__("display", extended(DisplaySettings))
         settings, paradigm = self.settings, self.settings.chosen

@@ -30,6 +30,8 @@ _PATIENCE_S, _START_UP_S = 1.5, 15.0
 
 
 class SafetyNode(StackNode[SafetySettings]):
+    when_slow = "the chair may stop and missions may fail"
+
     def __init__(self) -> None:
         super().__init__("safety", SafetySettings)
         robot = load_robot(self.settings.robot)

@@ -10,8 +10,6 @@ from p300_core.nodes import qos
 
 STARTED = "started"
 """The key by which a report tells one life of its node from the next."""
-WAITING = "processor_wait"
-"""The key of `Load.waiting`."""
 _SILENCE_S, _NEWS_S = 3.5, 3.0
 _NODES = (
     *("eeg", "display", "decoder", "protocol", "calibrator", "navigator", "safety", "bridge"),

@@ -25,11 +25,11 @@ from rclpy.waitable import Waitable
 from p300_core import plugins
 from p300_core.compiling import on_compiling
 from p300_core.errors import InputError, NodeDiedError
-from p300_core.load import Load, processor_times_s
+from p300_core.load import Load, processor_times_s, too_slow
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, asks_for_network, set_discovery
 from p300_core.nodes.parameters import allow_changes, declare, live_values
 from p300_core.nodes.range_check import check_range
-from p300_core.nodes.roll_call import STARTED, WAITING
+from p300_core.nodes.roll_call import STARTED
 from p300_core.settings import S
 from p300_core.signals import ENDING, end_quietly
 
@@ -39,6 +39,8 @@ if a simulator that offers it is still loading its world."""
 _EVENTS_EVERY_S, _EVENTS_FOR_S = 2.0, 0.25
 _NEWS_S, _FIRST_NEWS_S, _START_UP_S = 1.5, 10.0, 20.0
 """How long a trouble must last to be logged: later, and while the others may still be starting."""
+_IMPORTING_S, _SLOW_AGAIN_S = 15.0, 60.0
+"""Any machine is busy while the other nodes load their libraries."""
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,15 @@ class Complaint:
 class StackNode(Node, Generic[S]):
     """Reads its settings from ROS parameters, and reports its health once a second."""
 
+    when_slow = ""
+    """What a slow machine does to the ride. A node that gives this warns of a slow machine."""
+
     def __init__(self, name: str, model: type[S]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = declare(self, model)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._clock_complaint, self._news = Complaint(self), Complaint(self)
-        self._born_s, self.load = time.monotonic(), Load()
+        self._born_s, self._load = time.monotonic(), Load()
         self._reported_s, self._clock_trouble = 0.0, ""
         self._started = datetime.now().astimezone().isoformat()
         # On the node's own clock, a missing /clock would also silence the report of it.
@@ -145,9 +150,12 @@ class StackNode(Node, Generic[S]):
     def _report(self) -> None:
         self._clock_trouble = self._clock_fault()
         self._clock_complaint.update(self._clock_trouble, self._clock_patience_s())
-        self.load.add(*processor_times_s())
-        starting = time.monotonic() - self._born_s < _START_UP_S
-        self._news.update(self.news(self.report()), _FIRST_NEWS_S if starting else _NEWS_S)
+        self._load.add(*processor_times_s())
+        age_s = time.monotonic() - self._born_s
+        if self.when_slow and self._load.too_high and age_s > _IMPORTING_S:
+            self.get_logger().warning(too_slow(self.when_slow), throttle_duration_sec=_SLOW_AGAIN_S)
+        patience_s = _FIRST_NEWS_S if age_s < _START_UP_S else _NEWS_S
+        self._news.update(self.news(self.report()), patience_s)
 
     def report(self, event: str = "") -> Health:
         """Now, since what is over within a second could fall between two reports."""
@@ -155,7 +163,7 @@ class StackNode(Node, Generic[S]):
         error = "; ".join(filter(None, (self._clock_trouble, event or health.error)))
         level = DiagnosticStatus.WARN if health.warning else DiagnosticStatus.OK
         values = health.values | live_values(self, type(self.settings))
-        values |= {STARTED: self._started, WAITING: f"{self.load.waiting:.1f}"}
+        values |= {STARTED: self._started, "processor_wait": f"{self._load.waiting:.1f}"}
         status = DiagnosticStatus(
             level=DiagnosticStatus.ERROR if error else level,
             name=self.get_fully_qualified_name(),
