@@ -22,6 +22,8 @@ def drop_leftovers(request: RunRequest, parameters: Parameters) -> None:
     if re.fullmatch(SIMULATED_STREAM.format("[0-9a-f]{8}"), parameters.get(EegSettings).stream):
         parameters.set("eeg", stream="", wait_s=EegSettings().wait_s)
         parameters.set("display", scripted=False)
+        if not request.simulated_rider:  # A person needs the screen and the alarm.
+            parameters.set("display", headless=False, sound={"mute": False})
     log = Path(parameters.get(RecorderSettings).log)
     if not request.log and _OUR_LOG.fullmatch(log.name):
         parameters.set("recorder", log=str(log.parent) if log.parent.is_dir() else "")

@@ -57,6 +57,17 @@ def test_dynamic_stopping_decides_once_sure_and_never_for_what_is_not_offered():
     assert wish(selector("abc"), "d") is None
 
 
+@pytest.mark.parametrize("confidence", [0.9, 0.99999])
+def test_a_confidence_that_changes_in_mid_trial_holds_at_once(confidence):
+    changed = selector()
+    for group in GROUPS:
+        assert not changed.add(group, epoch(0))
+    changed.require(Stopping(confidence=confidence))
+    flashes = wish(changed, "d").flashes - len(GROUPS)
+    assert flashes == wish(selector(confidence=confidence), "d").flashes
+    assert flashes != wish(selector(), "d").flashes
+
+
 def test_validating_needs_more_certainty_than_choosing():
     decision = wish(selector(weighty="d"), "d")
     assert (decision.option, decision.flashes) == ("d", 11)

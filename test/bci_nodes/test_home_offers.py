@@ -115,6 +115,14 @@ def test_with_no_move_it_says_so_at_once():
     assert (offer.reason, set(offer.offered)) == (NO_MOVE, {"help", "pause"})
 
 
+def test_with_no_move_a_failed_mission_keeps_its_cause():
+    protocol = ready()
+    pick(protocol, "go_2m_ahead", "validate")
+    protocol.observe(MAP, CHAIR, 1, Reach(CHAIR, places(0)))
+    protocol.mission_ended("the way is blocked")
+    assert protocol.offer.reason == f"the way is blocked; {NO_MOVE}"
+
+
 @pytest.mark.parametrize("state", [State.WAITING_COMMAND, State.PAUSED, State.HALTED])
 def test_help_needs_validation_moves_nothing_and_leaves_the_state_as_it_was(state):
     protocol = ready()

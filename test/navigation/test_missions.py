@@ -60,6 +60,13 @@ def test_it_goes_round_a_u_shaped_trap():
     )
 
 
+def test_it_arrives_under_the_lowest_speed_limit():
+    vehicle = vehicle_in(boxes())
+    vehicle.navigator.speed_limit_m_s, sent = 0.05, commands_of(vehicle)
+    assert_arrives(vehicle, 1.2, 0.8)
+    assert max(speed_m_s for speed_m_s, _ in sent) == pytest.approx(0.05)
+
+
 def test_it_leaves_a_trap_that_is_larger_than_its_map():
     trap = boxes((0, 1.5, 9, 1.7), (9, -1.7, 9.2, 1.7), (0, -1.7, 9, -1.5))
     assert_arrives(vehicle_in(trap, Pose(4), map_side_m=8), 11, 0)

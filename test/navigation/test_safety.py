@@ -48,6 +48,17 @@ def test_a_velocity_that_is_not_renewed_is_dropped(monitor):
     assert monitor.verdict(0.5).velocity == STILL
 
 
+@pytest.mark.parametrize(
+    ("asked", "passed"),
+    [(FORWARD, (0.1, 0)), (Velocity(0.2, 0.2), (0.1, 0.1)), (Velocity(0.05, 0), (0.05, 0))],
+)
+def test_a_speed_limit_holds_at_once_and_keeps_the_arc(monitor, asked, passed):
+    monitor.speed_limit_m_s = 0.1
+    monitor.request(asked, 0)
+    velocity = monitor.verdict(0).velocity
+    assert (velocity.speed_m_s, velocity.turn_rad_s) == pytest.approx(passed)
+
+
 def test_a_blind_laser_stops_the_chair(monitor):
     monitor.sensors.scan = replace(monitor.sensors.scan, ranges_m=np.full(361, np.nan))
     assert monitor.verdict(0).velocity == STILL

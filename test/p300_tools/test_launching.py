@@ -197,3 +197,34 @@ def test_beside_nav2_every_node_gives_up_the_names_that_nav2_has(plan, monkeypat
     made = plan("nav2", map="home")
     assert {step.executable for step in made.nodes} == BCI | {"nav2_adapter"}
     assert {"map", "pose", "cmd_vel", "cmd_vel_nav"} <= dict(made.remappings).keys()
+
+
+def dumped(plan, path):
+    """As `ros2 param dump` gives the nodes of a ride in a namespace."""
+    nodes, sections = {node.executable for node in plan.nodes}, settings(plan)
+    ros = {"start_type_description_service": True}
+    dump = {f"/ward/{node}": {"ros__parameters": sections[node] | ros} for node in nodes}
+    path.write_text(yaml.safe_dump(dump))
+    return str(path)
+
+
+def test_a_dumped_ride_starts_the_next_without_its_log_stream_and_model(plan, tmp_path):
+    first = plan("simulation", model="")
+    before, dump = settings(first), dumped(first, tmp_path / "dump.yaml")
+    Path(before["decoder"]["model"]).unlink()
+    after = settings(plan("simulation", params=dump, model="ann.model", log=""))
+    assert after["eeg"]["stream"] == after["rider"]["stream"] != before["eeg"]["stream"]
+    assert after["recorder"]["log"] != before["recorder"]["log"]
+    assert Path(after["recorder"]["log"]).parent == tmp_path
+    with pytest.raises(InputError, match="model"):
+        plan("hardware", params=dump, model="")
+
+
+def test_a_person_gets_a_screen_and_an_alarm_from_a_simulated_rides_dump(
+    plan, tmp_path, monkeypatch
+):
+    dump = dumped(plan("simulation"), tmp_path / "dump.yaml")
+    monkeypatch.setattr("p300_tools.running.seating.has_screen", lambda: True)
+    after = settings(plan("hardware", params=dump, headless="false"))
+    assert (after["display"]["headless"], after["display"]["sound"]["mute"]) == (False, False)
+    assert after["eeg"]["stream"] == ""

@@ -1,11 +1,12 @@
 import pytest
+import yaml
 
 from bci_nodes.paradigms.settings import DisplaySettings, PanelSettings
 from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from navigation.control.safety import SafetySettings
 from p300_core.errors import InputError
 from p300_tools.running.parameters import read_parameters
-from support import ROOT
+from support import ROBOT, ROOT
 
 
 def section(node, body):
@@ -85,3 +86,11 @@ def test_a_wildcard_reaches_the_nodes_that_have_the_setting_and_their_own_sectio
 def test_a_bad_file_is_refused_with_the_cause(read, text, cause):
     with pytest.raises(InputError, match=f"my.yaml: .*{cause}"):
         read(text)
+
+
+def test_the_example_for_ros2_control_stops_in_time_and_suits_the_wheelchair():
+    example = yaml.safe_load((ROOT / "config/diff_drive_controller.yaml").read_text())
+    values = example["diff_drive_controller"]["ros__parameters"]
+    assert values["cmd_vel_timeout"] == 0.3
+    assert values["linear.x.max_velocity"] == ROBOT.limits.speed_m_s
+    assert values["angular.z.max_velocity"] == ROBOT.limits.turn_rate_rad_s
