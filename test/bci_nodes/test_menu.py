@@ -150,6 +150,17 @@ def test_long_captions_in_any_script_are_drawn_and_stay_on_their_cards(size):
         assert (found.max(axis=0) < (0.09 + 0.74 / 3, 0.25) * np.array(size[::-1])).all()
 
 
+def test_the_operator_sees_a_line_for_each_option_and_the_selected_one_in_colour():
+    protocol, image = opened(("W" * 60, *"ABCDEFHIKLM")), np.zeros((320, 620, 3), np.uint8)
+    select(protocol, "menu:M")
+    SETTINGS.chosen.panel(image, protocol.offer)
+    inked = image.any(axis=(1, 2))
+    tops = np.flatnonzero(inked[1:] & ~inked[:-1])
+    coloured = np.flatnonzero((np.ptp(image, axis=2) > 100).any(axis=1))
+    assert (len(tops), image[:, -5:].any()) == (12, False)
+    assert coloured.min() > tops[-1]
+
+
 def test_a_wheelchair_model_gives_the_riders_wishes_and_nothing_at_rest(synthetic_model):
     brain = SyntheticBrain(np.random.default_rng(1), 0.0)
     seat = Seat(brain, OnlineDecoder(synthetic_model, Stopping()), SETTINGS.timing, 0)
