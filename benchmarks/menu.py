@@ -23,7 +23,7 @@ from p300_sim.riders.synthetic import SyntheticBrain
 from p300_sim.studies.parallel import run_all
 from tables import header, row
 
-RIDERS, MENUS, PATIENCE_S, REST_S = 6, 20, 120.0, 1200.0
+RIDERS, MENUS, PATIENCE_S, REST_S = 4, 15, 120.0, 450.0
 SIZES = (2, 5, MOST_OPTIONS)
 
 

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import sys
+import textwrap
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -39,6 +40,11 @@ def test_the_page_shows_the_whole_menu_example_in_under_30_lines():
     assert example in (ROOT / "docs" / PAGE).read_text()
     assert len(example.splitlines()) < 30
     assert len(steps(PAGE)) == 3, "each is run below"
+
+
+def test_the_page_quotes_the_driving_example():
+    quoted = (ROOT / "docs" / PAGE).read_text().split("```python\n")[-1].partition("```")[0]
+    assert textwrap.indent(quoted, "    ") in (ROOT / "examples/drive.py").read_text()
 
 
 @pytest.mark.xdist_group("menu")
