@@ -60,7 +60,13 @@ class TestOneGraph:
             commands=lab.record(Command, "bci/command"),
             demo=start(lab, "demo")[1],
         )
-        lab.until(lambda: graph.states and graph.states[-1].state != ProtocolState.HALTED)
+        lab.until(
+            lambda: (
+                graph.demo.ended
+                or any((s.paradigm, s.state) == ("menu", s.WAITING_COMMAND) for s in graph.states)
+            )
+        )
+        assert not graph.demo.ended, graph.demo.err
         return graph
 
     @pytest.fixture
