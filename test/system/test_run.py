@@ -212,6 +212,13 @@ def test_stop_estop_and_bad_eeg_each_end_a_mission_for_good(lab, model):
 
     stack.run.ctrl_c()
     assert stack.run.result()["commands"] == 6
+    for line in (
+        r"command 1: go_4m_ahead \(p = 1.000\), to x = [34]\.\d\d m",
+        r"command 1 was stopped by the rider after \d+ s",
+        r"command 3 failed after \d+ s: emergency stop\n(.*\n)*protocol: halted: emergency stop",
+        f"halted: {flat}",
+    ):
+        assert re.search(f"protocol: {line}", stack.run.err), stack.run.err
     log = Path(stack.run.result()["log"])
     assert (log.parent, log.stat().st_mode & 0o777) == (lab.folder / "p300_nav/logs", 0o600)
     logged = with_rosbags(log)
