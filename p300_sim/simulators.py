@@ -8,7 +8,6 @@ from p300_sim.gazebo.chair import GazeboChair
 from p300_sim.gazebo.install import plugin_for, require_gazebo
 from p300_sim.world import World
 
-SIMULATORS = ("builtin", "gazebo")
 TITLES = {
     "builtin": "the built-in simulator",
     "harmonic": "Gazebo Harmonic",

@@ -4,35 +4,42 @@ import faulthandler
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.terminal import log, progress
-from p300_tools.running.graph import Graph, graph_of
 from p300_tools.running.request import RunRequest
-from p300_tools.running.settings import settle
+from p300_tools.running.standby import Standby
 from p300_tools.running.supervisor import Supervisor
 from p300_tools.running.watcher import Watcher, watching
+
+if TYPE_CHECKING:
+    from p300_tools.running.graph import Graph
 
 _PATIENCE_S = 20.0
 """Longer than the supervisor waits for the other nodes."""
 
 
-@contextmanager
-def readied(request: RunRequest) -> Iterator[Graph]:
-    """The files that its nodes will read last as long as this context."""
-    with tempfile.TemporaryDirectory() as folder:
-        yield graph_of(request, settle(request, Path(folder)))
+@dataclass(frozen=True)
+class Nodes:
+    """A graph that is ready to start."""
 
+    graph: "Graph"
+    _folder: Path
+    _watcher: Watcher
+    _standby: Standby
 
-def run(graph: Graph, allow_network: bool, status: Callable[[Watcher], str | None]) -> Watcher:
-    """Until a node ends, Ctrl-C is pressed, or `status` gives None for its line of progress."""
-    with tempfile.TemporaryDirectory() as folder, watching(allow_network, log) as watcher:
+    def run(self, status: Callable[[Watcher], str | None]) -> Watcher:
+        """Until a node ends, Ctrl-C is pressed, or `status` gives None for its line of progress."""
+        graph, watcher = self.graph, self._watcher
+        self._standby.load(graph.executables)
         watcher.guard(graph)
         if graph.log:
             log(f"The log is {graph.log}")
-        with Supervisor(graph, Path(folder), log) as supervisor, progress() as show:
+        with Supervisor(graph, self._folder, log, self._standby) as supervisor, progress() as show:
             try:
                 while supervisor.running() and (line := status(watcher)) is not None:
                     show(line)
@@ -43,13 +50,32 @@ def run(graph: Graph, allow_network: bool, status: Callable[[Watcher], str | Non
                     _end_at_the_latest()
                 watcher.announce(str(error))  # For the log, and for a panel on another computer.
                 raise
-    return watcher
+        return watcher
+
+    def about_log(self) -> dict[str, object]:
+        path = self.graph.log
+        return {"log": str(path)} if path and path.exists() else {}
+
+
+@contextmanager
+def readied(request: RunRequest) -> Iterator[Nodes]:
+    """The files that its nodes will read last as long as this context.
+
+    Three slow things overlap: ROS's discovery, loading the decoder, and checking the settings.
+    """
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        watching(request.allow_network, log) as watcher,
+        closing(Standby()) as standby,
+    ):
+        standby.load(["decoder"] * (request.has_bci and not request.output))
+        from p300_tools.running.graph import graph_of
+        from p300_tools.running.settings import settle
+
+        graph = graph_of(request, settle(request, Path(folder)))
+        yield Nodes(graph, Path(folder), watcher, standby)
 
 
 def _end_at_the_latest() -> None:
     """Fast DDS can hang on shared memory, which other programs still offer. The status is 1."""
     faulthandler.dump_traceback_later(_PATIENCE_S, file=os.open(os.devnull, os.O_WRONLY), exit=True)
-
-
-def about_log(graph: Graph) -> dict[str, object]:
-    return {"log": str(graph.log)} if graph.log and graph.log.exists() else {}

@@ -1,30 +1,36 @@
 """Starts the nodes as processes, and ends them all when one of them ends."""
 
-import os
 import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from p300_core.errors import InputError, NodeDiedError
-from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
 from p300_core.signals import ENDING
-from p300_tools.running.executables import MODULES, ONE_THREAD, module_of
-from p300_tools.running.graph import Graph
+from p300_tools.running.executables import MODULES
+from p300_tools.running.standby import Standby
+
+if TYPE_CHECKING:
+    from p300_tools.running.graph import Graph
 
 _GRACE_S, _HEAD_START_S = 8.0, 0.1
 _COMPLAINT = "p300-nav: "
-_STARTER = Path(__file__).with_name("start_node.py")
 
 
 class Supervisor:
     """A context in which the graph runs. `log` gets each line that a node prints."""
 
-    def __init__(self, graph: Graph, folder: Path, log: Callable[[str], None]) -> None:
-        self._names = graph.executables
+    def __init__(
+        self,
+        graph: "Graph",
+        folder: Path,
+        log: Callable[[str], None],
+        standby: Standby | None = None,
+    ) -> None:
+        self._names, self._standby = graph.executables, standby or Standby()
         self._braking = {
             n for n in self._names if n in ("safety", "nav2_adapter") or n not in MODULES
         }
@@ -45,19 +51,8 @@ class Supervisor:
 
     def __enter__(self) -> "Supervisor":
         self._handlers = {number: signal.signal(number, self._on_signal) for number in ENDING}
-        environment = ONE_THREAD | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"} | dict(os.environ)
-        environment[SUPERVISOR_VARIABLE] = str(os.getpid())
         for name in self._names:
-            child = subprocess.Popen(
-                (sys.executable, str(_STARTER), module_of(name), *self._arguments),
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
-                errors="replace",
-                start_new_session=True,  # Ctrl-C comes here alone, and is passed on.
-            )
+            child = self._standby.start(name, self._arguments)
             relay = threading.Thread(target=self._relay, args=(name, child), daemon=True)
             relay.start()
             self._children[name] = (child, relay)

@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -21,7 +22,9 @@ from p300_core.nodes.range_check import check_range
 from p300_core.nodes.roll_call import RollCall
 from p300_nav.msg import Command, ProtocolState
 from p300_sim.referee import Score
-from p300_tools.running.graph import Graph
+
+if TYPE_CHECKING:
+    from p300_tools.running.graph import Graph
 
 _START_UP_S, _GAZEBO_START_UP_S = 20.0, 60.0
 """While the nodes find each other, most report something missing; that is not news."""
@@ -36,7 +39,7 @@ class Watcher:
         self._troubles: dict[str, str] = {}
         self._own: set[str] = set()
         self._guarded: tuple[str, ...] = ()
-        self._quiet_until_s = time.monotonic() + _START_UP_S
+        self._joined_s = self._quiet_until_s = time.monotonic()
         self.score = Score()
         self.state = "starting"
         self.under_way = False
@@ -57,13 +60,13 @@ class Watcher:
         status = DiagnosticStatus(level=DiagnosticStatus.ERROR, name="/p300_nav", message=error)
         self._diagnostics.publish(DiagnosticArray(header=to_header(time.time()), status=[status]))
 
-    def guard(self, graph: Graph) -> None:
+    def guard(self, graph: "Graph") -> None:
         """Refuses whoever else publishes its topics: now, before it starts, and in `listen`."""
         self._guarded = topics = graph.own_topics
         self._own = {"chair" if name == "gazebo" else name for name in graph.executables}
-        if "/clock" in topics:
-            self._quiet_until_s = time.monotonic() + _GAZEBO_START_UP_S
-        time.sleep(DISCOVERY_S)
+        time.sleep(max(self._joined_s + DISCOVERY_S - time.monotonic(), 0))
+        start_up_s = _GAZEBO_START_UP_S if "/clock" in topics else _START_UP_S
+        self._quiet_until_s = time.monotonic() + start_up_s
         refuse_company(self._node, topics, beyond=0)
 
     def _on_score(self, message: String) -> None:

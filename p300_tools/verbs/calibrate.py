@@ -80,19 +80,20 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
         recording = read_labelled(arguments.files, request.read_options)
         return _train(recording, request, parameters, arguments.output)
 
-    from p300_tools.running.processes import about_log, readied, run  # Files need no ROS.
+    from p300_tools.running.processes import readied  # Files need no ROS.
 
-    with readied(request) as graph:
+    with readied(request) as nodes:
+        graph = nodes.graph
         name = Path(graph.parameters.get(CalibratorSettings).recording).name
         path, finished = arguments.output.with_name(name), False
         log(f"Recording to {path}. The screen will flash. Ctrl-C ends it, and keeps the data.")
         try:
-            last = run(graph, request.allow_network, lambda watcher: watcher.state).state
+            last = nodes.run(lambda watcher: watcher.state).state
             finished = last == State.FINISHED.value
         finally:
             if path.exists() and not finished:
                 log(f"Cut short. {path} is kept: train on it, or give it as --earlier.")
-    files = {"recording": str(path) if path.exists() else None, **about_log(graph)}
+    files = {"recording": str(path) if path.exists() else None, **nodes.about_log()}
     if not finished:
         return {"auc": None, "usable": False} | files
     recording = read_labelled([path], ReadOptions())

@@ -11,7 +11,7 @@ from p300_core.terminal import log
 from p300_sim.riders.movement import POSTURES
 from p300_sim.simulators import ready
 from p300_tools.running.graph import Graph
-from p300_tools.running.processes import about_log, readied, run
+from p300_tools.running.processes import readied
 from p300_tools.running.request import RunRequest
 from p300_tools.running.watcher import Watcher
 from p300_tools.verbs import flags as shared
@@ -47,14 +47,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     request = shared.request_from(arguments, simulated_rider=True, demo=True)
-    with readied(request) as graph:
+    with readied(request) as nodes:
+        graph = nodes.graph
         about, on_floor = _introduce(request, graph), paradigm_of(graph.parameters).navigates
         status = partial(_status, time.monotonic(), arguments.timeout, on_floor)
-        score = run(graph, request.allow_network, status).score
+        score = nodes.run(status).score
     if score.reused_sequences:
         log(f"The recording ran out: {score.reused_sequences} sequences were used a second time.")
     about["simulator"] = ready(request.simulator if request.has_vehicle else None)
-    return score.summary(on_floor) | about | about_log(graph)
+    return score.summary(on_floor) | about | nodes.about_log()
 
 
 def _introduce(request: RunRequest, graph: Graph) -> dict[str, object]:

@@ -5,15 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from bci_nodes.decoding.decoders import DEFAULT_DECODER, decoders
 from bci_nodes.eeg.settings import EegSettings
 from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM, paradigms
 from p300_core.errors import InputError
 from p300_core.flags import Flag, number
 from p300_core.parameters import Parameters
 from p300_core.settings import validate
-from p300_sim.simulators import SIMULATORS
-from p300_tools.running.parameters import choose_amplifier
+from p300_sim import SIMULATORS
 from p300_tools.running.request import RunRequest
 from p300_tools.verbs.recordings import read_options
 
@@ -23,6 +21,8 @@ WORLDS = "s-circuit, corridor, home, an SDF file, or a map_server map's YAML fil
 
 def add_decoder(parser: argparse.ArgumentParser) -> None:
     """A verb that also takes a preset gets None for a decoder that was not named."""
+    from bci_nodes.decoding.decoders import DEFAULT_DECODER, decoders  # It takes a second.
+
     default = None if parser.get_default("preset") else DEFAULT_DECODER
     parser.add_argument(
         "--decoder", choices=list(decoders()), default=default, help=f"default: {DEFAULT_DECODER}"
@@ -183,6 +183,8 @@ def declared(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def amplifier_from(arguments: argparse.Namespace, parameters: Parameters) -> EegSettings:
     """For the verbs that listen to it without a graph."""
+    from p300_tools.running.parameters import choose_amplifier  # It takes a second.
+
     names = ("stream", "board", "board_port", "board_address", "labels", "allow_network")
     given = {name: value for name in names if (value := getattr(arguments, name))}
     return choose_amplifier(parameters, validate(RunRequest, given, ""))

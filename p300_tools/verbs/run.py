@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bci_nodes.paradigms.settings import ProtocolSettings
 from p300_core.errors import InputError
-from p300_tools.running.processes import about_log, readied, run
+from p300_tools.running.processes import readied
 from p300_tools.running.watcher import Watcher
 from p300_tools.verbs import flags as shared
 
@@ -29,7 +29,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     def status(watcher: Watcher) -> str:
         return f"{watcher.state} (Ctrl-C ends the ride)" if watcher.under_way else waiting
 
-    with readied(request) as graph:
-        commands = run(graph, request.allow_network, status).commands
-    protocol = graph.parameters.get(ProtocolSettings)
-    return {"commands": commands} | protocol.chosen.outcome(protocol) | about_log(graph)
+    with readied(request) as nodes:
+        commands = nodes.run(status).commands
+    protocol = nodes.graph.parameters.get(ProtocolSettings)
+    return {"commands": commands} | protocol.chosen.outcome(protocol) | nodes.about_log()

@@ -10,12 +10,12 @@ from bci_nodes.paradigms.wheelchair.settings import WheelchairSettings
 from p300_core.flags import Flag, number
 from p300_core.parameters import Parameters
 from p300_core.terminal import log
+from p300_sim import SIMULATORS
 from p300_sim.paradigms.contract import Simulation, Study
 from p300_sim.readers import load_circuit
 from p300_sim.riders.recorded import blocks_for
 from p300_sim.riders.settings import RiderSettings
 from p300_sim.riders.synthetic import calibration_run
-from p300_sim.simulators import SIMULATORS
 
 
 def _prepare(parameters: Parameters, recorded: Recording | None) -> None:
