@@ -82,29 +82,28 @@ def _launch_summaries() -> Iterator[str]:
     return (f"- `{name}`: {file['__doc__']}" for name, file in _launch_files().items())
 
 
-def _argument(name: str, argument: Any) -> str:
-    default = f" (`{argument.default}`)" if argument.default else ""
-    choices = f" One of {_code(argument.choices)}." if argument.choices else ""
-    return f"- `{name}`{default}: {argument.description}{choices}"
-
-
 def _launch_arguments() -> Iterator[str]:
-    files = {
-        name: [_argument(*each) for each in file["FILE"].arguments.items()]
-        for name, file in _launch_files().items()
-    }
+    """Each once. Those that only pass on a setting are left to the settings' page."""
     settings = {
-        f"- `{name}`: {field.description}": name
+        (name, field.description)
         for model in all_nodes().values()
         for name, field in model.model_fields.items()
     }
-    for names, arguments in _by_owners(files).items():
-        if same := [settings[line] for line in arguments if line in settings]:
-            arguments = [line for line in arguments if line not in settings]
-            arguments.append(f"- {_code(same)}: See [Settings](settings.md#nodes).")
-        others = [name for name in files if name not in names]
-        title = f"all but {_code(others)}" if len(others) < len(names) else _code(names)
-        yield from (f"**For {title if others else 'all files'}**", "", *arguments, "")
+    variants = defaultdict(list)
+    for file in _launch_files().values():
+        for name, argument in file["FILE"].arguments.items():
+            variants[name].append(argument)
+    passed_on = []
+    for name, arguments in sorted(variants.items()):
+        first = min(arguments, key=lambda argument: len(argument.description))
+        if (name, first.description) in settings:
+            passed_on.append(name)
+            continue
+        defaults = {argument.default for argument in arguments}
+        default = f" (`{first.default}`)" if len(defaults) == 1 and first.default else ""
+        choices = f" One of {_code(first.choices)}." if first.choices else ""
+        yield f"- `{name}`{default}: {first.description}{choices}"
+    yield f"- {_code(passed_on)}: As the [settings](settings.md#nodes) of those names."
 
 
 def _comment(item: Any) -> str:
@@ -119,7 +118,7 @@ def _messages() -> Iterator[str]:
     for file in sorted(ROOT.glob("msg/*.msg")):
         message = parser.parse_message_file("p300_nav", file)
         link = f"[`{file.stem}`](../msg/{file.name})"
-        yield f"- {link}: {_comment(message)} Fields: {_fields(message)}."
+        yield f"- {link}: {_comment(message)}"
 
 
 def _action(name: str) -> Iterator[str]:
