@@ -12,7 +12,7 @@ class Servo(Settings):
     min_us: int = Field(800, ge=500, le=2500, description="The servo's shortest pulse.")
     max_us: int = Field(2200, ge=500, le=2500, description="The servo's longest pulse.")
     trim_us: int = Field(0, ge=-1000, le=1000, description="Added to the rest pulse of 1,500 µs.")
-    reversed: bool = Field(False, description="Whether it is mounted the other way round.")
+    reversed: bool = Field(False, description="Whether it turns the other way.")
 
     @model_validator(mode="after")
     def _check_rest(self) -> "Servo":

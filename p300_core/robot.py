@@ -59,7 +59,7 @@ class Footprint(Settings):
 class Limits(Settings):
     speed_m_s: float = Field(gt=0, le=FASTEST_M_S, description="Top speed.")
     turn_rate_rad_s: float = Field(gt=0, le=10, description="Top turn rate.")
-    acceleration_m_s2: float = Field(ge=0.05, description="Also sets the braking distance.")
+    acceleration_m_s2: float = Field(ge=0.05, description="Top acceleration and braking.")
     turn_acceleration_rad_s2: float = Field(ge=0.05, description="The same for turns.")
     jerk_m_s3: float = Field(
         1.0, ge=0.1, description="How fast acceleration may change, for comfort."

@@ -58,9 +58,9 @@ class ChairSettings(StartSettings):
         0.01,
         ge=0,
         le=0.2,
-        description="Typical relative error of distance and angle; half that in radians a metre.",
+        description="Typical relative error; heading also drifts by half this, in rad/m.",
     )
-    pedestrians: str = Field("", description="A file of recorded tracks to replay; empty for none.")
+    pedestrians: str = Field("", description="A file of recorded tracks to replay.")
     pedestrians_from_s: float = Field(
         0.0, ge=0, description="The time in that recording at which the run starts."
     )

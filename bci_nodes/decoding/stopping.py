@@ -29,5 +29,5 @@ class Stopping(Settings):
     )
     sequences: int = Field(15, ge=1, le=100, description="After this many, `fixed` decides.")
     brake_confidence: float = Field(
-        0.985, gt=0.5, lt=1, description="At this probability, a moving chair is stopped."
+        0.985, gt=0.5, lt=1, description="The probability at which the brake acts."
     )

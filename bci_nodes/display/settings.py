@@ -35,7 +35,7 @@ class Colours(Settings):
 class Sound(Settings):
     mute: bool = Field(False, description="Keep the sounds' schedule, but play nothing.")
     volume: float = Field(
-        0.5, gt=0, le=1, description="Begin low, with headphones.", json_schema_extra=LIVE
+        0.5, gt=0, le=1, description="Up to 1; start low with headphones.", json_schema_extra=LIVE
     )
     buffer_samples: int = Field(
         512,

@@ -47,7 +47,7 @@ class PanelSettings(RobotSettings, HomeSettings, ParadigmSettings):
         -1, ge=-1, description="Which monitor; -1 for the last. Keep it out of the rider's view."
     )
     beside_rider: bool = Field(
-        False, description="With only one monitor, show the panel. Otherwise it starts minimised."
+        False, description="On a single monitor, show the panel instead of minimising it."
     )
 
 

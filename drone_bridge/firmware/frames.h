@@ -1,4 +1,4 @@
-// Frames on the serial line, as in docs/drone-model.md. This builds on any machine.
+// Frames on the serial line, as in ../link.py. This builds on any machine.
 #pragma once
 
 #include <stdint.h>

@@ -10,5 +10,5 @@ class Nav2Settings(RobotSettings):
         "base_link", min_length=1, description="The robot's frame on TF: Nav2's `robot_base_frame`."
     )
     heartbeat_timeout_s: float = Field(
-        0.3, ge=0.15, le=2, description="Nav2's goal is cancelled when the BCI is silent so long."
+        0.3, ge=0.15, le=2, description="Cancel Nav2's goal if the BCI is silent this long."
     )

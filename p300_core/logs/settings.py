@@ -21,7 +21,7 @@ _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "pylsl", "pygame-ce
 
 class RecorderSettings(Settings):
     enabled: bool = Field(True, description="Whether a ride or calibration is logged.")
-    log: str = Field("", description="A file or a folder; empty for the usual folder.")
+    log: str = Field("", description="The log's file or folder.")
     contents: str = Field("{}", description="Internal: what to store beside the messages.")
 
 

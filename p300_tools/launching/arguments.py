@@ -13,7 +13,7 @@ class Argument:
 
 
 ARGUMENTS = {
-    "model": Argument("", "The rider's calibrated model."),
+    "model": Argument("", "The rider's model file."),
     "output": Argument("rider.model", "The model to make. Its recording and report go beside it."),
     "decoder": Argument("", "The decoder to train."),
     "paradigm": Argument("", "A built-in paradigm, or a plug-in's."),

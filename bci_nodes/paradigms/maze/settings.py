@@ -8,7 +8,7 @@ from p300_core.settings import Settings
 
 class MazeSettings(Settings):
     mazes: tuple[str, ...] = Field(
-        (), description="Built-in mazes or files; empty for the paper's phases 2 and 3."
+        (), description="Built-in mazes or files; empty for the paper's course."
     )
     look_s: float = Field(
         1.5, ge=0.2, le=30, description="Time to watch an action, and to look at a new maze."

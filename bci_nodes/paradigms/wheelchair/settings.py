@@ -12,7 +12,7 @@ from p300_core.home import HomeSettings
 class WheelchairSettings(ProtocolSettings, HomeSettings):
     grid: PolarGrid = PolarGrid()
     grid_only: bool = Field(
-        False, description="The paper's screen: no near places, ways, further turns or help."
+        False, description="Offer only the wheelchair paper's 15 destinations and five icons."
     )
     validation_timeout_s: float = Field(
         90.0, ge=1, description="A choice that is not validated within this time is dropped."
@@ -20,17 +20,19 @@ class WheelchairSettings(ProtocolSettings, HomeSettings):
     validate_by: Literal["screen", "sound"] = Field(
         "screen", description="`screen`, or `sound`, which needs the decoder's `sound_model`."
     )
-    brake: bool = Field(True, description="Whether stop flashes while the chair moves.")
+    brake: bool = Field(True, description="Whether the rider can brake.")
 
 
 class WheelchairLook(DisplaySettings):
     option_radius: float = Field(
-        0.016, ge=0.005, le=0.1, description="Of a destination, as a share of the height."
+        0.016, ge=0.005, le=0.1, description="A destination's radius, in screen heights."
     )
     flash_radius: float = Field(
-        0.052, ge=0.005, le=0.15, description="Of a flash, as a share of the height."
+        0.052, ge=0.005, le=0.15, description="A flash's radius, in screen heights."
     )
     icon_radius: float = Field(
-        0.042, ge=0.01, le=0.06, description="Of an icon, as a share of the height."
+        0.042, ge=0.01, le=0.06, description="An icon's radius, in screen heights."
     )
-    eye_height_m: float = Field(1.2, ge=0.3, le=2, description="Of the camera above the floor.")
+    eye_height_m: float = Field(
+        1.2, ge=0.3, le=2, description="The viewpoint's height above the floor."
+    )
