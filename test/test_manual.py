@@ -15,10 +15,10 @@ from support import ROOT
 INDEX = ROOT / "docs/README.md"
 
 
-def pages():
-    for folder, inner, files in os.walk(ROOT):
+def files(*endings):
+    for folder, inner, names in os.walk(ROOT):
         inner[:] = [name for name in inner if name[0] != "." and name not in ("build", "dist")]
-        yield from (ROOT / folder / name for name in files if name.endswith(".md"))
+        yield from (ROOT / folder / name for name in names if name.endswith(endings))
 
 
 def links(page):
@@ -50,12 +50,28 @@ def broken_links(page):
     ]
 
 
+def test_every_link_anchor_and_image_leads_somewhere():
+    broken = {str(page.relative_to(ROOT)): broken_links(page) for page in files(".md")}
+    assert {"README.md", "docs/README.md"} <= broken.keys()
+    assert {page: found for page, found in broken.items() if found} == {}
+
+
 def test_a_broken_link_anchor_or_image_is_found(tmp_path):
     (page := tmp_path / "a.md").write_text(
         "# The `rider's` stop\n[a](#the-riders-stop) [b](a.md#stop) ![c](c.png) `[d](d.md)`\n\n"
         "| [e](e.md) |\n| --- |\n"
     )
     assert broken_links(page) == ["a.md#stop", "c.png", "e.md"]
+
+
+def test_every_page_that_code_or_configuration_names_exists():
+    texts = (
+        file.read_text(errors="replace")
+        for file in files(".py", ".yaml", ".sh", ".h", ".ino", ".xml")
+    )
+    named = {name for text in texts for name in re.findall(r"\bdocs/[\w-]+\.md", text)}
+    assert "docs/safety.md" in named
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_every_page_is_in_the_index():
