@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 import pytest
-from pyriemann.geometry.tangentspace import tangent_space
+from pyriemann.tangentspace import tangent_space
 
 from bci_nodes.decoding.calibration import calibrate
 from bci_nodes.decoding.evaluation import screen_of, tally

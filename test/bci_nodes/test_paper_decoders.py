@@ -64,7 +64,7 @@ def through_json(fitted, blank):
 def p_of_last(features, y):
     """The t-test of the last column's coefficient, by the textbook formula."""
     design = np.column_stack([np.ones(len(y)), features])
-    beta, (residual,), *_ = np.linalg.lstsq(design, y)
+    beta, (residual,), *_ = np.linalg.lstsq(design, y, rcond=None)
     freedom = len(y) - design.shape[1]
     error = np.sqrt(residual / freedom * np.linalg.inv(design.T @ design)[-1, -1])
     return 2 * stats.t.sf(abs(beta[-1]) / error, freedom)

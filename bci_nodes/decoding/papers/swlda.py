@@ -79,7 +79,7 @@ class Swlda(LinearDecoder):
         candidates = features[:, best].reshape(len(epochs), -1)
         kept = stepwise(candidates, sign, self.p_enter, self.p_remove, self.most_features)
         design = np.column_stack([candidates[:, kept], np.ones(len(epochs))])
-        solution = np.linalg.lstsq(design, sign)[0]
+        solution = np.linalg.lstsq(design, sign, rcond=None)[0]
         weights = np.zeros(candidates.shape[1])
         weights[kept] = solution[:-1]
         self.weights_ = np.zeros(features.shape[1:])

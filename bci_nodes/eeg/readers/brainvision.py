@@ -19,6 +19,8 @@ _log = logging.getLogger(__name__)
 Sections = dict[str, dict[str, str]]
 
 _TITLE = "Brain Vision Data Exchange Header File Version 1.0"
+# MNE 1.12, the last for NumPy 1.26, needs a marker file.
+_NO_MARKERS = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
 _SECTIONS = ("Common Infos", "Binary Infos", "ASCII Infos", "Channel Infos")
 _VALUE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
 _CHOICES = (
@@ -50,14 +52,14 @@ def read(path: Path, options: ReadOptions) -> Capture:
     marker_file = common.get("markerfile")
     markers = _markers(_companion(path, marker_file)) if marker_file else []
 
-    common.pop("markerfile", None)
-    common.update(datafile="recording.eeg", codepage="UTF-8")
+    common.update(datafile="recording.eeg", markerfile="recording.vmrk", codepage="UTF-8")
     common["samplinginterval"] = common["samplinginterval"].replace(",", ".")
     lines = [_TITLE]
     for name in _SECTIONS:
         lines += [f"[{name}]", *map("=".join, sections.get(name.lower(), {}).items())]
     with linked({"recording.eeg": samples}) as folder:
         (folder / "recording.vhdr").write_text("\n".join([*lines, "[Comment]", ""]), "utf-8")
+        (folder / "recording.vmrk").write_text(_NO_MARKERS, "utf-8")
         raw = read_raw(path, "read_raw_brainvision", folder / "recording.vhdr")
     return replace(
         capture_raw(raw),
