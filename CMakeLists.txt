@@ -45,6 +45,7 @@ if(NOT P300_NAV_INTERFACES_ONLY)
     ament_python_install_package(${package})
   endforeach()
   install(DIRECTORY config launch worlds DESTINATION share/${PROJECT_NAME})
+  install(FILES package.xml DESTINATION share/${PROJECT_NAME})  # The warm-up looks for it.
 
   function(install_program name module)
     configure_file(scripts/program.py.in bin/${name} @ONLY
