@@ -21,7 +21,7 @@ if DISTRIBUTION not in ("jazzy", "kilted"):
 
 def requirements(name: str) -> list[str]:
     lines = (ROOT / name).read_text(encoding="utf-8").splitlines()
-    return [line for line in lines if line and not line.startswith("#")]
+    return [line for line in lines if line and not line.startswith(("#", "-c "))]
 
 
 def as_data(folder: Path, destination: Path) -> list[tuple[str, list[str]]]:

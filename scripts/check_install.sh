@@ -23,9 +23,9 @@ git clone --quiet "$checkout" $package
 export PATH="$work/venv/bin:$PATH"
 
 # Ubuntu 24.04's own packages, which have no wheels for later Pythons.
-ubuntu= constraint=
+ubuntu=
 if python -c 'import sys; sys.exit(sys.version_info >= (3, 13))'; then
-    ubuntu="numpy==1.26.4 opencv-python-headless==4.6.0.66 pandas==2.1.4" constraint="numpy<2"
+    ubuntu="numpy==1.26.4 opencv-python-headless==4.6.0.66 pandas==2.1.4"
 fi
 
 # What stands for Ubuntu and /opt/ros/jazzy.
@@ -57,7 +57,7 @@ with_wheel() {
     git clone --quiet "$checkout" source
     pip wheel --quiet --no-deps --no-build-isolation --wheel-dir dist ./source
     rm -rf source
-    pip install --quiet dist/*.whl $constraint
+    pip install --quiet dist/*.whl -c $package/constraints.txt
     ride_and_uninstall drone  # It has no loops to compile first.
 }
 
@@ -71,16 +71,16 @@ borrow_compiled() {
 # The steps of docs/install.md.
 with_colcon() (
     install_system
-    pip install --quiet -r $package/requirements.txt -r $package/requirements-test.txt $constraint \
+    pip install --quiet -r $package/requirements.txt -r $package/requirements-test.txt \
         -r $package/ros-wheels/jazzy.txt \
         colcon-cmake colcon-library-path colcon-recursive-crawl colcon-ros colcon-test-result
     export AMENT_PREFIX_PATH="$work/venv" CMAKE_PREFIX_PATH="$work/venv" COLCON_HOME="$work/colcon"
     ROS_DISTRO=humble cmake -P $package/CMakeLists.txt 2>&1 | grep -q "does not run on ROS 2 humble"
     site=$work/install/p300_nav/$(cd venv && echo lib/python3*/site-packages)
     borrow_compiled "$site"
-    colcon build --base-paths src --event-handlers console_direct+ >build.log 2>&1 ||
-        { tail -n 50 build.log; exit 1; }
-    ls "$site"/p300_sim/__pycache__/crowd.*.nbi >/dev/null
+    colcon build --base-paths src --event-handlers console_direct+ >build.log 2>&1 &&
+        ls "$site"/p300_sim/__pycache__/crowd.*.nbi >/dev/null ||
+        { grep -v '^-- Installing' build.log | tail -n 50; exit 1; }
     pip freeze >versions.txt
     for kept in $ubuntu; do
         grep -qx "$kept" versions.txt || { echo "pip has replaced $kept" >&2; exit 1; }
