@@ -83,7 +83,8 @@ def test_a_world_from_the_field_rides_as_its_plain_twin(case, capsys, monkeypatc
         assert main([*words, "--json"]) == 0
         results.append(json.loads(capsys.readouterr().out))
     assert expected["result"].items() <= results[0].items()
-    assert results[0]["path_length_m"] == pytest.approx(results[1]["path_length_m"], abs=0.2)
+    # A missing piece shortens the ride by a tenth or more. Library versions change it by 1 or 2 %.
+    assert results[0]["path_length_m"] == pytest.approx(results[1]["path_length_m"], rel=0.03)
     assert results[0]["simulator"] == "builtin"
 
 
