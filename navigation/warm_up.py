@@ -1,6 +1,7 @@
 """Compiles the hot loops, so that no mission waits for Numba."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from p300_core.robot import load_robot
 from p300_core.scan import Scan
 
 
+@cache
 def warm_up() -> None:
     """Drives a few cycles in a round room: for a goal ahead, one outside, and one behind."""
     warm_up_senses()

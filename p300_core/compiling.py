@@ -6,6 +6,8 @@ import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+COMPILING = "compiling its inner loops; this takes about a minute, once"
+
 
 @contextlib.contextmanager
 def on_compiling(notify: Callable[[], object]) -> Iterator[None]:

@@ -25,7 +25,7 @@ LIVE: dict[str, Any] = {"live": True}
 class Settings(BaseModel):
     """An immutable group of settings, in which an unknown key is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import sys
+from typing import NoReturn
 
 ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -14,3 +16,10 @@ def end_quietly() -> None:
     for number in ENDING:
         signal.signal(number, lambda *_: os._exit(0))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDING)
+
+
+def end_at_once() -> NoReturn:
+    """For a node that has closed. Unloading its libraries is slow, and Fast DDS can hang in it."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(0)

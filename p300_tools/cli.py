@@ -11,6 +11,7 @@ from typing import NoReturn
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.terminal import show_result
 from p300_tools.running.executables import use_one_thread
+from p300_tools.running.standby import Standby
 
 _VERBS = {
     "demo": "ride with a simulated rider and chair, through the real ROS graph and LSL",
@@ -51,18 +52,24 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 
 def main(words: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(message)s")
+    standby = Standby()
     if words is None:
         use_one_thread()
         gc.disable()  # Importing makes many objects and little garbage.
+        if sys.argv[1:2] in (["run"], ["demo"]):  # The slowest node to load gets a head start.
+            standby.load(["decoder"])
     try:
         arguments = _parse(sys.argv[1:] if words is None else words)
         if words is None:
             gc.freeze()
             gc.enable()
+        arguments.standby = standby
         show_result(arguments.job(arguments), arguments.json)
     except (InputError, NodeDiedError) as error:
         print("p300-nav:", *str(error).splitlines(), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130
+    finally:
+        standby.close()
     return 0

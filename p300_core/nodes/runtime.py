@@ -23,7 +23,7 @@ from rclpy.subscription import Subscription
 from rclpy.waitable import Waitable
 
 from p300_core import plugins
-from p300_core.compiling import on_compiling
+from p300_core.compiling import COMPILING, on_compiling
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.load import Load, processor_times_s, too_slow
 from p300_core.nodes.discovery import SUPERVISOR_VARIABLE, asks_for_network, set_discovery
@@ -124,8 +124,7 @@ class StackNode(Node, Generic[S]):
         """Takes a change of its live settings, or refuses it with an InputError."""
 
     def announcing_compilation(self) -> AbstractContextManager[None]:
-        line = "compiling its inner loops; this takes about a minute, once"
-        return on_compiling(lambda: self.get_logger().info(line))
+        return on_compiling(lambda: self.get_logger().info(COMPILING))
 
     def turn(self, executor: Executor) -> None:
         """One turn of the main loop."""

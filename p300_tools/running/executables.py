@@ -1,11 +1,13 @@
 """The nodes as `ros2 run` knows them. Importing this loads no ROS."""
 
+import gc
 import os
 import runpy
 import sys
+from typing import NoReturn
 
 from p300_core.errors import InputError
-from p300_core.signals import end_quietly
+from p300_core.signals import end_at_once, end_quietly
 
 MODULES = {
     "eeg": "bci_nodes.nodes.eeg",
@@ -45,14 +47,15 @@ def module_of(name: str) -> str:
     return known[name]
 
 
-def main() -> int:
+def main() -> NoReturn:
     """p300-nav-node NAME [--ros-args ...], which the files in lib/p300_nav call."""
     end_quietly()
     use_one_thread()
+    gc.disable()  # Until `run_node`. Importing makes many objects and little garbage.
     try:
         module = module_of(sys.argv.pop(1) if len(sys.argv) > 1 else "")
     except InputError as error:
         print(f"p300-nav: {error}", file=sys.stderr)
-        return 2
+        sys.exit(2)
     runpy.run_module(module, run_name="__main__")
-    return 0
+    end_at_once()

@@ -1,14 +1,17 @@
 """Runs what a request asks for, and follows it in the terminal."""
 
 import faulthandler
+import gc
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bci_nodes.paradigms.catalogue import DEFAULT_PARADIGM
 from p300_core.errors import InputError, NodeDiedError
 from p300_core.terminal import log, progress
 from p300_tools.running.request import RunRequest
@@ -35,6 +38,7 @@ class Nodes:
     def run(self, status: Callable[[Watcher], str | None]) -> Watcher:
         """Until a node ends, Ctrl-C is pressed, or `status` gives None for its line of progress."""
         graph, watcher = self.graph, self._watcher
+        self._standby.close(but=graph.executables)
         self._standby.load(graph.executables)
         watcher.guard(graph)
         if graph.log:
@@ -58,22 +62,33 @@ class Nodes:
 
 
 @contextmanager
-def readied(request: RunRequest) -> Iterator[Nodes]:
+def readied(request: RunRequest, standby: Standby) -> Iterator[Nodes]:
     """The files that its nodes will read last as long as this context.
 
-    Three slow things overlap: ROS's discovery, loading the decoder, and checking the settings.
+    ROS begins to discover its peers first, since that takes as long as checking the settings.
     """
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        watching(request.allow_network, log) as watcher,
-        closing(Standby()) as standby,
-    ):
-        standby.load(["decoder"] * (request.has_bci and not request.output))
-        from p300_tools.running.graph import graph_of
-        from p300_tools.running.settings import settle
+    with tempfile.TemporaryDirectory() as folder, watching(request.allow_network, log) as watcher:
+        if request.has_vehicle and request.paradigm in (None, DEFAULT_PARADIGM):
+            standby.load(["navigator"])
+        with _importing():
+            from p300_tools.running.graph import graph_of
+            from p300_tools.running.settings import settle
 
         graph = graph_of(request, settle(request, Path(folder)))
         yield Nodes(graph, Path(folder), watcher, standby)
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Importing makes many objects and little garbage."""
+    modules = len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > modules:
+            gc.freeze()
+        gc.enable()
 
 
 def _end_at_the_latest() -> None:

@@ -8,10 +8,16 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from p300_core.nodes.discovery import SUPERVISOR_VARIABLE
 from p300_tools.running.executables import ONE_THREAD, module_of
 
 _STARTER = Path(__file__).with_name("start_node.py")
+
+
+def _environment() -> dict[str, str]:
+    from p300_core.nodes.discovery import SUPERVISOR_VARIABLE  # It refuses an old ROS.
+
+    defaults = ONE_THREAD | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"}
+    return defaults | dict(os.environ) | {SUPERVISOR_VARIABLE: str(os.getpid())}
 
 
 class Standby:
@@ -21,13 +27,11 @@ class Standby:
         self._waiting: dict[str, subprocess.Popen[str]] = {}
 
     def load(self, names: Iterable[str]) -> None:
-        environment = ONE_THREAD | {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "{message}"} | dict(os.environ)
-        environment[SUPERVISOR_VARIABLE] = str(os.getpid())
         for name in names:
             if name not in self._waiting:
                 self._waiting[name] = subprocess.Popen(
                     (sys.executable, str(_STARTER), module_of(name)),
-                    env=environment,
+                    env=_environment(),
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.STDOUT,
@@ -41,11 +45,11 @@ class Standby:
         child = self._waiting.pop(name)
         assert child.stdin is not None
         with suppress(BrokenPipeError), child.stdin:  # If it has died, its output says why.
-            child.stdin.write(json.dumps(arguments))
+            child.stdin.write(json.dumps([arguments, _environment()]))
         return child
 
-    def close(self) -> None:
+    def close(self, but: Iterable[str] = ()) -> None:
         """Ends those that were never started."""
-        while self._waiting:
-            with self._waiting.popitem()[1] as child:
+        for name in self._waiting.keys() - but:
+            with self._waiting.pop(name) as child:
                 child.kill()

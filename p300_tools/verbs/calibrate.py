@@ -82,7 +82,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
 
     from p300_tools.running.processes import readied  # Files need no ROS.
 
-    with readied(request) as nodes:
+    with readied(request, arguments.standby) as nodes:
         graph = nodes.graph
         name = Path(graph.parameters.get(CalibratorSettings).recording).name
         path, finished = arguments.output.with_name(name), False

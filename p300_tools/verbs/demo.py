@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> dict[str, object]:
     request = shared.request_from(arguments, simulated_rider=True, demo=True)
-    with readied(request) as nodes:
+    with readied(request, arguments.standby) as nodes:
         graph = nodes.graph
         about, on_floor = _introduce(request, graph), paradigm_of(graph.parameters).navigates
         status = partial(_status, time.monotonic(), arguments.timeout, on_floor)

@@ -29,7 +29,7 @@ def main(arguments: argparse.Namespace) -> dict[str, object]:
     def status(watcher: Watcher) -> str:
         return f"{watcher.state} (Ctrl-C ends the ride)" if watcher.under_way else waiting
 
-    with readied(request) as nodes:
+    with readied(request, arguments.standby) as nodes:
         commands = nodes.run(status).commands
     protocol = nodes.graph.parameters.get(ProtocolSettings)
     return {"commands": commands} | protocol.chosen.outcome(protocol) | nodes.about_log()
