@@ -55,3 +55,4 @@ driver = Driver()
 with contextlib.suppress(KeyboardInterrupt):
     rclpy.spin(driver)
 driver.wheels.publish(Twist())
+time.sleep(1)  # A subscriber drops what it has not read yet when the publisher goes.
