@@ -143,7 +143,7 @@ paradigms()["bad0"]
     assert "the decoder 'lost' failed to load" in said
     assert "the name maze is taken" in said
     assert "InputError: the paradigm 'bad0' failed to load" in raised
-    assert json.loads((tmp_path / "model.model").read_text())["decoder"] == "logistic"
+    assert json.loads((tmp_path / "simulated-rider.model").read_text())["decoder"] == "logistic"
 
 
 def test_without_the_maze_every_other_paradigm_is_whole(tmp_path):
