@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import signal
 import time
 
 import rclpy
@@ -51,8 +52,10 @@ class Driver(Node):
 
 os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
 rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # So that it can stop after Ctrl-C.
+for number in (signal.SIGINT, signal.SIGTERM):  # A script's background job would ignore SIGINT.
+    signal.signal(number, signal.default_int_handler)
 driver = Driver()
 with contextlib.suppress(KeyboardInterrupt):
     rclpy.spin(driver)
 driver.wheels.publish(Twist())
-time.sleep(1)  # A subscriber drops what it has not read yet when the publisher goes.
+time.sleep(1)  # Time for that stop to be delivered.
