@@ -16,6 +16,7 @@ from navigation.heartbeat import Heartbeat
 from navigation.nav2.goals import FOREIGN
 from navigation.nav2.scout import warm_up
 from navigation.nav2.settings import Nav2Settings
+from navigation.nodes.navigate_result import conclude
 from p300_core.keys import ATTENDED, ESTOPPED
 from p300_core.nav2 import NOT_STOPPED, require_nav2
 from p300_core.nodes import qos
@@ -107,16 +108,7 @@ class Nav2AdapterNode(StackNode[Nav2Settings]):
         self._end(NavigationError(Failure.PREEMPTED, "a newer goal took over"))
         self._mission = mission = _Mission(handle, Future(), heartbeat)
         self._watch()
-        error: NavigationError | None = await mission.outcome
-        if error is None:
-            handle.succeed()
-            return Navigate.Result()
-        if handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
-        code = getattr(Navigate.Result, error.failure.name)
-        return Navigate.Result(error_code=code, error_msg=str(error))
+        return conclude(handle, await mission.outcome)
 
     def _on_heartbeat(self, message: UUID) -> None:
         mission = self._mission

@@ -18,6 +18,7 @@ from navigation.heartbeat import Heartbeat
 from navigation.mission import Goal
 from navigation.navigator import REVERSING, STALLED, Navigator
 from navigation.nodes.map_frame import MapFrame
+from navigation.nodes.navigate_result import conclude
 from navigation.nodes.sensor_topics import SensorTopics
 from navigation.sensors import Sensors
 from navigation.settings import NavigatorSettings
@@ -126,16 +127,7 @@ class NavigatorNode(StackNode[NavigatorSettings]):
             heartbeat = Heartbeat(self.settings.heartbeat_timeout_s, time.monotonic())
         client = _Client(handle, Future(), self.now_s, heartbeat)
         self._start(handle.request, client)
-        error: NavigationError | None = await client.outcome
-        if error is None:
-            handle.succeed()
-            return Navigate.Result()
-        if handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
-        code = getattr(Navigate.Result, error.failure.name)
-        return Navigate.Result(error_code=code, error_msg=str(error))
+        return conclude(handle, await client.outcome)
 
     def _on_goal_pose(self, message: PoseStamped) -> None:
         self._start(Navigate.Goal(pose=message), None)
