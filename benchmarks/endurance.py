@@ -85,7 +85,7 @@ class Wearer:
         self._source, self._first, self._count = np.empty((0, len(LABELS))), 0, 0
         self._wish: str | None = None
         self.sent: list[Floats] = []
-        self.began_s = np.inf
+        self.began_s, self.flashed_s = np.inf, -np.inf
         node = rclpy.create_node("wearer")
         node.create_subscription(ProtocolState, "bci/state", self._on_state, qos.LATCHED_EVENTS)
         node.create_subscription(Flash, "bci/flash", self._on_flash, qos.EVENTS)
@@ -101,7 +101,8 @@ class Wearer:
             self._wish, self.began_s = self._random.choice(moves), min(self.began_s, time.time())
 
     def _on_flash(self, message: Flash) -> None:
-        self._brain.see(from_flash_msg(message), self._wish)
+        self._brain.see(flash := from_flash_msg(message), self._wish)
+        self.flashed_s = flash.onset_s
 
     def _send(self) -> None:
         now_s, rate_hz = time.time(), self._cap.rate_hz
