@@ -7,6 +7,16 @@
       <defaultUnicastLocatorList>
         <locator><udpv4/></locator>
       </defaultUnicastLocatorList>
+      <!-- A newcomer often hears of a program only by its next announcement, which is up to 3 s
+           away. So each program announces itself five times a second for its first 8 s. -->
+      <builtin>
+        <discovery_config>
+          <initialAnnouncements>
+            <count>40</count>
+            <period><sec>0</sec><nanosec>200000000</nanosec></period>
+          </initialAnnouncements>
+        </discovery_config>
+      </builtin>
     </rtps>
   </participant>
 </profiles>
