@@ -30,6 +30,8 @@ _STALL_S = 0.7
 _UNREAD_S = 3.0
 _GLIMPSE_S = 1.0
 """A late scan of what is behind halts the chair, but changes no plan."""
+_GATHERING_S = 1.0
+"""The sensors are first heard one by one. By the front laser alone, a nook looks like a trap."""
 _IN_VIEW_M = 2.5
 _FINDING_S = 5.0
 """It may take so long to find itself, before that is worth a word."""
@@ -58,7 +60,7 @@ class Navigator:
         """The safety node's."""
         self._unread = ""
         self.longest_cycle_s = 1 / robot.control_rate_hz + _STALL_S
-        self._cycled_s = self._read_s = 0.0
+        self._cycled_s = self._read_s = self._map_begun_s = 0.0
         self._behind_s = -math.inf
         prepare(robot.footprint)
         self._begin_map()
@@ -188,7 +190,8 @@ class Navigator:
 
     def survey(self, now_s: float) -> Reach | None:
         """Call it after `cycle`. Once the chair has settled, this keeps its Reach up to date."""
-        if not self.mapping or self.sensors.fault(now_s) or not self._settled:
+        early = self.sensors.some_unheard and abs(now_s - self._map_begun_s) < _GATHERING_S
+        if early or not self.mapping or self.sensors.fault(now_s) or not self._settled:
             self._surveyor.forget()
             return None
         reach = self._surveyor.step(self._scene(now_s, self._surveyor.sight_m), now_s)
@@ -272,6 +275,8 @@ class Navigator:
         sensors = self.sensors
         if sensors.jumps != self._jumps or self._misled:  # The map no longer lies where it should.
             self._begin_map()
+        if not self.mapping:
+            self._map_begun_s = now_s
         for laser in sensors.lasers:
             if laser is not sensors.laser and laser.fault(now_s):
                 self._model.drop(laser.mount)

@@ -66,6 +66,11 @@ class Sensors:
         return [feed for feed in self._cameras.values() if feed.fitted]
 
     @property
+    def some_unheard(self) -> bool:
+        """Whether a range sensor of the robot file has sent nothing yet."""
+        return any(feed.pulse.heard_s is None for feed in self.feeds.values())
+
+    @property
     def scan(self) -> Scan | None:
         """Of the main laser. Setting it adds a scan that arrived with no delay."""
         return self.laser.scan

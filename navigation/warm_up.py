@@ -28,7 +28,7 @@ def warm_up() -> None:
     navigator = Navigator(load_robot("wheelchair"), NavigatorSettings(map_side_m=12))
     angles_rad = np.linspace(-math.pi / 2, math.pi / 2, 361)
     for cycle, goal in enumerate([Pose(2.0), Pose(9.0), Pose(-1.0), None]):
-        now_s, x = 0.2 * cycle, 0.05 * cycle
+        now_s, x = 0.4 * cycle, 0.05 * cycle
         ranges_m = 4.0 - x * np.cos(angles_rad)
         navigator.sensors.add_odometry(Odometry(now_s, Pose(x), Velocity()))
         navigator.sensors.scan = Scan(now_s, -math.pi / 2, math.pi / 360, ranges_m, 20.0)

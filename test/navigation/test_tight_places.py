@@ -6,11 +6,16 @@ import numpy as np
 import pytest
 
 from navigation.control.easing import ease_off
+from navigation.control.safety import SafetySettings
 from navigation.mission import Goal
+from navigation.settings import NavigatorSettings
 from p300_core.geometry import Pose
 from p300_core.reach import DEAD_END, DIRECT, REACHABLE
 from p300_core.robot import load_robot
 from p300_sim import faults
+from p300_sim.chair import ChairSettings
+from p300_sim.unreliable import UnreliableChair
+from p300_sim.vehicle import Vehicle
 from support import ROBOT, room
 from vehicles import PAPER, outcome, vehicle_in, wait
 
@@ -55,6 +60,16 @@ def test_it_never_reverses_unseeing(robot):
     assert vehicle.survey().back is None
     assert outcome(vehicle, to(-3, 1)) != "arrived"
     assert min(speed for speed, _, _ in rows) >= 0
+
+
+@pytest.mark.parametrize(("late_s", "way_out"), [(0.7, True), (math.inf, False)])
+def test_the_first_reach_waits_a_moment_for_the_rear_lasers(late_s, way_out):
+    chair = UnreliableChair(ROBOT, AISLE, Pose(), ChairSettings(), 0.0)
+    for topic in ("scan_left", "scan_right"):
+        chair.lies[topic].append(lambda sweep: sweep if sweep.stamp_s > late_s else None)
+    vehicle = Vehicle(ROBOT, chair, NavigatorSettings(), SafetySettings())
+    assert (vehicle.survey().back is not None) == way_out
+    assert vehicle.now_s < 2
 
 
 def test_it_passes_a_door_with_4_cm_a_side_and_slows_for_it():
