@@ -35,7 +35,7 @@ class StampedInlet:
     """
 
     def __init__(self, stream: pylsl.StreamInfo) -> None:
-        self.name, self.rate_hz = stream.name(), stream.nominal_srate()
+        self.name, self.uid, self.rate_hz = stream.name(), stream.uid(), stream.nominal_srate()
         self.source = source = f"LSL stream '{self.name}'"
         if not is_sampled(stream):
             raise InputError(f"{source} is not numbers at a regular rate")

@@ -34,6 +34,8 @@ class EegNode(StackNode[EegSettings]):
         configure_lsl(self.settings.allow_network)
         self._resolver = pylsl.ContinuousResolver(forget_after=2.0)
         self._inlet: EegInlet | None = None
+        self._early: EegInlet | None = None
+        """Opened during the survey, in case it is chosen. Its samples are dropped until then."""
         self._watch = SignalWatch()
         self._board = BoardProcess(self.settings) if self.settings.board else None
         self._source = self._board.settings if self._board else self.settings
@@ -67,7 +69,7 @@ class EegNode(StackNode[EegSettings]):
 
     def turn(self, executor: Executor) -> None:
         """It waits for samples, and not for a timer, so that a decision is not held up."""
-        executor.spin_once(timeout_sec=0 if self._inlet else _WAIT_S)
+        executor.spin_once(timeout_sec=0 if self._inlet or self._early else _WAIT_S)
         if self._board:
             self._tend(self._board)
         waited_s = time.monotonic() - self._started_s
@@ -78,8 +80,10 @@ class EegNode(StackNode[EegSettings]):
                 self._forward(self._inlet)
             elif waited_s > _SURVEY_S:
                 self._connect()
+            else:
+                self._open_early()
         except (LostError, LslTimeoutError):
-            self._inlet = None
+            self._inlet = self._early = None
 
     def close(self) -> None:
         if self._board:
@@ -94,9 +98,21 @@ class EegNode(StackNode[EegSettings]):
     def _hears(self) -> bool:
         return bool(self._inlet and self._inlet.received)
 
+    def _open_early(self) -> None:
+        """Learning a stream's clock takes as long as the survey, so the two overlap."""
+        try:
+            if self._early:
+                self._early.pull(0.0, _WAIT_S)
+            elif stream := choose_stream(self._resolver.results(), self._name):
+                self._early = EegInlet(stream, self._source)
+        except InputError:  # A better stream may yet answer.
+            self._early = None
+
     def _connect(self) -> None:
+        early, self._early = self._early, None
         if stream := choose_stream(self._resolver.results(), self._name):
-            self._inlet, self._heard_s = EegInlet(stream, self._source), time.monotonic()
+            opened = early if early and early.uid == stream.uid() else None
+            self._inlet, self._heard_s = opened or EegInlet(stream, self._source), time.monotonic()
             self._name = self._inlet.name  # Never reconnect to somebody else's amplifier.
 
     def _forward(self, inlet: EegInlet) -> None:
