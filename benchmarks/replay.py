@@ -2,6 +2,9 @@
 
 Usage: python benchmarks/replay.py TRAIN TEST [--rate HZ] [--blocks N]
 It exits with 1 if any selection, or its count of flashes, differs.
+
+`evaluate` takes every selection as validated, and learns the response's latency from it. So that
+the node does too, each option is offered as a validation, at the ordinary confidence.
 """
 
 import argparse
@@ -26,7 +29,7 @@ from bci_nodes.eeg.lsl_config import configure_lsl
 from bci_nodes.eeg.recording import Recording
 from bci_nodes.nodes.conversions import to_flash_msg, to_state_msg
 from bci_nodes.reading import read_labelled
-from bci_nodes.stimuli.offer import GO_TO, Flash, Offer, Option, State
+from bci_nodes.stimuli.offer import VALIDATE, Flash, Offer, Option, State
 from p300_core.nodes import qos
 from p300_core.terminal import log
 from p300_nav import msg
@@ -86,7 +89,7 @@ class Player(Node):
 
     def _offer(self, trial: int) -> None:
         names, groups = tuple(self._screen.names.values()), tuple(self._screen.groups.values())
-        options = tuple(Option(name, GO_TO) for name in names)
+        options = tuple(Option(name, VALIDATE) for name in names)
         offer = Offer(trial, State.WAITING_COMMAND, options, groups, names, flashing=True)
         self._state.publish(to_state_msg(offer, "replay", time.time()))
 
@@ -117,6 +120,7 @@ def main() -> int:
         watcher.guard(graph)
         save_model(model, Path(folder, "model"))
         parameters.set("decoder", model=str(Path(folder, "model")))
+        parameters.set("decoder", stopping={"validation_confidence": Stopping().confidence})
         parameters.set("eeg", stream=stream, wait_s=60.0)
         player = Player(test, screen, stream)
         with Supervisor(graph, Path(folder), log) as supervisor:
