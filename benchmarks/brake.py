@@ -9,7 +9,8 @@ as stop. The distance rolled includes braking. The default confidence was chosen
 (--training), as the lowest at which no single flash decides.
 
 Six synthetic riders each wish to stop 40 times, after half a minute of riding. The time runs from
-the wish, so it includes finding stop on the screen.
+the wish, so it includes finding stop on the screen. False stops are commonest as a mission begins,
+so each rider also sits through 150 missions of 6.5 s.
 """
 
 import argparse
@@ -44,6 +45,7 @@ from tables import header, row
 CONFIDENCES = (0.9, 0.95, 0.98, 0.985, 0.99, 0.995, 0.999)
 LATENCY_S, SPEED_M_S = 0.05, 0.3
 _RIDERS, _WISHES, _RIDING_S = 6, 40, 30.0
+_MISSIONS, _SHORT_S = 150, 6.5
 _IN_FLIGHT = 3
 """Flashes that belong to the mission that has just been stopped."""
 GROUPS = [("stop",), *[("other",)] * 6]
@@ -127,8 +129,8 @@ def halves(recording: Recording) -> tuple[Recording, Recording]:
     )
 
 
-def synthetic(seed: int, staged: bool) -> tuple[list[float], int]:
-    """The delays and the false stops, before the real schedule.
+def synthetic(seed: int, staged: bool) -> tuple[list[float], int, int]:
+    """The delays, and the false stops in long and in short missions, with the real schedule.
 
     A wish begins in mid-mission, when the rider has yet to look at stop.
     """
@@ -144,16 +146,19 @@ def synthetic(seed: int, staged: bool) -> tuple[list[float], int]:
             false += 1
         began_s = seat.now_s
         delays_s.append(seat.now_s - began_s if seat.select(offer, "stop", 30) else math.inf)
-    return delays_s, false
+    short = sum(bool(seat.select(next(offers), None, _SHORT_S)) for _ in range(_MISSIONS))
+    return delays_s, false, short
 
 
 def compare_steering() -> None:
-    header("Model and flashes", "Median (s)", "95% (s)", "Within 8 s", "False stops", "In 5 min")
-    for name, staged in (("format 1, unsteered", False), ("default", True)):
+    titles = ("Median (s)", "95% (s)", "Within 8 s", "False stops", "In 5 min", "In short missions")
+    header("Model and flashes", *titles)
+    for name, staged in (("default", True), ("format 1, unsteered", False)):
         found = Parallel(n_jobs=-1)(delayed(synthetic)(seed, staged) for seed in range(_RIDERS))
-        delays_s, false = np.concatenate([d for d, _ in found]), sum(f for _, f in found)
+        each_s, false, short = zip(*found, strict=True)
+        delays_s = np.concatenate(each_s)
         minutes = len(delays_s) * (_RIDING_S + 0.5) / 60
-        row(name, *columns(delays_s, false, minutes))
+        row(name, *columns(delays_s, sum(false), minutes), f"{sum(short)} of {_RIDERS * _MISSIONS}")
 
 
 def columns(delays_s: np.ndarray, false: int, minutes: float) -> list[str]:

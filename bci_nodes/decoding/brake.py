@@ -16,6 +16,9 @@ from p300_core.geometry import Floats
 _REMEMBERED, _PRIOR_FLASHES = 24, 6
 _STAGED_FLOOR = 1.8
 """Stages look at each flash thrice, and steering hurries stop. Both give noise more chances."""
+_STAGED_START = _STAGED_FLOOR / 2
+"""From even odds, most false stops come in a mission's first seconds. From the floor, a rider who
+wants to stop at once waits a second longer."""
 
 
 class Brake(Selector):
@@ -36,6 +39,7 @@ class Brake(Selector):
         super().__init__(model, sure, (STOP,), groups, latencies=latencies)
         if latencies is not None:
             self._floors -= _STAGED_FLOOR
+            self.evidence.add(np.ones(1, bool), -_STAGED_START)
             # A clip that followed the confidence would cancel any change of it.
             self._most = most_evidence(Stopping(confidence=Stopping().brake_confidence), 1)
         self._excesses: dict[int, deque[float]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))

@@ -9,6 +9,7 @@ import pytest
 
 from bci_nodes.decoding.brake import Brake
 from bci_nodes.decoding.online import OnlineDecoder
+from bci_nodes.decoding.responses import Response
 from bci_nodes.decoding.stopping import Stopping
 from bci_nodes.eeg.epochs import Epoch
 from bci_nodes.paradigms.wheelchair.machine import WheelchairProtocol
@@ -60,6 +61,14 @@ def test_attending_stops_and_riding_does_not_whatever_the_stopping_rule(syntheti
     riding = [seat.select(next(trials), wanted, 20) for wanted in (None, "nothing_2") * 3]
     assert sum(map(bool, riding)) <= 1
     assert all(seat.select(next(trials), "stop", 12).option == "stop" for _ in range(3))
+
+
+def test_a_mission_begins_between_even_odds_and_a_stop_that_was_long_ignored(synthetic_model):
+    brake = Brake(synthetic_model, Stopping(), [("stop",)], np.ones(1))
+    at_first = brake.evidence.posterior()[0]
+    for flash, ratio in enumerate((-9.0, 0.0), 1):
+        brake.weigh(flash, ("stop",), Response("", np.full(1, ratio)))
+    assert brake.evidence.posterior()[0] < at_first < 0.3
 
 
 def test_scores_that_are_high_for_every_flash_are_no_wish_to_stop(synthetic_model):
